@@ -1,0 +1,3 @@
+"""galbb proves global optima of continuous nonconvex models."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,1 @@
+"""Contractors: steps that shrink a box and keep every point that matters."""

@@ -1,0 +1,21 @@
+"""The errors that galbb raises. Each message is one line that names the cause."""
+
+
+class GalbbError(Exception):
+    """Base of all errors that come from a user's input."""
+
+
+class ModelError(GalbbError):
+    """The model file is missing, damaged or too large."""
+
+
+class UnsupportedError(GalbbError):
+    """The model is well formed, but uses something that galbb or the method does not handle."""
+
+
+class OptionError(GalbbError):
+    """An option is unknown or has a bad value."""
+
+
+class OutputError(GalbbError):
+    """An output file cannot be written."""

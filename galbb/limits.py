@@ -1,0 +1,58 @@
+"""The limits of a run: one object that every long loop polls."""
+
+import math
+import os
+import resource
+import sys
+import time
+from pathlib import Path
+
+from galbb.options import Options
+
+MEMORY_POLL_SECONDS = 0.05
+
+
+class Stopped(Exception):
+    """A limit was reached in a step that has no partial result."""
+
+
+def resident_megabytes() -> float:
+    try:
+        pages = int(Path("/proc/self/statm").read_text().split()[1])
+        return pages * os.sysconf("SC_PAGE_SIZE") / 2**20
+    except OSError:
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        return peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+class Limits:
+    """Starts the clock. `reason` stays None until something ends the run."""
+
+    def __init__(self, options: Options) -> None:
+        self.started = time.monotonic()
+        self.seconds = math.inf if options.time_limit is None else options.time_limit
+        self.megabytes = options.memory_limit
+        self.reason: str | None = None
+        self._next_memory_poll = 0.0
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    def stop(self, reason: str) -> None:
+        """Ask the run to end. Safe in a signal handler; the first reason stands."""
+        self.reason = self.reason or reason
+
+    def reached(self) -> bool:
+        """Compiled loops call this too, which gives Python's signal handlers their turn."""
+        elapsed = self.elapsed()
+        if elapsed >= self.seconds:
+            self.stop("time")
+        elif self.megabytes is not None and elapsed >= self._next_memory_poll:
+            self._next_memory_poll = elapsed + MEMORY_POLL_SECONDS
+            if resident_megabytes() > self.megabytes:
+                self.stop("memory")
+        return self.reason is not None
+
+    def check(self) -> None:
+        if self.reached():
+            raise Stopped(self.reason)

@@ -1,0 +1,1 @@
+"""Problems as expression DAGs, and the exact algebra on them."""

@@ -1,0 +1,103 @@
+"""Each operator once: its value, its domain, its derivatives and its shape.
+
+Their outward-rounded counterparts are in `galbb.interval.elementary`.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from galbb.model.dag import Op
+
+if TYPE_CHECKING:
+    from galbb.model.algebra import Form
+
+
+@dataclass(frozen=True)
+class Operator:
+    name: str
+    # Raises ValueError or ZeroDivisionError outside the domain.
+    value: Callable[..., float]
+    # The partial derivatives as forms of the arguments; None if the operator has kinks or jumps.
+    partials: "Callable[..., tuple[Form, ...]] | None" = None
+    total: bool = True  # defined for all arguments
+    # For unary operators: the sign of f' and of f'', on negative and on positive arguments.
+    # None where it varies.
+    slope: tuple[int | None, int | None] = (None, None)
+    bend: tuple[int | None, int | None] = (None, None)
+
+
+def _log10_slope(u: "Form") -> "tuple[Form]":
+    return (u**-1 / u.constant(10.0).apply(Op.LOG),)
+
+
+def _atan2(y: float, x: float) -> float:
+    return math.atan2(y + 0.0, x + 0.0)  # adding 0 drops the sign of a zero
+
+
+RISING, FALLING = (1, 1), (-1, -1)
+CONVEX, CONCAVE = (1, 1), (-1, -1)
+CONCAVE_CONVEX, CONVEX_CONCAVE = (-1, 1), (1, -1)
+
+OPERATORS: dict[Op, Operator] = {
+    Op.MUL: Operator("*", lambda a, b: a * b, lambda a, b: (b, a)),
+    Op.DIV: Operator("/", lambda a, b: a / b, lambda a, b: (b**-1, -a * b**-2), total=False),
+    Op.POW: Operator(
+        "^",
+        math.pow,
+        lambda a, b: (b * a.apply(Op.POW, b - 1), a.apply(Op.POW, b) * a.apply(Op.LOG)),
+        total=False,
+    ),
+    Op.MIN: Operator("min", min),
+    Op.MAX: Operator("max", max),
+    Op.ATAN2: Operator("atan2", _atan2, lambda y, x: (x / (x**2 + y**2), -y / (x**2 + y**2))),
+    Op.LT: Operator("<", lambda a, b: float(a < b)),
+    Op.LE: Operator("<=", lambda a, b: float(a <= b)),
+    Op.EQ: Operator("==", lambda a, b: float(a == b)),
+    Op.IF: Operator("if", lambda test, then, otherwise: then if test else otherwise),
+    # The exponent, which is the node's data, comes as a second argument.
+    Op.POWER: Operator("^", math.pow, lambda u, p: (u ** (p - 1) * p,), total=False),
+    Op.SQRT: Operator("sqrt", math.sqrt, lambda u: (u**-0.5 / 2,), False, RISING, CONCAVE),
+    Op.EXP: Operator("exp", math.exp, lambda u: (u.apply(Op.EXP),), True, RISING, CONVEX),
+    Op.LOG: Operator("log", math.log, lambda u: (u**-1,), False, RISING, CONCAVE),
+    Op.LOG10: Operator("log10", math.log10, _log10_slope, False, RISING, CONCAVE),
+    Op.XLOGX: Operator(
+        "x*log(x)",
+        lambda u: u * math.log(u) if u else 0.0,
+        lambda u: (u.apply(Op.LOG) + 1,),
+        total=False,
+        bend=CONVEX,
+    ),
+    Op.SIN: Operator("sin", math.sin, lambda u: (u.apply(Op.COS),)),
+    Op.COS: Operator("cos", math.cos, lambda u: (-u.apply(Op.SIN),)),
+    Op.TAN: Operator("tan", math.tan, lambda u: (u.apply(Op.TAN) ** 2 + 1,), total=False),
+    Op.ASIN: Operator(
+        "asin", math.asin, lambda u: ((1 - u**2) ** -0.5,), False, RISING, CONCAVE_CONVEX
+    ),
+    Op.ACOS: Operator(
+        "acos", math.acos, lambda u: (-((1 - u**2) ** -0.5),), False, FALLING, CONVEX_CONCAVE
+    ),
+    Op.ATAN: Operator(
+        "atan", math.atan, lambda u: ((1 + u**2) ** -1,), True, RISING, CONVEX_CONCAVE
+    ),
+    Op.SINH: Operator(
+        "sinh", math.sinh, lambda u: (u.apply(Op.COSH),), True, RISING, CONCAVE_CONVEX
+    ),
+    Op.COSH: Operator("cosh", math.cosh, lambda u: (u.apply(Op.SINH),), True, (-1, 1), CONVEX),
+    Op.TANH: Operator(
+        "tanh", math.tanh, lambda u: (u.apply(Op.COSH) ** -2,), True, RISING, CONVEX_CONCAVE
+    ),
+    Op.ASINH: Operator(
+        "asinh", math.asinh, lambda u: ((1 + u**2) ** -0.5,), True, RISING, CONVEX_CONCAVE
+    ),
+    Op.ACOSH: Operator(
+        "acosh", math.acosh, lambda u: ((u**2 - 1) ** -0.5,), False, RISING, CONCAVE
+    ),
+    Op.ATANH: Operator(
+        "atanh", math.atanh, lambda u: ((1 - u**2) ** -1,), False, RISING, CONCAVE_CONVEX
+    ),
+    Op.ABS: Operator("abs", abs, slope=(-1, 1), bend=CONVEX),
+    Op.FLOOR: Operator("floor", lambda u: float(math.floor(u))),
+    Op.CEIL: Operator("ceil", lambda u: float(math.ceil(u))),
+}

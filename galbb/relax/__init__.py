@@ -1,0 +1,1 @@
+"""Convex and linear relaxations, and the safe bounds that they give."""

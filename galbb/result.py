@@ -1,0 +1,78 @@
+"""What a run returns. Every value is in the model's own sense, for the model as written."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+Status = Literal["optimal", "infeasible", "unbounded", "limit"]
+
+
+class Progress(NamedTuple):
+    """A moment of a run. None stands where there is no finite value yet."""
+
+    seconds: float
+    nodes: int
+    open_boxes: int
+    objective: float | None
+    bound: float | None
+
+
+class OuterIteration(NamedTuple):
+    """Iteration k of the augmented Lagrangian: f and the infeasibility are those of x^k."""
+
+    k: int
+    rho: float
+    f: float | None
+    infeasibility: float | None
+    bound: float | None
+    nodes: int
+
+
+class Tally(NamedTuple):
+    """What one technique cost and what it earned."""
+
+    technique: str
+    calls: int
+    seconds: float
+    reductions: int
+    prunes: int
+
+
+class ClosedBox(NamedTuple):
+    """A box of a two-variable model, and the technique that closed it."""
+
+    lower: tuple[float, ...]
+    upper: tuple[float, ...]
+    technique: str
+
+
+@dataclass
+class Trace:
+    """The story of a run, for reports. Not part of the public interface."""
+
+    history: list[Progress] = field(default_factory=list)
+    outer: list[OuterIteration] = field(default_factory=list)
+    tallies: list[Tally] = field(default_factory=list)
+    boxes: list[ClosedBox] = field(default_factory=list)
+    row_values: list[float] = field(default_factory=list)
+    worst_row: int | None = None
+
+
+@dataclass(kw_only=True)
+class Result:
+    """The answer, and what is proven about it."""
+
+    status: Status
+    stop_reason: str | None = None  # for `limit`: time, nodes, memory, interrupt or stalled
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None  # abs(objective - bound)
+    x: list[float] | None = None
+    duals: list[float] | None = None  # d(optimal objective) / d(row bound)
+    max_violation: float | None = None
+    nodes: int = 0
+    outer_iterations: int = 0
+    seconds: float = 0.0
+    method: str = "auglag"
+    assumed_box: float | None = None  # R, if the `box` option bounded any variable
+    needs_bounds: list[str] = field(default_factory=list)  # what keeps a proof open
+    trace: Trace = field(default_factory=Trace, repr=False, compare=False)

@@ -1,0 +1,1 @@
+"""The branch-and-bound tree, and the search for feasible points."""
