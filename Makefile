@@ -1,0 +1,69 @@
+# Every target sets up what it needs in $(VENV). It takes Python 3.11 or later and a C compiler.
+
+PYTHON ?= python3
+VENV ?= .venv
+MODEL ?= models/nl/p01.nl
+# Further flags for `galbb solve` and `galbb batch`.
+OPTIONS ?=
+# Seconds a model, models at a time, and where the results go, for the runs over test sets.
+TIME_LIMIT ?= 10
+JOBS ?= 1
+RESULTS ?= results
+SETS ?= small packing library1 library2 library3
+
+# Paths reach recipes through the environment, so that neither make nor the shell interprets them.
+override MODEL := $(value MODEL)
+override RESULTS := $(value RESULTS)
+export MODEL RESULTS
+
+PY := $(VENV)/bin/python
+PIP := $(PY) -m pip --disable-pip-version-check --quiet
+GALBB := $(VENV)/bin/galbb
+READY := $(VENV)/ready
+PACKAGING := pyproject.toml setup.py
+KERNELS := $(shell grep -rlE --include='*.py' '^(import|from) cython' galbb; find galbb -name '*.pxd')
+
+.PHONY: solve test lint models floudas coconut bench clean
+
+solve: $(READY)
+	@$(GALBB) solve $(OPTIONS) -- "$$MODEL"
+
+test: $(READY)-test
+	$(PY) -m pytest -n auto
+
+lint: $(READY)-lint $(READY)-test
+	$(PY) -m ruff check .
+	$(PY) -m ruff format --check .
+	$(PY) -m mypy
+
+models: $(READY)-pyomo
+	$(PY) -m models
+
+floudas coconut: $(READY)-pyomo
+	$(PY) -m scripts.run_suite $@ --out "$$RESULTS/$@-$(TIME_LIMIT)s.csv" \
+		--time-limit $(TIME_LIMIT) --jobs $(JOBS) $(OPTIONS)
+
+bench: $(READY)-pyomo $(READY)-bench
+	$(PY) -m scripts.benchmark $(SETS) --out "$$RESULTS/bench-$(TIME_LIMIT)s" \
+		--time-limit $(TIME_LIMIT) --jobs $(JOBS)
+
+# Keeps the fetched test sets and the results.
+clean:
+	rm -rf $(VENV) build dist galbb.egg-info .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	find galbb models scripts tests \( -name __pycache__ -o -name '*.so' \) -prune -exec rm -rf {} +
+
+$(VENV)/toolchain:
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) install --upgrade setuptools Cython
+	@touch $@
+
+# pip compiles every kernel, so when only kernels have changed, setup.py compiles just those.
+$(READY): $(PACKAGING) $(KERNELS) | $(VENV)/toolchain
+	@echo "Compiling galbb; the first time, this takes a few minutes."
+	$(if $(filter $(PACKAGING),$?),$(PIP) install --no-build-isolation --editable .,$(PY) setup.py --quiet build_ext --inplace)
+	@touch $@
+
+# $(READY)-NAME adds the extra NAME to the installed galbb, and compiles nothing.
+$(READY)-%: pyproject.toml | $(READY)
+	$(PIP) install 'galbb[$*]'
+	@touch $@
