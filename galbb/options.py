@@ -1,13 +1,23 @@
 """Every option, declared once. Flags, AMPL keys, Python keywords and the docs derive from here."""
 
 import math
-from dataclasses import dataclass, field
+import numbers
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, fields
 from typing import Any
+
+from galbb.errors import OptionError
+
+TRUTH = {"1": True, "true": True, "yes": True, "on": True}
+TRUTH |= {"0": False, "false": False, "no": False, "off": False}
+LARGEST_COUNT = 2**63 - 1  # counts must fit the kernels' integers
 
 
 @dataclass(frozen=True)
 class Spec:
-    """How an option is spelt out and checked."""
+    """How an option is spelt out and checked. `kind` is bool, int, float or str."""
 
     kind: type
     help: str
@@ -15,10 +25,78 @@ class Spec:
     least: float = -math.inf
     most: float = math.inf
     choices: tuple[str, ...] = ()
+    default: Any = None
+
+    @property
+    def is_output(self) -> bool:
+        """Whether the value names a file to write, which is checked before the solve."""
+        return self.metavar.startswith("OUT")
+
+    def allowed(self) -> str:
+        """The legal values, in words."""
+        if self.choices:
+            return "one of " + ", ".join(self.choices)
+        if self.kind is bool:
+            return "true or false"
+        if self.kind is str:
+            return "a file name" if self.is_output else "text"
+        noun = "a whole number" if self.kind is int else "a number"
+        if self.most < math.inf:
+            return f"{noun} from {self.least:g} to {self.most:g}"
+        return f"{noun} >= {self.least:g}" if self.least > -math.inf else noun
+
+    def check(self, name: str, value: Any) -> Any:
+        """The value as its declared type. An infinite limit is the same as none."""
+        if value is None and self.default is None:
+            return None
+        if self.kind is bool:
+            if isinstance(value, bool):
+                return value
+        elif self.kind is str:
+            text = os.fspath(value) if isinstance(value, os.PathLike) else value
+            if isinstance(text, str) and text and "\0" not in text:
+                if not self.choices or text in self.choices:
+                    return text
+                hint = suggestion(text, self.choices)
+                raise OptionError(f"{name} must be {self.allowed()}, not {text!r}{hint}")
+        elif isinstance(value, numbers.Real) and not isinstance(value, bool):
+            number: Any = value
+            if self.least <= number <= self.most:  # false for NaN
+                if number == math.inf and self.default is None:
+                    return None
+                with suppress(OverflowError):
+                    if self.kind is float and math.isfinite(number):
+                        return float(number)
+                    if self.kind is int and number == int(number):
+                        return min(int(number), LARGEST_COUNT)
+        raise OptionError(f"{name} must be {self.allowed()}, not {value!r}")
+
+    def parse(self, name: str, text: str) -> Any:
+        """The value that a flag or an AMPL key spells."""
+        word = text.strip().lower()
+        if self.kind is str:
+            return self.check(name, {c.lower(): c for c in self.choices}.get(word, text))
+        if word == "none" and self.default is None:
+            return None
+        if self.kind is bool:
+            return self.check(name, TRUTH.get(word, text))
+        for number in (int, float):
+            with suppress(ValueError):
+                return self.check(name, number(word))
+        return self.check(name, text)
 
 
 def option(default: Any, kind: type, help: str, metavar: str = "", **allowed: Any) -> Any:
-    return field(default=default, metadata={"spec": Spec(kind, help, metavar, **allowed)})
+    spec = Spec(kind, help, metavar, default=default, **allowed)
+    return field(default=default, metadata={"spec": spec})
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of an error message, if a known word is close to this one."""
+    from difflib import get_close_matches
+
+    close = get_close_matches(word.lower(), list(known), n=1)
+    return f"; did you mean {close[0]}?" if close else ""
 
 
 METHODS = ("auglag",)
@@ -40,3 +118,18 @@ class Options:
     memory_limit: float | None = option(None, float, "Stay within M megabytes.", "M", least=1.0)
     objno: int = option(1, int, "Objective to solve, counted from 1; 0 for none.", "I", least=0)
     report: str | None = option(None, str, "Write a self-contained HTML report.", "OUT.html")
+
+    def __post_init__(self) -> None:
+        for name, spec in SPECS.items():
+            object.__setattr__(self, name, spec.check(name, getattr(self, name)))
+
+
+SPECS: dict[str, Spec] = {f.name: f.metadata["spec"] for f in fields(Options)}
+
+
+def make_options(values: Mapping[str, Any]) -> Options:
+    """Options from a user's keywords."""
+    for name in values:
+        if name not in SPECS:
+            raise OptionError(f"unknown option {name!r}{suggestion(name, SPECS)}")
+    return Options(**values)

@@ -1,0 +1,41 @@
+"""A click flag for every option in `galbb.options`."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from galbb.options import SPECS, Spec
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+class SpecType(click.ParamType):
+    """Leaves the checking to the option's declaration, which raises OptionError."""
+
+    def __init__(self, flag: str, spec: Spec) -> None:
+        self.name = spec.kind.__name__
+        self.flag = flag
+        self.spec = spec
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return self.spec.parse(self.flag, value) if isinstance(value, str) else value
+
+
+def flag_name(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def solve_flags(command: Command) -> Command:
+    """Give a command one checked keyword argument per option: `Options(**those)` is valid."""
+    for name, spec in reversed(SPECS.items()):
+        flag = flag_name(name)
+        settings: dict[str, Any] = {"default": spec.default, "help": spec.help}
+        if spec.kind is bool:
+            flag = f"{flag}/--no-{flag[2:]}"
+        else:
+            settings |= {"type": SpecType(flag, spec), "metavar": spec.metavar or "NAME"}
+        if spec.choices:
+            settings["help"] += f" One of: {', '.join(spec.choices)}."
+        command = click.option(flag, name, show_default=True, **settings)(command)
+    return command
