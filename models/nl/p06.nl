@@ -1,0 +1,34 @@
+g3 1 1 0	# problem p06
+ 2 1 1 0 0 	# vars, constraints, objectives, ranges, eqns
+ 1 0 0 0 0 0	# nonlinear constrs, objs; ccons: lin, nonlin, nd, nzlb
+ 0 0	# network constraints: nonlinear, linear
+ 2 0 0 	# nonlinear vars in constraints, objectives, both
+ 0 0 0 1	# linear network variables; functions; arith, flags
+ 0 0 0 0 0 	# discrete variables: binary, integer, nonlinear (b,c,o)
+ 2 2 	# nonzeros in Jacobian, obj. gradient
+ 4 4	# max name lengths: constraints, variables
+ 0 0 0 0 0	# common exprs: b,c,o,c1,o1
+C0	#c[1]
+o3	# /
+o2	#*
+n0.2458
+o5	#^
+v0	#x[1]
+n2
+v1	#x[2]
+O0 0	#f
+n0
+x0	# initial guess
+r	#1 ranges (rhs's)
+1 -6	#c[1]
+b	#2 bounds (on variables)
+0 0 115.8	#x[1]
+0 1e-05 30	#x[2]
+k1	#intermediate Jacobian column lengths
+1
+J0 2	#c[1]
+0 -1
+1 0
+G0 2	#f
+0 29.4
+1 18
