@@ -1,1 +1,50 @@
-"""The command line."""
+"""The command line: subcommands for people, and the AMPL protocol for modeling systems."""
+
+import io
+import os
+import sys
+
+from galbb import __version__
+from galbb.errors import GalbbError
+
+# Each is the click command of that name in the module of that name, imported when it is used.
+COMMANDS = ("solve", "inspect", "batch", "verify")
+AMPL_FLAGS = ("-s", "-e", "-=", "-?")
+BAD_INPUT = 2
+ABORTED = 130
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run a command line, and return its exit status."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments[:1] in (["-v"], ["--version"]):
+        print(f"galbb {__version__}")
+        return 0
+    # The matrices are small: BLAS threads would only cost start-up time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        if _is_ampl_call(arguments):
+            from galbb.cli.ampl import run
+        else:
+            from galbb.cli.group import run
+        return run(arguments)
+    except GalbbError as error:
+        from galbb.report.terminal import complain
+
+        complain(str(error))
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return ABORTED
+
+
+def _is_ampl_call(arguments: list[str]) -> bool:
+    if not arguments:
+        return False
+    first = arguments[0]
+    if "-AMPL" in arguments or first in AMPL_FLAGS:
+        return True
+    if first in COMMANDS or first.startswith("-"):
+        return False
+    return "." in first or os.sep in first or any(os.path.isfile(first + e) for e in ("", ".nl"))

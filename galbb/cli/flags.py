@@ -26,16 +26,20 @@ def flag_name(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+def option_flag(name: str) -> Callable[[Command], Command]:
+    spec, flag = SPECS[name], flag_name(name)
+    settings: dict[str, Any] = {"default": spec.default, "help": spec.help}
+    if spec.kind is bool:
+        flag = f"{flag}/--no-{flag[2:]}"
+    else:
+        settings |= {"type": SpecType(flag, spec), "metavar": spec.metavar or "NAME"}
+    if spec.choices:
+        settings["help"] += f" One of: {', '.join(spec.choices)}."
+    return click.option(flag, name, show_default=True, **settings)
+
+
 def solve_flags(command: Command) -> Command:
     """Give a command one checked keyword argument per option: `Options(**those)` is valid."""
-    for name, spec in reversed(SPECS.items()):
-        flag = flag_name(name)
-        settings: dict[str, Any] = {"default": spec.default, "help": spec.help}
-        if spec.kind is bool:
-            flag = f"{flag}/--no-{flag[2:]}"
-        else:
-            settings |= {"type": SpecType(flag, spec), "metavar": spec.metavar or "NAME"}
-        if spec.choices:
-            settings["help"] += f" One of: {', '.join(spec.choices)}."
-        command = click.option(flag, name, show_default=True, **settings)(command)
+    for name in reversed(SPECS):
+        command = option_flag(name)(command)
     return command

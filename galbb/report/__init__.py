@@ -1,1 +1,1 @@
-"""Results as terminal text, JSON and HTML."""
+"""What a run proved, as text, JSON and HTML."""

@@ -1,0 +1,7 @@
+"""`python -m galbb`."""
+
+import sys
+
+from galbb.cli import main
+
+sys.exit(main())

@@ -1,0 +1,98 @@
+"""`galbb.solve`, and the one path from a model file to a result."""
+
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from galbb.ampl.reader import read_nl
+from galbb.ampl.source import resolve, stem
+from galbb.errors import ModelError, OptionError, OutputError
+from galbb.interrupts import Interrupts
+from galbb.limits import Limits, Stopped
+from galbb.options import SPECS, Options, make_options
+from galbb.output import atomic_write, check_writable
+from galbb.report.progress import progress_display
+from galbb.report.summary import Outcome, summary
+from galbb.report.terminal import show, warn
+from galbb.result import Progress, Result
+
+
+def solve(model: str | os.PathLike[str] | Any, *, verbose: bool = False, **options: Any) -> Result:
+    """Solve an .nl file or a Pyomo model to proven global optimality.
+
+    The keywords are the options that `galbb -=` lists. A Pyomo model receives the best point in
+    its variables. Nothing is printed unless `verbose` is set. Bad input raises a `GalbbError`.
+    """
+    settings = make_options(options)
+    if not isinstance(verbose, bool):
+        raise OptionError(f"verbose must be true or false, not {verbose!r}")
+
+    def solve_path(path: str | os.PathLike[str]) -> Result:
+        with progress_display(sys.stderr if verbose else None) as on_progress:
+            outcome = solve_file(path, settings, on_progress, warn if verbose else None)
+        if verbose:
+            show(summary(outcome))
+        save_report(outcome)
+        return outcome.result
+
+    if isinstance(model, str | os.PathLike):
+        return solve_path(model)
+    if any(base.__module__.startswith("pyomo.") for base in type(model).__mro__):
+        from galbb.plugin import solve_through_file
+
+        return solve_through_file(model, solve_path)
+    raise ModelError(f"expected a path or a Pyomo model, not {type(model).__name__}")
+
+
+def solve_file(
+    path: str | os.PathLike[str],
+    options: Options,
+    on_progress: Callable[[Progress], None] | None = None,
+    on_warning: Callable[[str], None] | None = None,
+    interrupts: Interrupts | None = None,
+) -> Outcome:
+    """Read and solve. A caller that goes on to write files passes its own entered `interrupts`."""
+    with interrupts or Interrupts() as signals:
+        source = resolve(path)
+        _check_outputs(options, source)
+        # The solver's imports are slow, and are no part of a run's time.
+        from galbb.methods.run import run
+
+        limits = Limits(options)
+        signals.forward_to(limits)
+        try:
+            model = read_nl(path, options.objno, limits.check)
+        except Stopped:
+            result = Result(
+                status="limit",
+                stop_reason=limits.reason,
+                seconds=limits.elapsed(),
+                method=options.method,
+            )
+            return Outcome(stem(source.name), None, options, result)
+        if on_warning:
+            for warning in model.warnings:
+                on_warning(warning)
+        result = run(model.problem, options, limits, on_progress)
+        return Outcome(model.problem.name, model.problem, options, result)
+
+
+def save_report(outcome: Outcome) -> None:
+    """Write the HTML page, if the options ask for one."""
+    if outcome.options.report is not None:
+        from galbb.report.html import page
+
+        with atomic_write(outcome.options.report, binary=True) as file:
+            file.write(page(outcome).encode())
+
+
+def _check_outputs(options: Options, source: Path) -> None:
+    taken = {os.path.realpath(source): "the model"}
+    for name, spec in SPECS.items():
+        if spec.is_output and (path := getattr(options, name)) is not None:
+            check_writable(path)
+            owner = taken.setdefault(os.path.realpath(path), f"the {name}")
+            if owner != f"the {name}":
+                raise OutputError(f"{path}: the {name} would overwrite {owner}")

@@ -1,0 +1,110 @@
+"""galbb as an AMPL solver: `galbb [flags] STUB [-AMPL] [key=value ...]`."""
+
+import os
+import sys
+from enum import IntFlag
+from itertools import takewhile
+
+from galbb.ampl.reader import read_header
+from galbb.ampl.sol import format_sol
+from galbb.ampl.source import STANDARD_INPUT, sol_path
+from galbb.api import save_report, solve_file
+from galbb.cli import AMPL_FLAGS, BAD_INPUT, keywords
+from galbb.errors import ModelError, OptionError, UnsupportedError
+from galbb.interrupts import Interrupts
+from galbb.options import Options
+from galbb.output import atomic_write, check_writable
+from galbb.report import solve_result
+from galbb.report.document import Table, number
+from galbb.report.progress import progress_display
+from galbb.report.summary import Outcome, point_table, summary
+from galbb.report.terminal import complain, emit, show, warn
+from galbb.result import Result
+
+USAGE = """\
+usage: galbb [-s] STUB [-AMPL] [key=value ...]
+  -AMPL  write STUB.sol and leave the message to the caller
+  -s     write STUB.sol and print the message
+  -=     list the keys, which are also read from $galbb_options
+  -v     print the version
+For the subcommands, see galbb --help."""
+
+
+class Want(IntFlag):
+    """The bits of `wantsol`."""
+
+    SOL = 1
+    POINT = 2
+    DUALS = 4
+    SILENCE = 8
+
+
+class SolFile:
+    """The answer file of a stub. It is known to be writable before the solve begins."""
+
+    def __init__(self, stub: str, objno: int) -> None:
+        if stub == STANDARD_INPUT:
+            raise OptionError("a .sol file goes next to its model, so the model must be a file")
+        self.header = read_header(stub)
+        self.path = sol_path(stub)
+        self.objno = objno
+        check_writable(self.path)
+
+    def write(self, message: str, code: int, result: Result) -> None:
+        duals = None if result.x is None else result.duals
+        text = format_sol(self.header, message, code, result.x, duals, self.objno, result.bound)
+        with atomic_write(self.path) as file:
+            file.write(text)
+
+
+def run(arguments: list[str]) -> int:
+    called = "-AMPL" in arguments
+    words = [word for word in arguments if word != "-AMPL"]
+    flags = list(takewhile(AMPL_FLAGS.__contains__, words))
+    if "-=" in flags or "-?" in flags:
+        emit(keywords.listing() if "-=" in flags else USAGE)
+        return 0
+    if len(flags) == len(words):
+        raise OptionError("no model given; usage: galbb STUB -AMPL [key=value ...]")
+    stub, *settings = words[len(flags) :]
+    values = keywords.parse(os.environ.get("galbb_options", ""), settings)
+    outlev = values.pop("outlev", 0)
+    want = Want(values.pop("wantsol", 0))
+    if called or "-s" in flags:
+        want |= Want.SOL
+    if called:
+        want |= Want.SILENCE
+    with Interrupts() as interrupts:
+        status = _answer(stub, Options(**values), want, outlev, interrupts)
+    return 0 if called else status
+
+
+def _answer(stub: str, options: Options, want: Want, outlev: int, interrupts: Interrupts) -> int:
+    sol = SolFile(stub, options.objno) if Want.SOL in want else None
+    try:
+        with progress_display(sys.stdout if outlev else None) as on_progress:
+            outcome = solve_file(stub, options, on_progress, warn, interrupts)
+    except (ModelError, UnsupportedError) as error:
+        complain(str(error))  # Pyomo does not show the message of a failure
+        if sol:
+            sol.write(*solve_result.refusal(error), Result(status="limit"))
+        return BAD_INPUT
+    message = solve_result.message(outcome)
+    if sol:
+        sol.write(message, solve_result.code(outcome.result), outcome.result)
+    save_report(outcome)
+    if outlev:
+        show(summary(outcome, stats=outlev > 1))
+    elif Want.SILENCE not in want:
+        emit(message)
+    if Want.POINT in want:
+        show([point_table(outcome)], most_rows=None)
+    if Want.DUALS in want:
+        show([_duals_table(outcome)], most_rows=None)
+    return 1 if outcome.result.status == "limit" else 0
+
+
+def _duals_table(outcome: Outcome) -> Table:
+    problem, duals = outcome.problem, outcome.result.duals or []
+    rows = [(problem.row_name(i), number(y)) for i, y in enumerate(duals)] if problem else []
+    return Table("Duals", ("row", "multiplier"), rows)

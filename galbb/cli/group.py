@@ -1,0 +1,42 @@
+"""The click group that holds the subcommands."""
+
+from importlib import import_module
+from importlib.util import find_spec
+
+import click
+
+from galbb.cli import COMMANDS
+from galbb.options import suggestion
+
+
+class LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [name for name in COMMANDS if find_spec(f"galbb.cli.{name}")]
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command:
+        if name not in self.list_commands(ctx):
+            ctx.fail(f"no command or model file {name!r}{suggestion(name, COMMANDS)}")
+        return getattr(import_module(f"galbb.cli.{name}"), name)
+
+
+@click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+def galbb() -> None:
+    """Prove global optima of continuous nonconvex AMPL .nl models.
+
+    \b
+    As a solver for AMPL, Pyomo and JuMP:
+      galbb STUB -AMPL [key=value ...]
+      galbb -=    list the keys
+      galbb -v    print the version
+    """
+
+
+def run(arguments: list[str]) -> int:
+    """A command's exit status is what it returns, or passes to `ctx.exit`."""
+    try:
+        return galbb.main(arguments, "galbb", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except click.Abort:
+        raise KeyboardInterrupt from None

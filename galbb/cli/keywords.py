@@ -1,0 +1,90 @@
+"""Options as AMPL, Pyomo and JuMP spell them: `key=value`, `key = value` and `key value`."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from galbb.errors import OptionError
+from galbb.options import SPECS, TRUTH, Spec, suggestion
+
+# Keys of the protocol itself, which mean nothing to the other front ends.
+PROTOCOL_SPECS = {
+    "outlev": Spec(
+        int, "1 prints progress and the report, 2 adds statistics.", least=0, most=2, default=0
+    ),
+    "wantsol": Spec(
+        int,
+        "Sum of: 1 write the .sol, 2 print the point, 4 print the duals, 8 omit the message.",
+        least=0,
+        most=15,
+        default=0,
+    ),
+}
+KEYS = SPECS | PROTOCOL_SPECS
+
+KEY = re.compile(r"\s*([^\s=]+|=)(\s*=)?")
+# A quote inside quotes is doubled. After a space, `word=` starts the next setting.
+VALUE = re.compile(r"""(?!\s+[\w-]+\s*=)\s*("(?:[^"]|"")*"|'(?:[^']|'')*'|\S+)""")
+
+
+def parse(environment: str, arguments: Sequence[str]) -> dict[str, Any]:
+    """The checked settings of the options variable, then of the arguments. The last one wins."""
+    return dict([*_settings(environment), *_settings(" ".join(map(_protect, arguments)))])
+
+
+def listing() -> str:
+    """What `galbb -=` prints."""
+    width = max(map(len, KEYS))
+    lines = []
+    for name, spec in sorted(KEYS.items()):
+        choices = f" One of: {', '.join(spec.choices)}." if spec.choices else ""
+        default = "" if spec.default is None else f" Default {str(spec.default).lower()}."
+        lines.append(f"{name:{width}}  {spec.help}{choices}{default}")
+    return "\n".join(lines)
+
+
+def _settings(text: str) -> Iterator[tuple[str, Any]]:
+    position = 0
+    while key := KEY.match(text, position):
+        name = _name(key[1])
+        if name is None:
+            raise _unknown(key[1])
+        value = VALUE.match(text, key.end())
+        word = _unquote(value[1]) if value else ""
+        if KEYS[name].kind is bool and not key[2] and word.lower() not in TRUTH:
+            yield name, True
+            position = key.end()
+        elif value and word:
+            yield name, KEYS[name].parse(name, word)
+            position = value.end()
+        else:
+            raise OptionError(f"{name} needs a value: {KEYS[name].allowed()}")
+
+
+def _name(key: str) -> str | None:
+    """Case and word breaks do not matter: `TimeLimit` is `time_limit`."""
+    letters = re.sub("[-_]", "", key.lower())
+    known = {name.replace("_", ""): name for name in KEYS}
+    return None if key.startswith("-") else known.get(letters)
+
+
+def _unknown(key: str) -> OptionError:
+    if key.startswith("--"):
+        return OptionError(f"flags such as {key} go with `galbb solve MODEL.nl`; here, key=value")
+    return OptionError(f"unknown option {key!r}{suggestion(key, KEYS) or '; galbb -= lists them'}")
+
+
+def _protect(argument: str) -> str:
+    """Pyomo passes `report=two words` as one argument without quotes; put them back."""
+    key, equals, value = argument.partition("=")
+    name, value = _name(key.strip()), value.strip()
+    if equals and name and KEYS[name].is_output and value and value[0] not in "\"'":
+        return '{}="{}"'.format(name, value.replace('"', '""'))
+    return argument
+
+
+def _unquote(word: str) -> str:
+    quote = word[0]
+    if quote in "\"'" and len(word) > 1 and word.endswith(quote):
+        return word[1:-1].replace(quote * 2, quote)
+    return word

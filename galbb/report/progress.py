@@ -1,0 +1,70 @@
+"""A run in progress: one live line on a terminal, a plain line now and then in a pipe."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, TextIO
+
+from galbb.report.document import number, rounded
+from galbb.report.terminal import emit
+from galbb.result import Progress
+
+if TYPE_CHECKING:
+    from rich.live import Live
+
+LIVE_SECONDS = 0.25
+PLAIN_SECONDS = 2.0
+
+
+def progress_line(progress: Progress) -> str:
+    objective, bound = progress.objective, progress.bound
+    gap = None if objective is None or bound is None else abs(objective - bound)
+    # The bound is shown in full: which way to round it depends on the model's sense.
+    return (
+        f"{progress.seconds:6.1f} s  nodes {progress.nodes:,}  open {progress.open_boxes:,}  "
+        f"best {number(objective, 8)}  bound {'-' if bound is None else repr(bound)}  "
+        f"gap {rounded(gap, up=True, digits=2)}"
+    )
+
+
+class Display:
+    """Shows nothing for a short run, which so never pays for importing rich."""
+
+    def __init__(self, stream: TextIO, cleanup: ExitStack) -> None:
+        self.stream = stream
+        self.cleanup = cleanup
+        self.on_terminal = stream.isatty()
+        self.interval = self.due = LIVE_SECONDS if self.on_terminal else PLAIN_SECONDS
+        self.live: Live | None = None
+
+    def __call__(self, progress: Progress) -> None:
+        if progress.seconds < self.due:
+            return
+        self.due = progress.seconds + self.interval
+        if self.on_terminal:
+            self._redraw(progress_line(progress))
+        else:
+            self.due += progress.seconds / 10  # a long run's log grows slowly
+            emit(progress_line(progress), self.stream)
+
+    def _redraw(self, line: str) -> None:
+        from rich.console import Console
+        from rich.live import Live
+        from rich.text import Text
+
+        if self.live is None:
+            live = Live(
+                console=Console(file=self.stream),
+                auto_refresh=False,
+                transient=True,
+                redirect_stdout=False,
+                redirect_stderr=False,
+            )
+            self.live = self.cleanup.enter_context(live)
+        self.live.update(Text(line), refresh=True)
+
+
+@contextmanager
+def progress_display(stream: TextIO | None) -> Iterator[Callable[[Progress], None] | None]:
+    """The callback for a run that reports to `stream`; None without one."""
+    with ExitStack() as cleanup:
+        yield None if stream is None else Display(stream, cleanup)

@@ -1,0 +1,192 @@
+"""The certificate report: what is proven, to what tolerance, and under which assumptions."""
+
+from typing import NamedTuple
+
+from galbb.model.problem import Problem
+from galbb.options import Options
+from galbb.report.document import (
+    ABSENT,
+    Facts,
+    Headline,
+    Paragraph,
+    Part,
+    Table,
+    counted,
+    listed,
+    number,
+    rounded,
+)
+from galbb.result import Result
+
+STOPS = {
+    "time": "stopped at the time limit",
+    "nodes": "stopped at the node limit",
+    "memory": "stopped at the memory limit",
+    "interrupt": "interrupted",
+    "stalled": "stopped, unable to narrow the gap further",
+}
+ARITHMETIC = (
+    "The proof holds in exact arithmetic, assuming that the C library's elementary functions "
+    "(exp, log, sin, ...) are right to within a few units in the last place."
+)
+
+
+class Outcome(NamedTuple):
+    """A result with what it answers. `problem` is None if the run was stopped while reading."""
+
+    name: str
+    problem: Problem | None
+    options: Options
+    result: Result
+
+    @property
+    def maximize(self) -> bool:
+        return self.problem is not None and self.problem.maximize
+
+    def bound_text(self, bound: float | None) -> str:
+        return rounded(bound, up=self.maximize)
+
+
+def summary(outcome: Outcome, stats: bool = False) -> list[Part]:
+    tables = [point_table(outcome), active_rows_table(outcome), outer_table(outcome)]
+    if stats:
+        tables.append(tally_table(outcome.result))
+    return [*verdict(outcome), facts(outcome), *(table for table in tables if table.rows)]
+
+
+def verdict(outcome: Outcome) -> list[Part]:
+    proven = outcome.result.status in ("optimal", "infeasible")
+    headline = Headline(f"{outcome.name}: {status_text(outcome)}", "good" if proven else "warning")
+    sentences = claims(outcome) + caveats(outcome.result)
+    if proven or outcome.result.bound is not None:
+        sentences.append(ARITHMETIC)
+    return [headline, *map(Paragraph, sentences)]
+
+
+def status_text(outcome: Outcome) -> str:
+    result = outcome.result
+    where = "" if result.assumed_box is None else " within the assumed box"
+    if result.status == "optimal":
+        return f"optimal{where}, proven global {'maximum' if outcome.maximize else 'minimum'}"
+    if result.status == "infeasible":
+        return f"infeasible{where}, proven"
+    if result.status == "unbounded":
+        return "unbounded"
+    return "limit, " + STOPS.get(result.stop_reason or "", f"stopped ({result.stop_reason})")
+
+
+def claims(outcome: Outcome) -> list[str]:
+    result, options = outcome.result, outcome.options
+    point = "feasible point" + ("" if result.assumed_box is None else " in the assumed box")
+    side = "above" if outcome.maximize else "below"
+    if result.status == "infeasible":
+        return [f"Proven: there is no {point}."]
+    if result.status == "unbounded":
+        return [
+            f"The objective is unbounded {side}: there is a feasible ray, "
+            "or a feasible point with an objective beyond 1e20 in size."
+        ]
+    if result.bound is None:
+        proof = "No finite bound on the objective is proven."
+    else:
+        proof = f"Proven: no {point} has an objective {side} {outcome.bound_text(result.bound)}."
+    if result.x is None or result.objective is None:
+        return [proof, "No feasible point was found, which does not prove that there is none."]
+    found = (
+        f"The point found has objective {number(result.objective)}, lies within the variable "
+        f"bounds and violates no row by more than {options.feas_tol:g}."
+    )
+    if result.status != "optimal":
+        return [proof, f"{found} It is not proven optimal."]
+    gaps = f"{options.abs_gap:g} absolute or {options.rel_gap:g} relative"
+    return [proof, f"{found} Its gap to the bound is within the tolerance of {gaps}."]
+
+
+def caveats(result: Result) -> list[str]:
+    sentences = []
+    if result.assumed_box is not None:
+        sentences.append(
+            f"Assumed: abs(x) <= {number(result.assumed_box)} where the model gives no bound. "
+            "Nothing is claimed outside that box."
+        )
+    if result.needs_bounds:
+        sentences.append(
+            f"The proof needs finite bounds on {listed(result.needs_bounds)}. "
+            "Add them to the model, or assume them with the box option."
+        )
+    return sentences
+
+
+def facts(outcome: Outcome) -> Facts:
+    problem, result = outcome.problem, outcome.result
+    pairs = [
+        ("objective", number(result.objective)),
+        ("bound", outcome.bound_text(result.bound)),
+        ("gap", rounded(result.gap, up=True, digits=3)),
+        ("largest violation", rounded(result.max_violation, up=True, digits=3)),
+    ]
+    if problem is not None:
+        if result.max_violation and result.trace.worst_row is not None:
+            label, size = pairs.pop()
+            pairs.append((label, f"{size} in {problem.row_name(result.trace.worst_row)}"))
+        pairs.append(("model", size_text(problem)))
+    effort = [
+        result.method,
+        counted(result.nodes, "node"),
+        counted(result.outer_iterations, "outer iteration"),
+        f"{result.seconds:.3f} s",
+    ]
+    return Facts([pair for pair in pairs if pair[1] != ABSENT] + [("run", ", ".join(effort))])
+
+
+def size_text(problem: Problem) -> str:
+    sense = "maximize" if problem.maximize else "minimize"
+    return f"{sense}, {counted(problem.n, 'variable')}, {counted(problem.m, 'row')}"
+
+
+def point_table(outcome: Outcome) -> Table:
+    problem, x = outcome.problem, outcome.result.x
+    rows = []
+    if problem is not None and x is not None:
+        for j, values in enumerate(zip(x, problem.lower, problem.upper, strict=True)):
+            rows.append((problem.variable_name(j), *map(number, values)))
+    return Table("Point", ("variable", "value", "lower", "upper"), rows)
+
+
+def active_rows_table(outcome: Outcome) -> Table:
+    problem, result = outcome.problem, outcome.result
+    rows = []
+    if problem is not None and result.x is not None:
+        for i, value in enumerate(result.trace.row_values):
+            lower, upper = problem.row_lower[i], problem.row_upper[i]
+            dual = None if result.duals is None else result.duals[i]
+            slack = min(value - lower, upper - value)
+            if slack <= outcome.options.feas_tol * max(1.0, abs(value)):
+                nearer = "lower" if value - lower <= upper - value else "upper"
+                side = "equality" if lower == upper else nearer
+                rows.append((problem.row_name(i), side, number(value), number(dual, 6)))
+    return Table("Active rows", ("row", "at", "value", "multiplier"), rows, text_columns=2)
+
+
+def outer_table(outcome: Outcome) -> Table:
+    rows = [
+        (
+            str(step.k),
+            number(step.rho, 3),
+            number(step.f),
+            number(step.infeasibility, 3),
+            outcome.bound_text(step.bound),
+            f"{step.nodes:,}",
+        )
+        for step in outcome.result.trace.outer
+    ]
+    columns = ("k", "rho", "f", "infeasibility", "bound", "nodes")
+    return Table("Outer iterations", columns, rows, text_columns=0)
+
+
+def tally_table(result: Result) -> Table:
+    rows = [
+        (t.technique, f"{t.calls:,}", f"{t.seconds:.4f}", f"{t.reductions:,}", f"{t.prunes:,}")
+        for t in result.trace.tallies
+    ]
+    return Table("Techniques", ("technique", "calls", "seconds", "reductions", "prunes"), rows)
