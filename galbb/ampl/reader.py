@@ -59,6 +59,8 @@ def parse_nl(data: bytes, name: str, objno: int = 1, poll: Poll | None = None) -
     scanner = (TextScanner if header.format == "g" else BinaryScanner)(data, header, name, poll)
     body = Body(scanner, header)
     problem = body.read(objno)
+    if header.format == "g" and data[-1:].isdigit() and b"#" not in data[data.rfind(b"\n") :]:
+        body.warnings.append(f"{name}: no line end after the last number; check that it is whole")
     problem.name = source.stem(os.path.basename(name))
     return NlFile(problem, header, None, body.warnings, data)
 

@@ -9,6 +9,8 @@ from galbb.ampl.header import Header
 DEFAULT_OPTIONS = (1, 1, 0)
 REAL_OBJECTIVE_SUFFIX = 6
 BOUND_SUFFIX = "bestbound"
+# ASL reads a message in pieces of this many bytes, and a newline alone in its piece ends it.
+ASL_PIECE = 511
 
 
 def format_sol(
@@ -63,4 +65,7 @@ def _vector(values: Sequence[float] | None, size: int) -> list[float]:
 def _message(message: str) -> list[str]:
     """The lines of a message, none of which a reader can take for its end."""
     lines = [line.rstrip() or " " for line in message.strip().splitlines()] or [" "]
-    return [f"> {line}" if line.lstrip().startswith("Options") else line for line in lines]
+    lines = [f"> {line}" if line.lstrip().startswith("Options") else line for line in lines]
+    return [
+        line if len(line.encode(errors="replace")) % ASL_PIECE else line + " " for line in lines
+    ]
