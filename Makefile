@@ -23,7 +23,7 @@ READY := $(VENV)/ready
 PACKAGING := pyproject.toml setup.py
 KERNELS := $(shell grep -rlE --include='*.py' '^(import|from) cython' galbb; find galbb -name '*.pxd')
 
-.PHONY: solve test lint models floudas coconut bench clean
+.PHONY: solve test lint models floudas coconut bench fuzz clean
 
 solve: $(READY)
 	@$(GALBB) solve $(OPTIONS) -- "$$MODEL"
@@ -46,6 +46,11 @@ floudas coconut: $(READY)-pyomo
 bench: $(READY)-pyomo $(READY)-bench
 	$(PY) -m scripts.benchmark $(SETS) --out "$$RESULTS/bench-$(TIME_LIMIT)s" \
 		--time-limit $(TIME_LIMIT) --jobs $(JOBS)
+
+FUZZ_SECONDS ?= 60
+fuzz: $(READY)-fuzz
+	$(PY) -m scripts.fuzz_reader build/fuzz -artifact_prefix=build/ \
+		-max_total_time=$(FUZZ_SECONDS) -timeout=10
 
 # Keeps the fetched test sets and the results.
 clean:

@@ -5,6 +5,7 @@ import os
 import re
 from dataclasses import dataclass
 
+from galbb.ampl.source import quote
 from galbb.errors import ModelError, UnsupportedError
 
 LINES = 10
@@ -147,7 +148,8 @@ def _counts(line: bytes, number: int, name: str) -> list[int]:
     required, things = REQUIRED[number - 2]
     fields = line.split(None, MOST_COUNTS)[:MOST_COUNTS]
     if len(fields) < required or not all(f.isdigit() and len(f) < 100 for f in fields):
-        raise ModelError(f"{name}, line {number}: expected {required} or more counts of {things}")
+        expected, found = f"{required} or more counts of {things}", quote(line.strip())
+        raise ModelError(f"{name}, line {number}: expected {expected}, found `{found}`")
     return [*map(int, fields)] + [0] * (MOST_COUNTS - len(fields))
 
 

@@ -69,7 +69,8 @@ def read_header(path: str | os.PathLike[str]) -> Header:
     """The header alone, also of a model that `read_nl` refuses: a .sol file needs it."""
     file = _locate(path)
     name = source.label(file)
-    return parse_header(source.decode(source.read_bytes(file), name), name)
+    data = source.read_bytes(None) if file is None else source.read_start(file)
+    return parse_header(source.decode(data, name), name)
 
 
 def _locate(path: str | os.PathLike[str]) -> Path | None:

@@ -12,12 +12,15 @@ from operator import length_hint
 from typing import Any
 
 from galbb.ampl.header import LINES, Header
-from galbb.ampl.source import Poll, printable
+from galbb.ampl.source import Poll, quote
 from galbb.errors import ModelError
 
 COMMENT = re.compile(rb"#[^\n]*")
 BYTES_PER_POLL = 2**16
-LONGEST_QUOTE = 40
+MAX_DIGITS = 40
+# Python reads 1_0 as ten, and C as one.
+UNDERSCORE = ord("_")
+CONVERT: dict[str, Any] = {"i": int, "d": float, "w": quote}
 FIELD_NAMES = {"i": "an integer", "d": "a number", "w": "a name"}
 # The fields that follow each key letter.
 SEGMENTS = {
@@ -92,14 +95,14 @@ class TextScanner(Scanner):
         line = next(self._lines, None)
         if line is None:
             raise self.cut_short("a count")
-        if not line.isdigit() or len(line) > LONGEST_QUOTE:
+        if not line.isdigit() or len(line) > MAX_DIGITS:
             raise self._unexpected(line, "a count")
         return int(line)
 
     def pairs(self, count: int, real: bool = True) -> Iterator[tuple[int, float]]:
         for line in islice(self._lines, min(count, len(self.data))):
             try:
-                index, value = line.split()
+                index, value = line.split(None, 2)
                 if UNDERSCORE in line:
                     raise ValueError
                 pair = int(index), float(value)
@@ -133,14 +136,14 @@ class TextScanner(Scanner):
                 raise ValueError
             if len(layout) == 1:
                 return key, [CONVERT[layout](line[1:])]
-            fields = line[1:].split()
+            fields = line[1:].split(None, len(layout))
             return key, [CONVERT[kind](field) for kind, field in zip(layout, fields, strict=True)]
         except ValueError:
             wanted = " and ".join(FIELD_NAMES[kind] for kind in layout) or "nothing"
             raise self._unexpected(line, f"{wanted} after `{key}`") from None
 
     def _unexpected(self, line: bytes, expected: str) -> ModelError:
-        return self.error(f"expected {expected}, found `{_word(line)}`")
+        return self.error(f"expected {expected}, found `{quote(line)}`")
 
 
 class BinaryScanner(Scanner):
@@ -201,7 +204,7 @@ class BinaryScanner(Scanner):
         if not 0 <= value <= len(self.data) - self.offset:
             raise self.cut_short(f"a name of {value} bytes")
         self.offset += value
-        return _word(self.data[self.offset - value : self.offset])
+        return quote(self.data[self.offset - value : self.offset])
 
     def _unpack(self, form: struct.Struct) -> Any:
         try:
@@ -210,13 +213,3 @@ class BinaryScanner(Scanner):
             raise self.cut_short("a number") from None
         self.offset += form.size
         return value
-
-
-def _word(raw: bytes) -> str:
-    text = printable(raw[:LONGEST_QUOTE].decode(errors="replace"))
-    return text + "..." * (len(raw) > LONGEST_QUOTE)
-
-
-CONVERT: dict[str, Any] = {"i": int, "d": float, "w": _word}
-# Python reads 1_0 as ten, and C as one.
-UNDERSCORE = ord("_")

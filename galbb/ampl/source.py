@@ -18,6 +18,8 @@ MAX_BYTES = 128 * 2**20
 BLOCK = 2**18
 ENDINGS = (".nl", ".nl.gz")
 GZIP_MAGIC = b"\x1f\x8b"
+NO_BREAK_SPACE = "\N{NO-BREAK SPACE}".encode()
+LONGEST_QUOTE = 40
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 WIDE_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -33,6 +35,12 @@ def printable(text: str | os.PathLike[str]) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def quote(raw: bytes) -> str:
+    """The start of some bytes from a file, fit for a message."""
+    text = printable(raw[:LONGEST_QUOTE].decode(errors="replace"))
+    return text + "..." * (len(raw) > LONGEST_QUOTE)
 
 
 def stem(name: str) -> str:
@@ -86,13 +94,27 @@ def read_bytes(path: Path | None, poll: Poll | None = None) -> bytes:
         raise ModelError(f"{label(path)}: {error.strerror or error}") from None
 
 
+def read_start(path: Path) -> bytes:
+    """The first block of a file, unpacked: quick, however large or damaged the rest is."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(BLOCK)
+        if data.startswith(GZIP_MAGIC):
+            return zlib.decompressobj(wbits=31).decompress(data, BLOCK)
+        return data
+    except OSError as error:
+        raise ModelError(f"{label(path)}: {error.strerror or error}") from None
+    except zlib.error as error:
+        raise ModelError(f"{label(path)}: damaged gzip data: {error}") from None
+
+
 def decode(data: bytes, name: str, poll: Poll | None = None) -> bytes:
     """A model as its writer wrote it, whatever tools it has passed through since."""
     if data.startswith(GZIP_MAGIC):
         data = _gunzip(data, name, poll)
     _check_size(len(data), name)
     data = narrow(data).lstrip()
-    return unix_lines(data) if data[:1] in b"gG" else data
+    return unix_lines(data).replace(NO_BREAK_SPACE, b" ") if data[:1] in b"gG" else data
 
 
 def narrow(data: bytes) -> bytes:

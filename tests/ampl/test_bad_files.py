@@ -24,7 +24,7 @@ def message(data, error=ModelError, name="m.nl"):
     ("old", "new", "line", "cause"),
     [
         ("g3 1 1 0", "g3 1 1", 1, "that many options"),
-        (" 2 2 1 1 1", " 2 -2 1 1 1", 2, "counts of variables"),
+        (" 2 2 1 1 1", " 2 -2 1 1 1", 2, "found `2 -2 1 1 1`"),
         (" 2 2 1 1 1", " 2000000000 2 1 1 1", 2, "more than the file holds"),
         (" 2 2 1 1 1", " 3 2 1 1 1", 30, "bounds of a variable (the header declares 3)"),
         (" 2 2 1 1 1", " 2 3 1 1 1", 27, "bounds of a row"),
@@ -145,6 +145,7 @@ def test_size_limit(tmp_path, monkeypatch):
         (tmp_path / name).write_bytes(data)
         with pytest.raises(ModelError, match="limit of 1 MiB"):
             read_nl(tmp_path / name)
+        assert read_header(tmp_path / name).rows == 2
 
 
 def test_damaged_gzip():

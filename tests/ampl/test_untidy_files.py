@@ -3,7 +3,6 @@
 import gzip
 import io
 import sys
-from pathlib import Path
 
 import pytest
 from nl_text import SAMPLE, content
@@ -24,6 +23,7 @@ ENCODINGS = {
 FORMS = {
     **ENCODINGS,
     "blanks": lambda text: text.replace("\n", " \t\n").encode(),
+    "no-break-spaces": lambda text: text.replace(" 1", "\xa01").encode(),
     "indented": lambda text: text.replace("\n", "\n  ").encode(),
     "no-newline": lambda text: text.rstrip().encode(),
     "empty-lines": lambda text: f"\n{text}\n\n".encode(),
@@ -58,7 +58,7 @@ def test_stubs(tmp_path, stub, ending):
 def test_a_stub_prefers_its_nl_file(tmp_path):
     for name in ("m", "m.nl"):
         (tmp_path / name).touch()
-    assert resolve(tmp_path / "m") == Path(tmp_path / "m.nl")
+    assert resolve(tmp_path / "m") == tmp_path / "m.nl"
 
 
 def test_standard_input(monkeypatch):
