@@ -34,12 +34,12 @@ def parse(environment: str, arguments: Sequence[str]) -> dict[str, Any]:
 
 def listing() -> str:
     """What `galbb -=` prints."""
-    width = max(map(len, KEYS))
+    width = max(len(name) + len(spec.metavar) for name, spec in KEYS.items()) + 1
     lines = []
     for name, spec in sorted(KEYS.items()):
         choices = f" One of: {', '.join(spec.choices)}." if spec.choices else ""
         default = "" if spec.default is None else f" Default {str(spec.default).lower()}."
-        lines.append(f"{name:{width}}  {spec.help}{choices}{default}")
+        lines.append(f"{name + ' ' + spec.metavar:{width}}  {spec.help}{choices}{default}")
     return "\n".join(lines)
 
 

@@ -95,7 +95,8 @@ def convergence(history: Sequence[Progress]) -> str:
     shown = [v for v in values if abs(v - last[0]) <= reach]
     end = history[-1].seconds
     plot = Plot(view(0.0, 1.03 * end), view(min(shown), max(shown), 0.06), 250)
-    marks, legend = [], []
+    marks = []
+    legend: list[tuple[str, str]] = []
     for (name, points), colour in zip(series.items(), COLOURS, strict=False):
         if points:
             pixels = list(dict.fromkeys((plot.x(t), plot.y(v)) for t, v in points))

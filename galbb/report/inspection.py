@@ -68,7 +68,7 @@ def _obstacles(problem: Problem, survey: Survey, sizes: list[float]) -> Iterator
     if survey.bounds is None:
         yield "Propagation alone proves the model infeasible."
         return
-    ranges = [(problem.variable_name(j), *ends) for j, ends in enumerate(survey.bounds)]
+    ranges = [(problem.variable_name(j), low, high) for j, (low, high) in enumerate(survey.bounds)]
     if free := [name for name, low, high in ranges if math.isinf(low) or math.isinf(high)]:
         yield (
             f"{counted(len(free), 'variable')} without finite bounds after propagation: "
