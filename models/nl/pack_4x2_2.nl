@@ -13,56 +13,56 @@ o0	#+
 o5	#^
 o2	#*
 n0.25
-v2	#u[1]
+v0	#u[1]
 n2
 o5	#^
 o2	#*
 n0.5
-v4	#v[1]
+v2	#v[1]
 n2
 C1	#on_ellipse[2]
 o0	#+
 o5	#^
 o2	#*
 n0.25
-v3	#u[2]
+v1	#u[2]
 n2
 o5	#^
 o2	#*
 n0.5
-v5	#v[2]
+v3	#v[2]
 n2
 C2	#inside[1]
 o2	#*
 o5	#^
 o0	#+
-v0	#s[1]
+v4	#s[1]
 n-1
 n2
 o0	#+
 o2	#*
 n0.0625
 o5	#^
-v2	#u[1]
+v0	#u[1]
 n2
 o5	#^
-v4	#v[1]
+v2	#v[1]
 n2
 C3	#inside[2]
 o2	#*
 o5	#^
 o0	#+
-v1	#s[2]
+v5	#s[2]
 n-1
 n2
 o0	#+
 o2	#*
 n0.0625
 o5	#^
-v3	#u[2]
+v1	#u[2]
 n2
 o5	#^
-v5	#v[2]
+v3	#v[2]
 n2
 C4	#apart[1,2]
 o0	#+
@@ -72,27 +72,27 @@ o2	#*
 o0	#+
 o2	#*
 n0.25
-v0	#s[1]
+v4	#s[1]
 n0.75
-v2	#u[1]
+v0	#u[1]
 o16	#-
 o2	#*
 o0	#+
 o2	#*
 n0.25
-v1	#s[2]
+v5	#s[2]
 n0.75
-v3	#u[2]
+v1	#u[2]
 n2
 o5	#^
 o0	#+
 o2	#*
-v0	#s[1]
-v4	#v[1]
+v4	#s[1]
+v2	#v[1]
 o16	#-
 o2	#*
-v1	#s[2]
-v5	#v[2]
+v5	#s[2]
+v3	#v[2]
 n2
 O0 1	#spread
 o0	#+
@@ -102,27 +102,27 @@ o2	#*
 o0	#+
 o2	#*
 n0.25
-v0	#s[1]
+v4	#s[1]
 n0.75
-v2	#u[1]
+v0	#u[1]
 o16	#-
 o2	#*
 o0	#+
 o2	#*
 n0.25
-v1	#s[2]
+v5	#s[2]
 n0.75
-v3	#u[2]
+v1	#u[2]
 n2
 o5	#^
 o0	#+
 o2	#*
-v0	#s[1]
-v4	#v[1]
+v4	#s[1]
+v2	#v[1]
 o16	#-
 o2	#*
-v1	#s[2]
-v5	#v[2]
+v5	#s[2]
+v3	#v[2]
 n2
 x0	# initial guess
 r	#5 ranges (rhs's)
@@ -132,24 +132,24 @@ r	#5 ranges (rhs's)
 2 1	#inside[2]
 2 4	#apart[1,2]
 b	#6 bounds (on variables)
-0 0 1	#s[1]
-0 0 1	#s[2]
 0 -4 4	#u[1]
 0 -4 4	#u[2]
 0 -2 2	#v[1]
 0 -2 2	#v[2]
+0 0 1	#s[1]
+0 0 1	#s[2]
 k5	#intermediate Jacobian column lengths
-2
-4
-7
-10
-13
+3
+6
+9
+12
+14
 J0 2	#on_ellipse[1]
+0 0
 2 0
-4 0
 J1 2	#on_ellipse[2]
+1 0
 3 0
-5 0
 J2 3	#inside[1]
 0 0
 2 0
