@@ -1,0 +1,109 @@
+"""The command: find the models, run those that are left, judge them and sum up."""
+
+import signal
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from galbb.cli import ABORTED
+from galbb.cli.batch.display import Display
+from galbb.cli.batch.processes import preload, run_isolated
+from galbb.cli.batch.reference import Reference, judged, match, read_references
+from galbb.cli.batch.results import Results
+from galbb.cli.batch.summary import summary, went_well
+from galbb.cli.batch.task import Row, Task, make_tasks, solve_to_row, with_own_outputs
+from galbb.cli.flags import solve_flags
+from galbb.errors import OutputError
+from galbb.options import Options
+from galbb.report.document import counted
+from galbb.report.terminal import complain, show
+
+FILE = click.Path(path_type=Path, readable=False)
+
+
+@click.command()
+@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+@click.option(
+    "--reference",
+    "reference_files",
+    type=FILE,
+    multiple=True,
+    metavar="CSV",
+    help="Check the answers against known ones. May be given more than once.",
+)
+@click.option("--out", type=FILE, metavar="CSV", help="Write a row per model, and resume from it.")
+@click.option("--restart", is_flag=True, help="Discard the rows that --out already holds.")
+@click.option("--jobs", type=click.IntRange(1), default=1, metavar="N", help="Models at a time.")
+@solve_flags
+def batch(
+    paths: tuple[str, ...],
+    reference_files: tuple[Path, ...],
+    out: Path | None,
+    restart: bool,
+    jobs: int,
+    **values: Any,
+) -> int:
+    """Solve many models, each in a process of its own.
+
+    A PATH is an .nl file, or a folder to search. Limits apply to each model. An option that names
+    an output file, such as --report, here names a folder with a file per model.
+
+    The exit status is 1 after a wrong claim or a model that failed, and 2 for bad usage.
+    """
+    options = Options(**values)
+    tasks = make_tasks(paths, options)
+    references = match(tasks, [r for file in reference_files for r in read_references(file)])
+    if reference_files and not references:
+        raise click.UsageError("the reference names none of these models")
+    if out and out.resolve() in map(Path.resolve, reference_files):
+        raise OutputError(f"{out}: the results would overwrite the reference")
+    return run_batch(tasks, references, Results(out, options, restart), jobs)
+
+
+def run_batch(
+    tasks: Sequence[Task], references: Mapping[Path, Reference], results: Results, jobs: int
+) -> int:
+    """Run the tasks that `results` lacks, print the summary, and return the exit status."""
+
+    def checked(task: Task, row: Row) -> Row:
+        return judged(row, references.get(task.path), task.options)
+
+    rows = {t.path: checked(t, row) for t in tasks if (row := results.earlier(t))}
+    left = [with_own_outputs(task) for task in tasks if task.path not in rows]
+    results.begin(rows.values())
+    if rows:
+        complain(f"keeping {counted(len(rows), 'row')} of {results.path}; --restart solves anew")
+
+    try:
+        with terminate_as_interrupt(), Display([t.name for t in tasks], len(rows)) as display:
+            if left:
+                preload()
+            with closing(run_isolated(solve_to_row, left, jobs, display.refresh)) as finished:
+                for task, row in finished:
+                    rows[task.path] = results.add(task, checked(task, row))
+                    display.add(task.name, rows[task.path])
+    except KeyboardInterrupt:
+        advice = "the same command resumes" if results.path else "with --out, a run can resume"
+        complain(f"stopped after {len(rows):,} of {counted(len(tasks), 'model')}; {advice}")
+
+    done = [rows[task.path] for task in tasks if task.path in rows]
+    show(summary(done, tasks[0].options.time_limit, bool(references)))
+    if len(done) < len(tasks):
+        return ABORTED
+    return 0 if went_well(done) else 1
+
+
+@contextmanager
+def terminate_as_interrupt() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)
