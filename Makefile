@@ -3,7 +3,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 MODEL ?= models/nl/p01.nl
-# Further flags for `galbb solve` and `galbb batch`.
+# Further flags for the command that a target runs.
 OPTIONS ?=
 # Seconds a model, models at a time, and where the results go, for the runs over test sets.
 TIME_LIMIT ?= 10
@@ -45,7 +45,7 @@ floudas coconut: $(READY)-pyomo
 
 bench: $(READY)-pyomo $(READY)-bench
 	$(PY) -m scripts.benchmark $(SETS) --out "$$RESULTS/bench-$(TIME_LIMIT)s" \
-		--time-limit $(TIME_LIMIT) --jobs $(JOBS)
+		--time-limit $(TIME_LIMIT) --jobs $(JOBS) $(OPTIONS)
 
 FUZZ_SECONDS ?= 60
 fuzz: $(READY)-fuzz

@@ -1,0 +1,77 @@
+"""The named sets of test models, each with its reference values."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple, NoReturn
+
+import click
+
+from galbb.cli import ABORTED, BAD_INPUT
+from galbb.cli.batch.reference import Reference, read_references
+from galbb.errors import GalbbError
+from scripts.fetch import DATA, REFERENCES, ROOT, SOURCES, FetchError, model_names
+
+LIBRARIES = tuple(SOURCES)
+SETS = ("small", "packing", *LIBRARIES)
+
+
+class Model(NamedTuple):
+    set: str
+    name: str
+    path: Path
+    reference: Reference
+    held_out: bool  # every third model of a library, on which nothing is tuned
+
+    @property
+    def label(self) -> str:
+        return f"{self.set}/{self.name}"
+
+
+def models_of(sets: Iterable[str]) -> list[Model]:
+    return [model for name in dict.fromkeys(sets) for model in _models_of(name)]
+
+
+def _models_of(group: str) -> list[Model]:
+    if group in LIBRARIES:
+        folder, file = _library(group), REFERENCES / f"{group}.csv"
+    else:
+        folder, file = ROOT / "models" / "nl", ROOT / "models" / "reference.csv"
+    references = {reference.name[-1]: reference for reference in read_references(file)}
+    return [
+        Model(
+            group, name, folder / f"{name}.nl", references[name], group in LIBRARIES and k % 3 == 2
+        )
+        for k, name in enumerate(sorted(references))
+        if group in LIBRARIES or name.startswith("pack_") == (group == "packing")
+    ]
+
+
+def _library(library: str) -> Path:
+    """The library's folder: under GALBB_DATA if that is set, and else fetched."""
+    data = os.environ.get("GALBB_DATA")
+    folder = Path(data or DATA, "coconut", library).resolve()
+    if missing := [name for name in model_names(library) if not (folder / f"{name}.nl").exists()]:
+        if data:
+            raise FetchError(f"GALBB_DATA is set, but there is no {folder / missing[0]}.nl")
+        # In a process of its own, or Pyomo would count in every solver's peak memory.
+        command = [sys.executable, "-m", "scripts.fetch", library]
+        if subprocess.run(command, cwd=ROOT, stdout=subprocess.DEVNULL).returncode:
+            raise FetchError(f"{library} is not available")
+    return folder
+
+
+def run_script(command: click.Command) -> NoReturn:
+    """Run a click command that returns its exit status, as `galbb` runs its own."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        sys.exit(command(standalone_mode=False))
+    except click.ClickException as error:
+        error.show()
+    except (GalbbError, OSError) as error:
+        print(error, file=sys.stderr)
+    except click.Abort:
+        sys.exit(ABORTED)
+    sys.exit(BAD_INPUT)
