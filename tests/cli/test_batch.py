@@ -72,6 +72,20 @@ def test_a_crash_or_an_overrun_costs_one_row(batch, monkeypatch):
     assert "signal 9" in rows["a"]["note"] and "ZeroDivisionError" in rows["b"]["note"]
 
 
+def test_a_batch_makes_do_with_the_processes_it_can_have(batch, monkeypatch):
+    forks = [os.fork, None, os.fork, os.fork, None]
+
+    def scarce_fork():
+        if fork := forks.pop(0):
+            return fork()
+        raise BlockingIOError(11, "no more processes")
+
+    monkeypatch.setattr(os, "fork", scarce_fork)
+    write(a="", b="", c="")
+    assert batch(".", "--jobs", "3")[0] == 0 and solved() == ["a", "b", "c"]
+    assert batch(".") == (2, "galbb: cannot start a process: no more processes\n")
+
+
 def test_peak_memory_is_each_models_own(batch):
     write(a="block = b'x' * 2**26", b="")
     batch(".", "--out", "out.csv")

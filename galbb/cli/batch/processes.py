@@ -18,6 +18,7 @@ from multiprocessing.connection import Connection, Pipe, wait
 from typing import NoReturn, TypeVar
 
 from galbb.cli.batch.task import Row, Task
+from galbb.errors import GalbbError
 
 AnyTask = TypeVar("AnyTask", bound=Task)
 
@@ -54,8 +55,12 @@ def run_isolated(
                 # An interrupt must not fall between a fork and its record.
                 mask = signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
                 try:
-                    task = waiting.popleft()
-                    running[Child(solve, task)] = task
+                    running[Child(solve, waiting[0])] = waiting[0]
+                    waiting.popleft()
+                except OSError as error:
+                    if not running:
+                        raise GalbbError(f"cannot start a process: {error.strerror}") from None
+                    jobs = len(running)  # the system allows no more
                 finally:
                     signal.pthread_sigmask(signal.SIG_SETMASK, mask)
             wait([child.pipe for child in running], POLL_SECONDS)
