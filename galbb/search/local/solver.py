@@ -1,0 +1,172 @@
+"""The local solver: projection, interior point method and crossover, and when each runs."""
+
+from collections.abc import Sequence
+
+import cython
+from cython.cimports.galbb.interval import codes as c
+from cython.cimports.galbb.interval.arithmetic import (
+    INF,
+    Index,
+    Intervals,
+    Vector,
+    clamp,
+    finite,
+    midpoint,
+)
+from cython.cimports.galbb.interval.memory import Arena, floats
+from cython.cimports.galbb.interval.tape import Tape
+from cython.cimports.galbb.search.local.barrier import CONVERGED, STUCK, Barrier
+from cython.cimports.galbb.search.local.crossover import Crossover
+from cython.cimports.galbb.search.local.kkt import Kkt
+from cython.cimports.galbb.search.local.program import Program, copy, fill
+from cython.cimports.galbb.search.local.projection import Projection
+from cython.cimports.libc.math import fabs
+
+from galbb.limits import Limits
+
+RESTARTS = cython.declare(Index, 4)
+# The iterations for making the last point feasible, on top of the caller's.
+POLISH_ITERATIONS = cython.declare(Index, 15)
+# The violation to aim for, as a share of the tolerance.
+POLISH = cython.declare(cython.double, 1e-4)
+
+
+@cython.final
+@cython.cclass
+class LocalSolver:
+    """Minimizes the node at tape position `objective`, with each of `rows` within its sides.
+
+    A model too dense to differentiate is declined: the start comes back, clamped to the box.
+    """
+
+    def __init__(
+        self,
+        tape: Tape,
+        objective: int,
+        rows: list[int],
+        sides: list[tuple[float, float]],
+        feas_tol: float,
+        limits: Limits,
+    ) -> None:
+        self.arena = Arena()
+        self.multipliers = self.arena.vector(len(rows))
+        self.program = program = Program(tape, objective, rows, sides, feas_tol / 2, limits)
+        self.has_objective = tape.op[program.objective] != c.CONST
+        if program.derivatives.affordable:
+            kkt = Kkt(program)
+            self.projection = Projection(program, kkt)
+            self.barrier = Barrier(program, kkt)
+            self.crossover = Crossover(program, kkt)
+
+    def solve(self, x: Vector, box: Intervals, max_iterations: Index) -> cython.bint:
+        """Replaces the start x by the best point found in the box. True if that is feasible."""
+        if not self.has_objective:
+            fill(self.multipliers, 0.0, self.program.m)
+            self.converged = self.restore(x, box, max_iterations)
+            return self.converged
+        fill(self.multipliers, 0.0, self.program.m)
+        if begin(self, x, box, max_iterations):
+            descend(self, x)
+        return finish(self, x)
+
+    def restore(self, x: Vector, box: Intervals, max_iterations: Index) -> cython.bint:
+        """As `solve`, but for a feasible point near x, whatever its objective."""
+        program = self.program
+        if begin(self, x, box, max_iterations):
+            self.projection.run(x, POLISH * program.tolerance)
+            if program.violation <= program.tolerance:
+                program.best_violation = INF  # the polished point stands
+        return finish(self, x)
+
+    def run(
+        self,
+        start: Sequence[float],
+        box: Sequence[tuple[float, float]],
+        max_iterations: int = 200,
+        feasibility_only: bool = False,
+    ) -> tuple[bool, list, list]:
+        """`solve` or `restore` for Python: whether the point is feasible, it, its multipliers."""
+        arena = Arena()
+        x, bounds = arena.vector_of(start), arena.intervals_of(box)
+        if feasibility_only:
+            feasible = self.restore(x, bounds, max_iterations)
+        else:
+            feasible = self.solve(x, bounds, max_iterations)
+        return feasible, floats(x, self.program.n), floats(self.multipliers, self.program.m)
+
+
+@cython.cfunc
+def begin(self: LocalSolver, x: Vector, box: Intervals, max_iterations: Index) -> cython.bint:
+    """Clamps x to the box. False if the model is declined."""
+    self.program.begin(box, max_iterations)
+    self.converged = False
+    for j in range(self.program.n):
+        x[j] = clamp(x[j], box[j]) if finite(x[j]) else midpoint(box[j])
+    self.program.evaluate(x)
+    return self.program.derivatives.affordable
+
+
+@cython.cfunc
+def descend(self: LocalSolver, x: Vector) -> cython.int:
+    program, barrier, crossover = self.program, self.barrier, self.crossover
+    push, mu = 1e-2, 1e-2
+    for _ in range(RESTARTS):
+        outcome: Index = STUCK
+        if barrier.start(x, push, mu):
+            for stage in range(2):
+                outcome = barrier.run(1e-10 if stage else 1e-6)
+                if outcome != CONVERGED:
+                    break
+                if not program.derivatives.kinked and crossover.run(barrier):
+                    copy(x, crossover.v, program.n)
+                    take_multipliers(self, crossover.y)
+                    self.converged = True
+                    return polish(self, x)
+                program.evaluate(barrier.v)
+                program.differentiate()
+            copy(x, barrier.v, program.n)
+            take_multipliers(self, barrier.y)
+        program.derivatives.radius = 0.0
+        self.converged = outcome == CONVERGED
+        if outcome != STUCK:
+            break
+        if not self.projection.run(x, program.tolerance):
+            return 0
+        push, mu = 0.1 * push, 0.1 * mu
+    return polish(self, x)
+
+
+@cython.cfunc
+def polish(self: LocalSolver, x: Vector) -> cython.int:
+    self.program.iterations_left = POLISH_ITERATIONS
+    self.projection.run(x, POLISH * self.program.tolerance)
+    return 0
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def take_multipliers(self: LocalSolver, y: Vector) -> cython.void:
+    program = self.program
+    for i in range(program.n, program.total):
+        side = program.bounds[i].hi if y[i] > 0 else program.bounds[i].lo
+        self.multipliers[i - program.n] = y[i] if finite(side) and finite(y[i]) else 0.0
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def finish(self: LocalSolver, x: Vector) -> cython.bint:
+    """Keeps x, unless a point met on the way is clearly better."""
+    program = self.program
+    program.evaluate(x)
+    if program.violation <= program.tolerance:
+        beaten = program.best_f < program.f - 1e-5 * max(fabs(program.f), 0.1)
+    else:
+        beaten = program.best_violation < program.violation
+    if beaten:
+        copy(x, program.best, program.n)
+        program.evaluate(x)
+        self.converged = False
+    self.objective_value, self.violation = program.f, program.violation
+    self.converged &= program.violation <= program.tolerance
+    self.work = program.work + program.derivatives.work
+    return program.violation <= program.tolerance
