@@ -134,6 +134,17 @@ cdef inline double midpoint(Interval x) noexcept:
     """A finite point of x; the one nearest to 0 if x is unbounded."""
     return clamp(0.5 * x.lo + 0.5 * x.hi if is_bounded(x) else 0.0, x)
 
+cdef inline double centre(Interval x) noexcept:
+    """Where to split x: the midpoint, or on a logarithmic scale if x spans many magnitudes."""
+    if x.hi - x.lo < 1e4 * most(mignitude(x), 1.0):
+        return midpoint(x)
+    if x.lo < -1 and x.hi > 1:
+        return 0.0
+    cdef double near = most(mignitude(x), 1.0)
+    cdef double far = least(magnitude(x), 64 * near * near * near)
+    cdef double between = least(sqrt(near) * sqrt(far), DBL_MAX)
+    return between if x.hi > 1 else -between
+
 cdef inline Interval meet(Interval x, Interval y) noexcept:
     """The intersection. Either operand may be empty, and a NaN in y narrows nothing."""
     return interval(most(y.lo, x.lo), least(y.hi, x.hi))

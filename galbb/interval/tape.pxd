@@ -1,7 +1,13 @@
+cimport cython
+
 from galbb.interval.arithmetic cimport Index, Indices, Interval, Intervals, Vector
 from galbb.interval.memory cimport Arena
 
 
+cdef Interval enclosure(object number) except *
+
+
+@cython.final
 cdef class Tape:
     cdef Arena arena
     cdef readonly object dag
@@ -22,5 +28,9 @@ cdef class Tape:
     cdef Interval edge_slope(self, Index k, Index e, Intervals values) noexcept
     cdef void sweep(self, Intervals values, Indices decorations, Index stop) noexcept
     cdef void adjoin(self, Intervals values, Intervals adjoints, Index stop) noexcept
+    cdef void sweep_over(self, Indices nodes, Index count, Intervals values) noexcept
+    cdef void adjoin_over(
+        self, Indices nodes, Index count, Intervals values, Intervals adjoints
+    ) noexcept
     cdef double estimate(self, Index k, Vector values) noexcept
     cdef void evaluate(self, Vector values) noexcept

@@ -31,7 +31,6 @@ from galbb.model import exact
 from galbb.model.dag import Dag
 
 
-@cython.cfunc
 def enclosure(number: object) -> Interval:
     if isinstance(number, float):
         return point(number)
@@ -163,12 +162,20 @@ class Tape:
         `values` come from `sweep`. The slopes hold if each weighted node is CONTINUOUS.
         """
         for k in range(stop - 1, self.n - 1, -1):
-            weight = adjoints[k]
-            if is_zero(weight):
-                continue
-            for e in range(self.first[k], self.first[k + 1]):
-                a = self.arg[e]
-                adjoints[a] = add(adjoints[a], mul(self.edge_slope(k, e, values), weight))
+            pass_down(self, k, values, adjoints)
+
+    def sweep_over(self, nodes: Indices, count: Index, values: Intervals) -> cython.void:
+        """Encloses just the listed nodes, which are in rising order."""
+        for i in range(count):
+            values[nodes[i]] = self.enclose(nodes[i], values)
+
+    def adjoin_over(
+        self, nodes: Indices, count: Index, values: Intervals, adjoints: Intervals
+    ) -> cython.void:
+        """Reverse mode over just the listed nodes. It leaves their own adjoints at zero."""
+        for i in range(count - 1, -1, -1):
+            pass_down(self, nodes[i], values, adjoints)
+            adjoints[nodes[i]] = point(0.0)
 
     def estimate(self, k: Index, values: Vector) -> float:
         """Node k in plain floating point, given its arguments."""
@@ -208,6 +215,17 @@ class Tape:
         adjoints[cython.cast(Index, self.position[node])] = point(1.0)
         self.adjoin(values, adjoints, self.size)
         return pairs(adjoints, self.n)
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def pass_down(tape: Tape, k: Index, values: Intervals, adjoints: Intervals) -> cython.void:
+    weight = adjoints[k]
+    if not is_zero(weight):
+        for e in range(tape.first[k], tape.first[k + 1]):
+            a = tape.arg[e]
+            adjoints[a] = add(adjoints[a], mul(tape.edge_slope(k, e, values), weight))
 
 
 @cython.cfunc

@@ -72,6 +72,10 @@ class Dag:
     def __len__(self) -> int:
         return len(self.op)
 
+    @property
+    def has_logarithms(self) -> bool:
+        return bool(self._log_factors)
+
     def node(self, op: Op, args: tuple[int, ...], data: Any = None) -> int:
         fresh = len(self.op)
         k = self._known.setdefault((op, args, data), fresh)

@@ -1,12 +1,10 @@
 """Exact arithmetic on coefficients: floats while floats suffice, fractions after that."""
 
 import math
-import sys
 from fractions import Fraction
 
 Real = float | Fraction
 
-LARGEST = sys.float_info.max
 # Folding stops at this many bits, so that a long chain of factors stays linear in cost.
 MAX_BITS = 1000
 
@@ -47,6 +45,20 @@ def mul(a: Real, b: Real) -> Real:
 def div(a: Real, b: Real) -> Real:
     (p, q), (r, t) = a.as_integer_ratio(), b.as_integer_ratio()
     return _quotient(p * t, q * r)
+
+
+def power(a: Real, p: int) -> Real | None:
+    """a ** p for a nonzero a; None if that would be unwieldy."""
+    if a == 1 or a == -1:
+        return a if p % 2 else 1.0
+    top, bottom = a.as_integer_ratio()
+    if max(top.bit_length(), bottom.bit_length()) * abs(p) > MAX_BITS + 100:
+        return None
+    return demote(Fraction(top, bottom) ** p)
+
+
+def real(a: Real) -> Real:
+    return float(a) if isinstance(a, int) else a
 
 
 def is_integer(a: Real) -> bool:

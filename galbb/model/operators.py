@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from galbb.model import exact
 from galbb.model.dag import Op
 
 if TYPE_CHECKING:
@@ -19,8 +20,8 @@ class Operator:
     name: str
     # Raises ValueError or ZeroDivisionError outside the domain.
     value: Callable[..., float]
-    # The partial derivatives as forms of the arguments; None if the operator has kinks or jumps.
-    partials: "Callable[..., tuple[Form, ...]] | None" = None
+    # The partial derivatives, as forms of the arguments. They hold away from kinks and jumps.
+    partials: "Callable[..., tuple[Form, ...]]" = lambda *args: tuple(a * 0 for a in args)
     total: bool = True  # defined for all arguments
     # For unary operators: the sign of f' and of f'', on negative and on positive arguments.
     # None where it varies.
@@ -30,6 +31,11 @@ class Operator:
 
 def _log10_slope(u: "Form") -> "tuple[Form]":
     return (u**-1 / u.constant(10.0).apply(Op.LOG),)
+
+
+def _branch_slopes(test: "Form", *_: "Form") -> "tuple[Form, Form, Form]":
+    fails = test.apply(Op.EQ, test * 0)
+    return test * 0, 1 - fails, fails
 
 
 def _atan2(y: float, x: float) -> float:
@@ -49,15 +55,15 @@ OPERATORS: dict[Op, Operator] = {
         lambda a, b: (b * a.apply(Op.POW, b - 1), a.apply(Op.POW, b) * a.apply(Op.LOG)),
         total=False,
     ),
-    Op.MIN: Operator("min", min),
-    Op.MAX: Operator("max", max),
+    Op.MIN: Operator("min", min, lambda a, b: (a.apply(Op.LT, b), b.apply(Op.LE, a))),
+    Op.MAX: Operator("max", max, lambda a, b: (b.apply(Op.LT, a), a.apply(Op.LE, b))),
     Op.ATAN2: Operator("atan2", _atan2, lambda y, x: (x / (x**2 + y**2), -y / (x**2 + y**2))),
     Op.LT: Operator("<", lambda a, b: float(a < b)),
     Op.LE: Operator("<=", lambda a, b: float(a <= b)),
     Op.EQ: Operator("==", lambda a, b: float(a == b)),
-    Op.IF: Operator("if", lambda test, then, otherwise: then if test else otherwise),
+    Op.IF: Operator("if", lambda test, a, b: a if test else b, _branch_slopes, total=False),
     # The exponent, which is the node's data, comes as a second argument.
-    Op.POWER: Operator("^", math.pow, lambda u, p: (u ** (p - 1) * p,), total=False),
+    Op.POWER: Operator("^", math.pow, lambda u, p: (u ** exact.add(p, -1.0) * p,), total=False),
     Op.SQRT: Operator("sqrt", math.sqrt, lambda u: (u**-0.5 / 2,), False, RISING, CONCAVE),
     Op.EXP: Operator("exp", math.exp, lambda u: (u.apply(Op.EXP),), True, RISING, CONVEX),
     Op.LOG: Operator("log", math.log, lambda u: (u**-1,), False, RISING, CONCAVE),
@@ -97,7 +103,9 @@ OPERATORS: dict[Op, Operator] = {
     Op.ATANH: Operator(
         "atanh", math.atanh, lambda u: ((1 - u**2) ** -1,), False, RISING, CONCAVE_CONVEX
     ),
-    Op.ABS: Operator("abs", abs, slope=(-1, 1), bend=CONVEX),
+    Op.ABS: Operator(
+        "abs", abs, lambda u: (2 * (u * 0).apply(Op.LT, u) - 1,), True, (-1, 1), CONVEX
+    ),
     Op.FLOOR: Operator("floor", lambda u: float(math.floor(u))),
     Op.CEIL: Operator("ceil", lambda u: float(math.ceil(u))),
 }
