@@ -70,22 +70,28 @@ def content(problem):
 
 
 POSITIVE = "o29 v0 n0"
+SMOOTH = [
+    *(f"o{code} o2 v0 v1" for code in (16, *range(37, 48), *range(49, 54))),
+    *(f"o{code} v0 o41 v1" for code in (0, 1, 2, 3, 5, 48)),
+    "o54 3 v0 v1 v2",
+    "o5 v0 n3",
+    "o5 v0 n-0.5",
+    "o5 n2 v0",
+    "o2 o2 n3 v0 o2 v1 o43 v0",
+]
 # At least one expression for every operator that ASL evaluates too.
 EXPRESSIONS = [
-    *(f"o{code} v0" for code in (13, 14, 15, 16, *range(37, 48), *range(49, 54))),
-    *(f"o{code} v0 v1" for code in (0, 1, 2, 3, 5, 6, 48)),
-    *(f"o{code} 3 v0 v1 v2" for code in (11, 12, 54)),
+    *SMOOTH,
+    *(f"o{code} v0" for code in (13, 14, 15)),
+    *(f"o{code} 3 v0 v1 v2" for code in (11, 12)),
+    "o6 v0 v1",
+    "o2 n0 o43 v0",
     *(f"o35 o{code} o13 v0 o13 v1 v2 n5" for code in (22, 23, 24, 28, 29, 30)),
     *(f"o35 o{code} {POSITIVE} o22 o43 v0 v1 v2 n5" for code in (20, 21, 73)),
     *(f"o35 o{code} 3 o22 v1 n0 {POSITIVE} o22 o43 v0 v1 v2 n5" for code in (70, 71)),
     f"o35 o34 {POSITIVE} v1 o39 v0",
     f"o35 o72 {POSITIVE} o22 v1 n0 o22 v2 n0 v2 n5",
     "o11 1 v0",
-    "o5 v0 n3",
-    "o5 v0 n-0.5",
-    "o5 n2 v0",
-    "o2 n0 o43 v0",
-    "o2 o2 n3 v0 o2 v1 o43 v0",
     # ASL takes the wrong slope between 0 and a negative breakpoint next to it; these have none.
     "o64 4 n-1 n-1 n2 n0 n5 n1.25 n0.1 v0",
     "o64 2 n3 n0.5 n-2 v1",

@@ -6,14 +6,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from nl_text import EXPRESSIONS, SAMPLE, minimize
+from nl_text import EXPRESSIONS, SAMPLE, SMOOTH, minimize
 
 from galbb.ampl.reader import read_header, read_nl
 from galbb.ampl.sol import format_sol
 from galbb.errors import GalbbError
+from galbb.model.derivatives import Derivatives
 from galbb.model.evaluate import evaluate
+from galbb.model.simplify import simplify
 
 INCLUDE = Path("/usr/include/ampl-netlib-solvers")
+# The symbolic Hessians of larger models take too long for a test.
+MAX_NODES = 10_000
 
 
 @pytest.fixture(scope="session")
@@ -63,6 +67,33 @@ def assert_same(ours, theirs, label, tolerance=1e-9):
     np.testing.assert_allclose(ours, theirs, rtol=tolerance, atol=tolerance, err_msg=str(label))
 
 
+def compare_derivatives(asl, path, problem, points):
+    """Each gradient, and a random sum of the Hessians. Returns how many points had them all."""
+    problem = simplify(problem)
+    n, functions = problem.n, [problem.objective, *problem.rows]
+    derivatives = Derivatives(problem.dag)
+    gradients = [derivatives.gradient(f) for f in functions]
+    hessians = [derivatives.hessian(f) for f in functions]
+    weights = np.random.default_rng(2).uniform(0.5, 1.5, (len(points), len(functions)))
+    answers = asl("derivatives", path, np.hstack([points, weights])).reshape(len(points), -1, n)
+    compared = 0
+    for x, weight, theirs in zip(points, weights, answers, strict=True):
+        if not np.isfinite(theirs).all():
+            continue
+        value = evaluate(problem.dag, x)
+        ours = np.zeros_like(theirs)
+        jacobian, hessian = ours[:-n], ours[-n:]
+        for f in range(len(functions)):
+            for j, node in gradients[f].items():
+                jacobian[f, j] = value[node]
+            for (i, j), node in hessians[f].items():
+                hessian[i, j] += weight[f] * value[node]
+        hessian += np.tril(hessian, -1).T
+        assert_same(ours, theirs, path)
+        compared += 1
+    return compared
+
+
 @pytest.mark.parametrize("expression", EXPRESSIONS)
 def test_each_operator_has_the_value_and_domain_that_asl_gives_it(asl, tmp_path, expression):
     path = tmp_path / "model.nl"
@@ -86,7 +117,26 @@ def test_sense_bounds_and_start(asl, models):
 def test_values(asl, models):
     for path, problem in models.items():
         points = random_points(problem, 3)
-        assert_same(values(problem, points), asl("values", path, points), path)
+        theirs = asl("values", path, points)
+        assert_same(values(problem, points), theirs, path)
+        assert_same(values(simplify(problem), points), theirs, path)
+
+
+def test_gradients_and_hessians(asl, models):
+    compared = [
+        compare_derivatives(asl, path, problem, random_points(problem, 2))
+        for path, problem in models.items()
+        if len(problem.dag) <= MAX_NODES
+    ]
+    assert np.count_nonzero(compared) > 0.9 * len(models)
+
+
+@pytest.mark.parametrize("expression", SMOOTH)
+def test_derivatives_of_each_smooth_operator(asl, tmp_path, expression):
+    path = tmp_path / "model.nl"
+    path.write_bytes(minimize(expression))
+    points = np.random.default_rng(1).uniform(-2, 2, (30, 3))
+    assert compare_derivatives(asl, path, read_nl(path).problem, points)
 
 
 @pytest.mark.parametrize("first_line", ["g3 1 1 0", "g0", "g9 2 1 0 0 4 20 0 4 0", "g3 1 3 0 1e-7"])
