@@ -41,5 +41,6 @@ cdef class Barrier:
     cdef double filter_theta[FILTER_SIZE]
     cdef double filter_phi[FILTER_SIZE]
 
-    cdef bint start(self, Vector x, double push, double mu) noexcept
+    cdef bint start(self, Vector x, double offset) except -1
     cdef Index run(self, double accuracy) except -1
+    cdef double stiffness(self, Index j) noexcept

@@ -6,6 +6,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     Index,
     Vector,
     clamp,
+    entire,
     finite,
     interval,
     point,
@@ -22,6 +23,9 @@ DUAL_SHIFT = cython.declare(cython.double, 1e-10)
 DRAG = cython.declare(cython.double, 1e-4)
 # How far a bound's multiplier may stray from mu / gap.
 SPREAD = cython.declare(cython.double, 1e10)
+# mu falls once the error is within this multiple of it. A large mu also falls after so many steps.
+CENTRED = cython.declare(cython.double, 50)
+PATIENCE = cython.declare(Index, 20)
 ROUNDING = cython.declare(cython.double, 2e-15)
 
 
@@ -40,15 +44,15 @@ class Barrier:
         self.dv, self.dy, self.trial = arena.vector(total), arena.vector(total), arena.vector(total)
         self.saved_dv, self.saved_dy = arena.vector(total), arena.vector(total)
 
-    def start(self, x: Vector, push: float, mu: float) -> cython.bint:
-        """Starts from x, pushed off its bounds. `push` and `mu` are relative to the scales."""
+    def start(self, x: Vector, offset: float) -> cython.bint:
+        """Starts from x. Scaled, both mu and the distance from the bounds are `offset`."""
         program, v, bounds = self.program, self.v, self.bounds
         n = program.n
         for j in range(n):
             bounds[j] = program.bounds[j]
             if width(bounds[j]) <= 1e-13 * max(fabs(x[j]), 1e-3):
                 bounds[j] = point(x[j])
-            v[j] = inside(self, j, x[j], push * max(fabs(x[j]), 1.0), push)
+            v[j] = inside(self, j, x[j], offset * max(fabs(x[j]), 1.0), offset)
         if not program.enter_domain(v):
             return False
         for j in range(n):
@@ -58,14 +62,14 @@ class Barrier:
         program.rescale()
         slack = 0.02 * program.tolerance  # gives an interior to rows that leave none
         for i in range(n, program.total):
-            bounds[i] = program.bounds[i]
+            bounds[i] = program.bounds[i] if can_move(self, i) else entire()
             if width(bounds[i]) > 1e-13 * fabs(program.at[i]):
                 bounds[i] = interval(bounds[i].lo - slack, bounds[i].hi + slack)
             else:
                 bounds[i] = point(clamp(program.at[i], bounds[i]))
-            margin = max(push * program.size[i], 1e-12 * fabs(clamp(program.at[i], bounds[i])))
-            v[i] = inside(self, i, program.at[i], margin, push)
-        self.mu = mu * program.unit
+            margin = max(offset * program.size[i], 1e-12 * fabs(clamp(program.at[i], bounds[i])))
+            v[i] = inside(self, i, program.at[i], margin, offset)
+        self.mu = offset * program.unit
         for j in range(program.total):
             moves = width(bounds[j]) > 0
             self.z_lo[j] = self.mu / (v[j] - bounds[j].lo) if moves else 0.0
@@ -78,37 +82,60 @@ class Barrier:
         """Iterates until mu is `accuracy` times the objective. The result is in `v` and `y`."""
         program = self.program
         short_steps: Index = 0
-        settled = False
+        idle_steps: Index = 0
+        steps: Index = 0  # with this mu
         reset_filter(self)
         while program.proceed():
             if has_outgrown_scales(self):
                 program.rescale()
                 reset_filter(self)
             find_residuals(self)
-            while settled or error(self) <= 10 * self.mu:
-                floor = accuracy * max(min(fabs(program.f), program.unit), 1e-2)
-                if self.mu <= 1.5 * floor:
+            lingers = steps >= PATIENCE and self.theta < 1e-2 and self.mu > 1e-4 * program.unit
+            while lingers or idle_steps >= 2 or error(self) <= CENTRED * self.mu:
+                if not lower_mu(self, accuracy):
                     return CONVERGED
-                factor = min(0.2, sqrt(self.mu / program.unit))
-                self.mu = max(self.mu * max(factor, 1e-3), floor)
-                settled = False
-                program.rescale()
-                reset_filter(self)
+                lingers, idle_steps, steps = False, 0, 0
+            steps += 1
             if not factor_newton(self):
                 return STUCK
             find_direction(self, self.residual)
+            before = self.phi
             length = search_line(self)
             if length == 0:
-                if self.theta > 1e-9:
-                    return STUCK
                 program.evaluate(self.v)
-                settled = True
+                if not is_nearly_feasible(self):
+                    return STUCK
+                idle_steps = 2
                 continue
+            take_step(self, length)
+            # Where no multipliers exist, only the lack of progress shows that mu has had its turn.
+            idle = fabs(self.phi - before) < 0.5 * length * self.mu + ROUNDING * fabs(before)
+            idle_steps = idle_steps + 1 if idle and is_nearly_feasible(self) else 0
             short_steps = short_steps + 1 if length < 0.02 else 0
-            settled = take_step(self, length) and self.theta < 1e-9
             if not program.differentiate() or (short_steps > 6 and self.theta > 1e-6):
                 return STUCK
         return EXHAUSTED
+
+    def stiffness(self, j: Index) -> float:
+        """The primal-dual second derivative of the barrier terms."""
+        if width(self.bounds[j]) == 0:
+            return 0.0
+        v, bounds = self.v[j], self.bounds[j]
+        return self.z_lo[j] / (v - bounds.lo) + self.z_hi[j] / (bounds.hi - v)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def lower_mu(self: Barrier, accuracy: float) -> cython.bint:
+    """False if it is low enough already."""
+    program = self.program
+    floor = accuracy * max(min(fabs(program.f), program.unit), 1e-2)
+    if not self.mu > 1.5 * floor:
+        return False
+    self.mu = max(self.mu * clamp(sqrt(self.mu / program.unit), interval(1e-3, 0.2)), floor)
+    program.rescale()
+    reset_filter(self)
+    return True
 
 
 @cython.cfunc
@@ -122,15 +149,25 @@ def inside(self: Barrier, j: Index, value: float, margin: float, share: float) -
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def estimate_multipliers(self: Barrier) -> cython.void:
+def can_move(self: Barrier, i: Index) -> cython.bint:
+    """Whether row i has a variable that is not fixed."""
+    d, node = self.program.derivatives, self.program.node[i]
+    for p in range(d.start[node], d.start[node + 1]):
+        if width(self.bounds[d.column[p]]) > 0:
+            return True
+    return False
+
+
+@cython.cfunc
+def estimate_multipliers(self: Barrier) -> cython.int:
     """Least squares, with the slacks counted as variables."""
     program, kkt, y = self.program, self.kkt, self.y
     if program.m == 0:
-        return
+        return 0
     for j in range(program.total):
         moves = width(self.bounds[j]) > 0
         force = self.z_hi[j] - self.z_lo[j]
-        weight = program.unit / program.size[j] ** 2 + stiffness(self, j)
+        weight = program.unit / program.size[j] ** 2 + self.stiffness(j)
         if j < program.n:
             kkt.omitted[j], kkt.weight[j], y[j] = not moves, weight, -program.gradient[j] - force
         else:
@@ -145,6 +182,7 @@ def estimate_multipliers(self: Barrier) -> cython.void:
     for i in range(program.n, program.total):
         if width(self.bounds[i]) > 0 and y[i] * (self.z_hi[i] - self.z_lo[i]) <= 0:
             y[i] = self.z_hi[i] - self.z_lo[i]
+    return 0
 
 
 @cython.cfunc
@@ -157,20 +195,17 @@ def is_idle(self: Barrier, i: Index) -> cython.bint:
 @cython.cfunc
 @cython.inline
 @cython.exceptval(check=False)
-def stiffness(self: Barrier, j: Index) -> float:
-    """The primal-dual second derivative of the barrier terms."""
-    if width(self.bounds[j]) == 0:
-        return 0.0
-    v, bounds = self.v[j], self.bounds[j]
-    return self.z_lo[j] / (v - bounds.lo) + self.z_hi[j] / (bounds.hi - v)
-
-
-@cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
 def drag(self: Barrier, j: Index) -> float:
     sign: Index = (self.bounds[j].hi == INF) - (self.bounds[j].lo == -INF)
     return sign * DRAG / self.program.size[j]
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def is_nearly_feasible(self: Barrier) -> cython.bint:
+    program = self.program
+    enough = max(0.1 * self.mu / program.unit, 1e-9)
+    return self.theta < enough or (self.theta < 1e-4 and program.violation < program.tolerance)
 
 
 @cython.cfunc
@@ -253,7 +288,6 @@ def error(self: Barrier) -> float:
 
 
 @cython.cfunc
-@cython.exceptval(check=False)
 def factor_newton(self: Barrier) -> cython.bint:
     program, kkt = self.program, self.kkt
     for j in range(program.total):
@@ -263,10 +297,10 @@ def factor_newton(self: Barrier) -> cython.bint:
         if moves:
             self.pull[j] = self.mu * (1 / (bounds.hi - v) - 1 / (v - bounds.lo) + drag(self, j))
         if j < program.n:
-            kkt.omitted[j], kkt.weight[j] = not moves, stiffness(self, j)
+            kkt.omitted[j], kkt.weight[j] = not moves, self.stiffness(j)
         else:
             kkt.omitted[j] = is_idle(self, j)
-            kkt.weight[j] = 1 / stiffness(self, j) if moves and not kkt.omitted[j] else 0.0
+            kkt.weight[j] = 1 / self.stiffness(j) if moves and not kkt.omitted[j] else 0.0
     program.curve(self.y)
     kkt.load(True)
     program.work += 40 * program.total
@@ -393,12 +427,12 @@ def correct(self: Barrier, length: float, theta: float, phi: float, descent: flo
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def take_step(self: Barrier, length: float) -> cython.bint:
-    """Moves to `trial`, and the multipliers with it. True if the move was lost in rounding."""
+def take_step(self: Barrier, length: float) -> cython.void:
+    """Moves to `trial`, and the multipliers with it."""
     program, mu = self.program, self.mu
     dz_lo, dz_hi = self.saved_dv, self.saved_dy
     share = max(0.99, 1 - mu / program.unit)
-    dual_length, moved = 1.0, 0.0
+    dual_length = 1.0
     for j in range(program.total):
         if width(self.bounds[j]) > 0:
             z_lo, z_hi, move = self.z_lo[j], self.z_hi[j], self.dv[j]
@@ -412,7 +446,6 @@ def take_step(self: Barrier, length: float) -> cython.bint:
         if j >= program.n:
             self.y[j] += length * self.dy[j]
         if width(self.bounds[j]) > 0:
-            moved = max(moved, fabs(self.trial[j] - self.v[j]) - 1e-13 * fabs(self.v[j]))
             self.v[j] = self.trial[j]
             central = mu / (self.v[j] - self.bounds[j].lo)
             z = self.z_lo[j] + dual_length * dz_lo[j]
@@ -420,4 +453,3 @@ def take_step(self: Barrier, length: float) -> cython.bint:
             central = mu / (self.bounds[j].hi - self.v[j])
             z = self.z_hi[j] + dual_length * dz_hi[j]
             self.z_hi[j] = clamp(z, interval(central / SPREAD, central * SPREAD))
-    return moved < 1e-18

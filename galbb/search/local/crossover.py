@@ -8,7 +8,7 @@ from cython.cimports.galbb.search.local.kkt import Kkt
 from cython.cimports.galbb.search.local.program import Program, excess
 from cython.cimports.libc.math import fabs
 
-NEWTON_STEPS = cython.declare(Index, 6)
+NEWTON_STEPS = cython.declare(Index, 8)
 ACCURACY = cython.declare(cython.double, 1e-11)
 
 
@@ -69,7 +69,8 @@ def guess_active_set(self: Crossover, barrier: Barrier) -> cython.void:
         else:
             self.v[j], active = v, False
         kkt.omitted[j] = active == (j < program.n)
-        kkt.weight[j] = 0.0
+        # Some of the barrier's curvature stays, to keep steps short where the objective is flat.
+        kkt.weight[j] = 0.01 * barrier.stiffness(j) if j < program.n else 0.0
         self.y[j] = barrier.y[j] if active else 0.0
 
 

@@ -7,7 +7,7 @@ from galbb.search.local.calculus cimport Partials
 cdef class Derivatives:
     cdef Arena arena
     cdef Tape tape
-    cdef readonly bint affordable  # if not, only `evaluate` may be called
+    cdef readonly Index order  # of the highest derivatives that are affordable: 0, 1 or 2
     cdef double work
     cdef bint kinked
     cdef double radius  # by which kinks are rounded off

@@ -23,7 +23,8 @@ from cython.cimports.galbb.search.local.calculus import (
 from cython.cimports.libc.string import memcpy, memset
 
 # The most multiplications that the gradients, or the Hessian, may take.
-MAX_PRODUCTS = cython.declare(cython.double, 4e6)
+MAX_PRODUCTS = cython.declare(cython.double, 2e7)
+MAX_ENTRIES = cython.declare(cython.double, 3e6)
 
 # Which second derivatives of an operator can be nonzero.
 XX = cython.declare(Index, 1)
@@ -48,8 +49,9 @@ class Derivatives:
             cython.pointer(Partials), arena.allocate(tape.size * cython.sizeof(Partials))
         )
         list_nodes(self, roots)
-        self.affordable = lay_out_gradients(self) and lay_out_hessian(self)
-        if self.affordable:
+        self.order = 0
+        if lay_out_gradients(self):
+            self.order = 2 if lay_out_hessian(self) else 1
             for j in range(tape.n):
                 self.gradient[j] = 1.0
             for i in range(self.live_count):
@@ -268,7 +270,7 @@ def lay_out_gradients(self: Derivatives) -> cython.bint:
                     if seen[column[p]] != k:
                         seen[column[p]], column[used] = k, column[p]
                         used += 1
-            if products > MAX_PRODUCTS:
+            if products > MAX_PRODUCTS or used > MAX_ENTRIES:
                 return False
         start[k + 1] = used
     self.start, self.column, self.gradient = start, column, arena.vector(used)
@@ -295,8 +297,10 @@ def lay_out_hessian(self: Derivatives) -> cython.bint:
             return False
     self.hessian_cost = self.value_cost + 1.5 * products
 
-    self.slot = slot = arena.indices(cython.cast(Index, products))
     most = cython.cast(Index, min(products, 0.5 * tape.n * (tape.n + 1.0)))
+    if most > MAX_ENTRIES:
+        return False
+    self.slot = slot = arena.indices(cython.cast(Index, products))
     self.entry_row, self.entry_column = arena.indices(most), arena.indices(most)
     scratch = Arena()
     buckets = 2 * most + 1

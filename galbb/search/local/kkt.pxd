@@ -13,9 +13,10 @@ cdef class Kkt:
     cdef Vector scale
     cdef Vector curvature  # the scaled diagonal of H
     cdef double shift  # the last nonzero one that gave the right inertia
-    cdef bint shifted
+    cdef bint shifted  # the last factorization needed it
+    cdef Index order  # of the derivatives loaded
 
     cdef void load(self, bint with_hessian) noexcept
-    cdef Index factor(self, double primal, double dual) noexcept
-    cdef bint factor_convexified(self, double dual) noexcept
+    cdef Index factor(self, double primal, double dual) except -2
+    cdef bint factor_convexified(self, double dual) except -1
     cdef void solve(self, Vector b) noexcept

@@ -13,7 +13,7 @@ from cython.cimports.libc.math import sqrt
 
 # Keeps the system regular along a direction in which nothing changes.
 LEAST_SHIFT = cython.declare(cython.double, 1e-13)
-MAX_SHIFT = cython.declare(cython.double, 1e20)
+MAX_SHIFT = cython.declare(cython.double, 1e40)
 
 
 @cython.final
@@ -47,6 +47,7 @@ class Kkt:
         """Takes J, and H or zero, from the program."""
         program, d = self.program, self.program.derivatives
         scale, value, place = self.scale, self.ldl.value, self.ldl.place
+        self.order = 2 if with_hessian else 1
         root = sqrt(program.unit)
         for j in range(program.n):
             scale[j] = program.size[j] / root
@@ -85,12 +86,15 @@ class Kkt:
         program.work += ldl.work
         ldl.work = 0.0
         if ldl.too_big:
-            program.iterations_left, ldl.too_big = 0, False
+            program.derivatives.order = self.order - 1
+            program.iterations_left, ldl.too_big = -1, False
+        program.poll()
         return (negative > rows) - (negative < rows)
 
     def factor_convexified(self, dual: float) -> cython.bint:
         """Factors with about the least shift that makes H + W positive on J's null space."""
         shift = 0.0
+        # While shifts are needed, only every other iteration tries to do without.
         if self.shifted and self.shift > 1e-10 and self.program.iterations_left % 2:
             shift = self.shift / 3
         while shift < MAX_SHIFT and self.program.iterations_left >= 0:
@@ -100,8 +104,6 @@ class Kkt:
                 if self.shifted:
                     self.shift = shift
                 return True
-            if self.program.iterations_left == 0:
-                break
             if inertia < 0 and dual < 1e-6:
                 dual *= 100
             elif shift == 0:
@@ -115,5 +117,6 @@ class Kkt:
         for j in range(self.program.total):
             b[j] *= self.scale[j]
         self.ldl.solve(b)
+        self.program.work += 2 * self.ldl.used + 12 * self.program.total
         for j in range(self.program.total):
             b[j] *= self.scale[j]

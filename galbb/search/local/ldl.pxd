@@ -1,6 +1,11 @@
 from galbb.interval.arithmetic cimport Index, Indices, Vector
 from galbb.interval.memory cimport Arena
 
+cdef enum:  # the state of a pivot
+    AHEAD
+    REACHED
+    DONE
+
 # A column of the Schur complement, scattered.
 ctypedef struct Column:
     Index pivot
@@ -49,7 +54,10 @@ cdef class Ldl:
     cdef Indices omitted  # these rows and columns are left out, and their unknowns are 0
 
     cdef Indices order
-    cdef Indices done
+    cdef Indices state
+    cdef Indices waiting  # the first of the pivots that wait for this one's turn
+    cdef Indices queue  # and the next after each
+    cdef Index negative  # eigenvalues so far; -1 after a singular pivot
     cdef Indices mark
     cdef Index stamp
     cdef Column one

@@ -5,13 +5,21 @@ from collections.abc import Sequence
 import cython
 from cython.cimports.galbb.interval.arithmetic import Index, Indices, Vector, finite
 from cython.cimports.galbb.interval.memory import Arena, floats
-from cython.cimports.galbb.search.local.ldl import Columns, Element, Link, Step
+from cython.cimports.galbb.search.local.ldl import (
+    AHEAD,
+    DONE,
+    REACHED,
+    Columns,
+    Element,
+    Link,
+    Step,
+)
 from cython.cimports.galbb.search.local.ordering import elimination_order
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.stdlib import free, realloc
 
 # A pivot this small beside its column is still taken, since leaving the order costs fill.
-THRESHOLD = cython.declare(cython.double, 1e-4)
+THRESHOLD = cython.declare(cython.double, 1e-6)
 MAX_ELEMENTS = cython.declare(Index, 4_000_000)
 MAX_WORK = cython.declare(cython.double, 3e8)
 
@@ -28,7 +36,8 @@ class Ldl:
         self.size = size
         self.arena = arena = Arena()
         self.diagonal, self.scratch = arena.vector(size), arena.vector(size)
-        self.omitted, self.done = arena.indices(size), arena.indices(size)
+        self.omitted, self.state = arena.indices(size), arena.indices(size)
+        self.waiting, self.queue = arena.indices(size), arena.indices(size)
         self.mark, self.head = arena.indices(size), arena.indices(size)
         self.one.pattern, self.one.value = arena.indices(size), arena.vector(size)
         self.two.pattern, self.two.value = arena.indices(size), arena.vector(size)
@@ -54,35 +63,25 @@ class Ldl:
 
         Stops early, with no usable factors, once that number exceeds `most_negative`.
         """
-        one, two = cython.address(self.one), cython.address(self.two)
         for j in range(self.size):
-            self.done[j], self.head[j], self.mark[j] = self.omitted[j], -1, 0
-        self.used = self.step_count = self.stamp = 0
-        negative: Index = 0
+            self.state[j] = DONE if self.omitted[j] else AHEAD
+            self.head[j], self.waiting[j], self.mark[j] = -1, -1, 0
+        self.used = self.step_count = self.stamp = self.negative = 0
         allowance = self.work + MAX_WORK
         for at in range(self.size):
             j = self.order[at]
-            while not self.done[j]:
+            if self.state[j] == AHEAD:
+                self.state[j] = REACHED
+            following = self.waiting[j]
+            while j >= 0:
                 if self.work > allowance or not reserve(self):
                     self.too_big = True
                     return -1
-                gather(self, j, one)
-                chosen = one
-                if fabs(one.diagonal) < THRESHOLD * one.largest:
-                    gather(self, one.peak, two)
-                    if fabs(one.diagonal) * two.largest < THRESHOLD * one.largest * one.largest:
-                        chosen = two
-                        if fabs(two.diagonal) < THRESHOLD * two.largest:
-                            eliminate_pair(self, one, two)
-                            negative += 1
-                            continue
-                if chosen.diagonal == 0 or not finite(chosen.diagonal):
-                    return -1
-                eliminate(self, chosen)
-                negative += chosen.diagonal < 0
-                if negative > most_negative:
-                    return negative
-        return negative
+                if self.state[j] == DONE or not take_pivot(self, j):
+                    j, following = following, self.queue[following] if following >= 0 else -1
+                if self.negative < 0 or self.negative > most_negative:
+                    return self.negative
+        return self.negative
 
     def solve(self, b: Vector) -> cython.void:
         """Overwrites b with the solution."""
@@ -100,7 +99,6 @@ class Ldl:
             for e in range(step.begin, step.end):
                 total -= elements[e].value * b[elements[e].row]
             b[step.pivot] = total
-        self.work += 2 * self.used + 10 * self.size
 
 
 def solve_dense(matrix: Sequence[Sequence[float]], b: Sequence[float]) -> tuple[int, list]:
@@ -143,9 +141,34 @@ def reserve(self: Ldl) -> cython.bint:
 
 @cython.cfunc
 @cython.exceptval(check=False)
+def take_pivot(self: Ldl, j: Index) -> cython.bint:
+    """Eliminates j, or its largest neighbour, or both. False if j has to wait instead.
+
+    It waits for that neighbour's turn, since taking a pivot early can fill the whole matrix.
+    """
+    one, two = cython.address(self.one), cython.address(self.two)
+    gather(self, j, one)
+    if fabs(one.diagonal) >= THRESHOLD * one.largest or one.largest == 0:
+        eliminate(self, one)
+        return True
+    if self.state[one.peak] == AHEAD:
+        self.queue[j], self.waiting[one.peak] = self.waiting[one.peak], j
+        return False
+    gather(self, one.peak, two)
+    if fabs(one.diagonal) * two.largest >= THRESHOLD * one.largest * one.largest:
+        eliminate(self, one)
+    elif fabs(two.diagonal) >= THRESHOLD * two.largest:
+        eliminate(self, two)
+    else:
+        eliminate_pair(self, one, two)
+    return True
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
 def gather(self: Ldl, j: Index, column: Columns) -> cython.void:
     """Column j of the Schur complement."""
-    value, pattern, mark, done = column.value, column.pattern, self.mark, self.done
+    value, pattern, mark, state = column.value, column.pattern, self.mark, self.state
     elements = self.elements
     self.stamp += 1
     stamp = self.stamp
@@ -154,7 +177,7 @@ def gather(self: Ldl, j: Index, column: Columns) -> cython.void:
     value[j], mark[j] = self.diagonal[j], stamp
     for e in range(self.start[j], self.start[j + 1]):
         i = self.row[e]
-        if not done[i] and self.value[e] != 0:
+        if state[i] != DONE and self.value[e] != 0:
             value[i], mark[i], pattern[count] = self.value[e], stamp, i
             count += 1
     link = self.head[j]
@@ -166,7 +189,7 @@ def gather(self: Ldl, j: Index, column: Columns) -> cython.void:
             i = elements[e].row
             if mark[i] == stamp:
                 value[i] -= weight * elements[e].value
-            elif done[i]:
+            elif state[i] == DONE:
                 elements[e], elements[step.pending] = elements[step.pending], elements[e]
                 step.pending += 1
             else:
@@ -199,13 +222,14 @@ def close(self: Ldl, pivot: Index, partner: Index, own: float, cross: float) -> 
     begin = self.steps[self.step_count - 1].end if self.step_count else 0
     self.steps[self.step_count] = Step(pivot, partner, own, cross, begin, begin, self.used)
     self.step_count += 1
-    self.done[pivot] = True
+    self.state[pivot] = DONE
 
 
 @cython.cfunc
 @cython.exceptval(check=False)
 def eliminate(self: Ldl, column: Columns) -> cython.void:
     inverse = 1 / column.diagonal
+    self.negative = self.negative + (column.diagonal < 0) if finite(inverse) else -1
     for e in range(column.count):
         i = column.pattern[e]
         append(self, i, column.value[i] * inverse, column.value[i])
@@ -218,6 +242,7 @@ def eliminate_pair(self: Ldl, one: Columns, two: Columns) -> cython.void:
     """A 2 x 2 pivot. The pivoting rule makes its determinant negative."""
     off = one.value[two.pivot]
     determinant = one.diagonal * two.diagonal - off * off
+    self.negative = self.negative + 1 if determinant < 0 else -1
     # Spread both columns over the union of their patterns; `two` was gathered last.
     count = two.count
     for e in range(one.count):

@@ -31,6 +31,7 @@ cdef class Program:
     cdef Index iterations_left
 
     cdef void begin(self, Intervals box, Index max_iterations) noexcept
+    cdef void poll(self) except *
     cdef bint proceed(self) except -1
     cdef bint evaluate(self, Vector x) noexcept
     cdef bint differentiate(self) noexcept

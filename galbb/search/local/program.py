@@ -58,17 +58,22 @@ class Program:
         self.best_f = self.best_violation = INF
         self.unit = 1.0
 
-    def proceed(self) -> cython.bint:
-        """Takes one iteration from the budget, if there is one."""
-        self.work += self.derivatives.work + 100 + 30 * self.total
+    def poll(self) -> cython.void:
+        """Ends the budget if the run has reached a limit."""
+        self.work += self.derivatives.work
         self.derivatives.work = 0.0
         if self.work >= self.next_poll:
             if self.limits.reached():
-                self.iterations_left = 0
+                self.iterations_left = -1
             else:
                 self.next_poll = self.work + POLL_WORK
+
+    def proceed(self) -> cython.bint:
+        """Takes one iteration from the budget, if there is one."""
+        self.work += 100 + 30 * self.total
         self.iterations_left -= 1
-        return self.iterations_left >= 0 and not self.is_unbounded()
+        self.poll()
+        return self.iterations_left >= 0 and self.derivatives.order > 0 and not self.is_unbounded()
 
     def is_unbounded(self) -> cython.bint:
         return self.best_f < UNBOUNDED and self.best_violation <= self.tolerance
@@ -127,7 +132,7 @@ class Program:
             size = 0.0
             for p in range(d.start[self.node[i]], d.start[self.node[i] + 1]):
                 size = max(size, fabs(d.gradient[p]) * self.size[d.column[p]])
-            self.size[i] = max(size, 1e-4)
+            self.size[i] = max(size, 1e-6)
         for j in range(self.n):
             self.size[j] = max(self.size[j], 1e-100)
 

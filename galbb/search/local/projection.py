@@ -10,7 +10,9 @@ from cython.cimports.libc.math import fabs, sqrt
 # How often one step may add the bounds and rows that it runs into.
 PASSES = cython.declare(Index, 4)
 # The iterations to wait for real progress.
-PATIENCE = cython.declare(Index, 8)
+PATIENCE = cython.declare(Index, 6)
+# A step may raise the misfit by this factor, which carries it out of many local minima.
+LEEWAY = cython.declare(cython.double, 10)
 
 
 @cython.final
@@ -31,7 +33,7 @@ class Projection:
         program = self.program
         if not program.enter_domain(x):
             return False
-        caution, record, least = 1e-2, INF, INF
+        caution, record, least = 1e-3, INF, INF
         waited: Index = 0
         while program.violation > goal and program.proceed():
             program.differentiate()
@@ -39,11 +41,11 @@ class Projection:
             copy(self.base, program.at, program.total)
             before = misfit(self)
             waited += 1
-            if before < 0.7 * record or program.violation < 0.5 * least:
+            if before < 0.5 * record or program.violation < 0.5 * least:
                 record, least, waited = min(before, record), min(program.violation, least), 0
             if waited > (PATIENCE if program.violation > program.tolerance else 1):
                 break
-            caution = advance(self, before, caution)
+            caution = advance(self, before, caution, LEEWAY if program.violation > 1e-4 else 0.9999)
             if caution == INF:
                 program.evaluate(x)
                 break
@@ -64,8 +66,30 @@ def misfit(self: Projection) -> float:
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def advance(self: Projection, before: float, caution: float) -> float:
-    """Moves the program to a better `trial`. Returns the next caution, or INF if there is none."""
+def try_step(self: Projection, length: float) -> float:
+    """Moves the program to `trial`, and returns the misfit there."""
+    program = self.program
+    for j in range(program.n):
+        self.trial[j] = clamp(self.base[j] + length * self.step[j], program.bounds[j])
+    return misfit(self) if program.evaluate(self.trial) else INF
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def extend(self: Projection, reached: float) -> cython.void:
+    """Doubles the step while that pays: Newton's falls short on powers and exponentials."""
+    length = 1.0
+    while length < 64:
+        further = try_step(self, 2 * length)
+        if not further < 0.9 * reached:
+            try_step(self, length)
+            return
+        length, reached = 2 * length, further
+
+
+@cython.cfunc
+def advance(self: Projection, before: float, caution: float, leeway: float) -> float:
+    """Moves the program to a new `trial`. Returns the next caution, or INF if there is none."""
     program = self.program
     self.kkt.load(False)
     for _ in range(8):
@@ -73,20 +97,19 @@ def advance(self: Projection, before: float, caution: float) -> float:
         if find_step(self, max(caution * min(sqrt(before), 1.0), 1e-18)):
             length = 1.0
             for halvings in range(3):
-                for j in range(program.n):
-                    moved = self.base[j] + length * self.step[j]
-                    self.trial[j] = clamp(moved, program.bounds[j])
-                if program.evaluate(self.trial) and misfit(self) < (1 - 1e-4) * before:
-                    return caution * 4 if halvings else max(caution / 8, 1e-12)
+                after = try_step(self, length)
+                if after < leeway * before:
+                    if not halvings and 0.03 * before < after < before:
+                        extend(self, after)
+                    return caution * 4 if halvings or after > before else max(caution / 8, 1e-12)
                 length *= 0.4
-        if before < 1e-28 or program.iterations_left <= 0:
+        if before < 1e-28 or program.iterations_left < 0:
             break
         caution = max(30 * caution, 1e-4)
     return INF
 
 
 @cython.cfunc
-@cython.exceptval(check=False)
 def find_step(self: Projection, damping: float) -> cython.bint:
     """The damped Gauss-Newton step, on a working set that grows with what the step violates."""
     program, kkt = self.program, self.kkt

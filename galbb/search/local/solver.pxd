@@ -13,6 +13,7 @@ cdef class LocalSolver:
     cdef Barrier barrier
     cdef Crossover crossover
     cdef bint has_objective
+    cdef Vector start
     # One a row, for L = f + sum y c: y >= 0 at an upper side and y <= 0 at a lower one.
     cdef Vector multipliers
     cdef readonly double work  # a running count of effort, in about nanoseconds

@@ -15,7 +15,7 @@ from cython.cimports.galbb.interval.arithmetic import (
 )
 from cython.cimports.galbb.interval.memory import Arena, floats
 from cython.cimports.galbb.interval.tape import Tape
-from cython.cimports.galbb.search.local.barrier import CONVERGED, STUCK, Barrier
+from cython.cimports.galbb.search.local.barrier import CONVERGED, EXHAUSTED, STUCK, Barrier
 from cython.cimports.galbb.search.local.crossover import Crossover
 from cython.cimports.galbb.search.local.kkt import Kkt
 from cython.cimports.galbb.search.local.program import Program, copy, fill
@@ -24,6 +24,10 @@ from cython.cimports.libc.math import fabs
 
 from galbb.limits import Limits
 
+# The violation at which the barrier takes over from the first projection.
+ROUGHLY_FEASIBLE = cython.declare(cython.double, 1e-2)
+# The first barrier parameter and distance from the bounds, relative to the scales.
+FIRST_OFFSET = cython.declare(cython.double, 3e-2)
 RESTARTS = cython.declare(Index, 4)
 # The iterations for making the last point feasible, on top of the caller's.
 POLISH_ITERATIONS = cython.declare(Index, 15)
@@ -36,7 +40,8 @@ POLISH = cython.declare(cython.double, 1e-4)
 class LocalSolver:
     """Minimizes the node at tape position `objective`, with each of `rows` within its sides.
 
-    A model too dense to differentiate is declined: the start comes back, clamped to the box.
+    A model too dense for second derivatives is only projected. One too dense even for that is
+    declined: the start comes back, clamped to the box.
     """
 
     def __init__(
@@ -50,9 +55,10 @@ class LocalSolver:
     ) -> None:
         self.arena = Arena()
         self.multipliers = self.arena.vector(len(rows))
+        self.start = self.arena.vector(tape.n)
         self.program = program = Program(tape, objective, rows, sides, feas_tol / 2, limits)
         self.has_objective = tape.op[program.objective] != c.CONST
-        if program.derivatives.affordable:
+        if program.derivatives.order > 0:
             kkt = Kkt(program)
             self.projection = Projection(program, kkt)
             self.barrier = Barrier(program, kkt)
@@ -60,11 +66,11 @@ class LocalSolver:
 
     def solve(self, x: Vector, box: Intervals, max_iterations: Index) -> cython.bint:
         """Replaces the start x by the best point found in the box. True if that is feasible."""
-        if not self.has_objective:
-            fill(self.multipliers, 0.0, self.program.m)
-            self.converged = self.restore(x, box, max_iterations)
-            return self.converged
         fill(self.multipliers, 0.0, self.program.m)
+        if not self.has_objective or self.program.derivatives.order < 2:
+            feasible = self.restore(x, box, max_iterations)
+            self.converged = feasible and not self.has_objective
+            return feasible
         if begin(self, x, box, max_iterations):
             descend(self, x)
         return finish(self, x)
@@ -103,44 +109,54 @@ def begin(self: LocalSolver, x: Vector, box: Intervals, max_iterations: Index) -
     for j in range(self.program.n):
         x[j] = clamp(x[j], box[j]) if finite(x[j]) else midpoint(box[j])
     self.program.evaluate(x)
-    return self.program.derivatives.affordable
+    return self.program.derivatives.order > 0
 
 
 @cython.cfunc
 def descend(self: LocalSolver, x: Vector) -> cython.int:
-    program, barrier, crossover = self.program, self.barrier, self.crossover
-    push, mu = 1e-2, 1e-2
+    """Projects, follows the central path, and projects again whenever that gets stuck."""
+    program, projection = self.program, self.projection
+    copy(self.start, x, program.n)
+    projection.run(x, ROUGHLY_FEASIBLE)
+    if program.violation > ROUGHLY_FEASIBLE:  # the barrier often does better than this dead end
+        copy(x, self.start, program.n)
+    offset = FIRST_OFFSET
     for _ in range(RESTARTS):
-        outcome: Index = STUCK
-        if barrier.start(x, push, mu):
-            for stage in range(2):
-                outcome = barrier.run(1e-10 if stage else 1e-6)
-                if outcome != CONVERGED:
-                    break
-                if not program.derivatives.kinked and crossover.run(barrier):
-                    copy(x, crossover.v, program.n)
-                    take_multipliers(self, crossover.y)
-                    self.converged = True
-                    return polish(self, x)
-                program.evaluate(barrier.v)
-                program.differentiate()
-            copy(x, barrier.v, program.n)
-            take_multipliers(self, barrier.y)
+        outcome = follow_path(self, x, offset)
         program.derivatives.radius = 0.0
         self.converged = outcome == CONVERGED
         if outcome != STUCK:
             break
-        if not self.projection.run(x, program.tolerance):
+        if not projection.run(x, program.tolerance) and program.iterations_left >= 0:
             return 0
-        push, mu = 0.1 * push, 0.1 * mu
-    return polish(self, x)
+        offset *= 0.1
+    program.iterations_left = POLISH_ITERATIONS
+    projection.run(x, POLISH * program.tolerance)
+    return 0
 
 
 @cython.cfunc
-def polish(self: LocalSolver, x: Vector) -> cython.int:
-    self.program.iterations_left = POLISH_ITERATIONS
-    self.projection.run(x, POLISH * self.program.tolerance)
-    return 0
+def follow_path(self: LocalSolver, x: Vector, offset: float) -> Index:
+    """Runs the barrier from x, and leaves its path as soon as the crossover succeeds."""
+    program, barrier, crossover = self.program, self.barrier, self.crossover
+    if program.iterations_left <= 0 or program.derivatives.order < 2:
+        return EXHAUSTED
+    if not barrier.start(x, offset):
+        return STUCK
+    outcome: Index = CONVERGED
+    for stage in range(2):
+        outcome = barrier.run(1e-10 if stage else 1e-6)
+        if outcome != CONVERGED:
+            break
+        if not program.derivatives.kinked and crossover.run(barrier):
+            copy(x, crossover.v, program.n)
+            take_multipliers(self, crossover.y)
+            return CONVERGED
+        program.evaluate(barrier.v)
+        program.differentiate()
+    copy(x, barrier.v, program.n)
+    take_multipliers(self, barrier.y)
+    return outcome
 
 
 @cython.cfunc

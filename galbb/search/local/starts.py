@@ -13,7 +13,8 @@ from cython.cimports.galbb.interval.arithmetic import (
     width,
 )
 from cython.cimports.galbb.interval.memory import Arena, floats
-from cython.cimports.libc.math import exp, fabs, log
+from cython.cimports.libc.float import DBL_MAX
+from cython.cimports.libc.math import fabs, pow
 
 # A range wider than this says nothing of where the variable's good values are.
 WIDE = cython.declare(cython.double, 1e6)
@@ -22,7 +23,7 @@ WIDE = cython.declare(cython.double, 1e6)
 @cython.final
 @cython.cclass
 class Starts:
-    """A seeded stream of points. Each is drawn at one scale, and the scales take turns."""
+    """A seeded stream of points. Most have one scale for all variables; a few, one for each."""
 
     def __init__(self, n: int, seed: int = 0) -> None:
         self.n = n
@@ -35,13 +36,14 @@ class Starts:
             perturb(self, x, box, near)
             return
         kind = uniform(self)
-        reach = exp(log(10.0) * (uniform(self) if kind < 0.7 else 5 * uniform(self) - 1))
+        reach = log_uniform(self, 0.3, 10.0) if kind < 0.7 else log_uniform(self, 0.1, 1e4)
         positive = uniform(self) < 0.25
-        whole = uniform(self) < 0.6
+        # The ranges narrower than this are sampled whole.
+        narrow = 0.0 if uniform(self) < 0.4 else WIDE if uniform(self) < 0.95 else 1e20
         for j in range(self.n):
             if kind > 0.85:
-                reach = exp(log(10.0) * (6 * uniform(self) - 3))
-            if whole and width(box[j]) < WIDE:
+                reach = log_uniform(self, 1e-5, 1e3)
+            if width(box[j]) < narrow:
                 x[j] = within(self, box[j])
             else:
                 x[j] = within(self, window(box[j], reach, positive))
@@ -69,7 +71,14 @@ def uniform(self: Starts) -> float:
 
 @cython.cfunc
 @cython.exceptval(check=False)
+def log_uniform(self: Starts, lo: float, hi: float) -> float:
+    return lo * pow(hi / lo, uniform(self))
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
 def within(self: Starts, span: Interval) -> float:
+    span = meet(span, interval(-DBL_MAX, DBL_MAX))
     share = uniform(self)
     return clamp((1 - share) * span.lo + share * span.hi, span)
 
@@ -81,7 +90,7 @@ def window(span: Interval, reach: float, positive: cython.bint) -> Interval:
     centre = clamp(0.0, span)
     reach *= max(fabs(centre), 1.0)
     below = 0.0 if positive and centre < span.hi else reach
-    return meet(span, interval(max(centre - below, -1e300), min(centre + reach, 1e300)))
+    return meet(span, interval(centre - below, centre + reach))
 
 
 @cython.cfunc
@@ -90,7 +99,7 @@ def perturb(self: Starts, x: Vector, box: Intervals, near: Vector) -> cython.voi
     """Either shakes every variable a little, or moves a few of them far."""
     few = uniform(self) < 0.5
     share = (1 + 0.3 * self.n * uniform(self)) / max(self.n, 1) if few else 1.0
-    strength = 2.0 if few else exp(-3 * uniform(self))
+    strength = 2.0 if few else log_uniform(self, 0.05, 1.0)
     for j in range(self.n):
         x[j] = clamp(near[j], box[j])
         if uniform(self) < share:
