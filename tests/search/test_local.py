@@ -198,3 +198,10 @@ def test_multistart_reaches_the_reference(row):
     assert sign * values[problem.objective] <= goal
     assert all(lo <= v <= hi for v, (lo, hi) in zip(x, box, strict=True))
     assert all(lo - 1e-6 <= values[node] <= hi + 1e-6 for lo, node, hi in rows)
+
+
+def test_does_not_trade_violation_for_objective():
+    dag = Dag(1)
+    solver = solver_for(dag, 0, [(0.0, square(dag, 0), 0.0)])
+    feasible, x, _ = solver.run([-1.0], [(-10.0, 10.0)])
+    assert feasible and abs(x[0]) < 1e-5

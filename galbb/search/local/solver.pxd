@@ -19,7 +19,7 @@ cdef class LocalSolver:
     cdef readonly double work  # a running count of effort, in about nanoseconds
     cdef readonly double objective_value  # of the point last returned
     cdef readonly double violation
-    cdef readonly bint converged  # that point is a local minimizer, and the multipliers are its own
+    cdef readonly bint converged  # that point is a KKT point, and the multipliers are its own
 
     cdef bint solve(self, Vector x, Intervals box, Index max_iterations) except -1
     cdef bint restore(self, Vector x, Intervals box, Index max_iterations) except -1

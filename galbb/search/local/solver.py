@@ -66,7 +66,6 @@ class LocalSolver:
 
     def solve(self, x: Vector, box: Intervals, max_iterations: Index) -> cython.bint:
         """Replaces the start x by the best point found in the box. True if that is feasible."""
-        fill(self.multipliers, 0.0, self.program.m)
         if not self.has_objective or self.program.derivatives.order < 2:
             feasible = self.restore(x, box, max_iterations)
             self.converged = feasible and not self.has_objective
@@ -106,6 +105,7 @@ def begin(self: LocalSolver, x: Vector, box: Intervals, max_iterations: Index) -
     """Clamps x to the box. False if the model is declined."""
     self.program.begin(box, max_iterations)
     self.converged = False
+    fill(self.multipliers, 0.0, self.program.m)
     for j in range(self.program.n):
         x[j] = clamp(x[j], box[j]) if finite(x[j]) else midpoint(box[j])
     self.program.evaluate(x)
@@ -175,7 +175,11 @@ def finish(self: LocalSolver, x: Vector) -> cython.bint:
     program = self.program
     program.evaluate(x)
     if program.violation <= program.tolerance:
-        beaten = program.best_f < program.f - 1e-5 * max(fabs(program.f), 0.1)
+        # A point that is lower only by what its violation buys is not better.
+        margin = 1e-5 * max(fabs(program.f), 0.1)
+        for i in range(program.m):
+            margin += 2 * fabs(self.multipliers[i]) * program.best_violation
+        beaten = program.best_f < program.f - margin or program.is_unbounded()
     else:
         beaten = program.best_violation < program.violation
     if beaten:
