@@ -25,7 +25,7 @@ from cython.cimports.galbb.interval.arithmetic import (
 )
 from cython.cimports.galbb.interval.binary import binary, binary_decoration, binary_value, partial
 from cython.cimports.galbb.interval.elementary import slope, unary, unary_decoration, value
-from cython.cimports.galbb.interval.memory import Arena, pairs
+from cython.cimports.galbb.interval.memory import Arena, floats, pairs
 
 from galbb.model import exact
 from galbb.model.dag import Dag
@@ -207,12 +207,27 @@ class Tape:
         self.sweep(values, decorations, self.size)
         return pairs(values, self.size), [decorations[k] for k in range(self.size)]
 
-    def slopes(self, box: Sequence[tuple[float, float]], node: int) -> list:
-        """The interval gradient of one DAG node over a box."""
+    def at(self, x: Sequence[float]) -> list:
+        """The floating-point value at each position."""
+        arena = Arena()
+        values = arena.vector_of([*x, *[0.0] * (self.size - self.n)])
+        self.evaluate(values)
+        return floats(values, self.size)
+
+    def gradient(self, x: Sequence[float], weights: Sequence[tuple[int, float]]) -> list:
+        """About the gradient at x of a weighted sum of DAG nodes."""
+        return [lo / 2 + hi / 2 for lo, hi in self.slopes([(v, v) for v in x], weights)]
+
+    def slopes(
+        self, box: Sequence[tuple[float, float]], weights: Sequence[tuple[int, float]]
+    ) -> list:
+        """The interval gradient over a box of a weighted sum of DAG nodes."""
         arena = Arena()
         values = arena.intervals_of(self.ranges(box)[0])
         adjoints = arena.intervals(self.size)
-        adjoints[cython.cast(Index, self.position[node])] = point(1.0)
+        for node, weight in weights:
+            k: Index = self.position[node]
+            adjoints[k] = add(adjoints[k], point(weight))
         self.adjoin(values, adjoints, self.size)
         return pairs(adjoints, self.n)
 

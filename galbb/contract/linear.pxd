@@ -1,0 +1,14 @@
+cimport cython
+
+from galbb.contract.technique cimport Technique
+from galbb.relax.lifted cimport LiftedLp
+
+
+@cython.final
+cdef class LpBound(Technique):
+    cdef readonly LiftedLp lp
+    cdef bint is_solved  # HiGHS holds this box's LP and a point of it
+    cdef Py_ssize_t visit  # the value of `Domain.visits` when it was solved
+
+    cdef bint reduce_by_duals(self, double bound, double ceiling) noexcept
+    cdef bint is_refuted(self) except -1

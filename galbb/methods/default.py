@@ -1,0 +1,43 @@
+"""The default strategy: how the model is prepared, and what is done on a box, cheapest first."""
+
+import os  # KNOB
+
+from galbb.contract.domain import Domain
+from galbb.contract.lagrangian import LagrangianBound
+from galbb.contract.linear import LpBound
+from galbb.contract.monotonicity import Monotonicity
+from galbb.contract.reduction import LpReduction
+from galbb.contract.shaving import Shaving
+from galbb.methods.auglag import outer_loop
+from galbb.methods.session import Session
+from galbb.methods.structure import exploit_structure
+from galbb.search.branching import Blame
+from galbb.search.primal import LocalSearch
+from galbb.search.tree import Tree
+
+
+def knob(name, *default):  # KNOB
+    return tuple(map(float, os.environ[name].split(","))) if name in os.environ else default
+
+
+def solve(session: Session) -> None:
+    domain = exploit_structure(session)
+    tree, lagrangian = assemble(session, domain)
+    outer_loop(session, tree, lagrangian)
+
+
+def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
+    """`with_effort(share, worth)`: a technique may spend this share of what the others do, and
+    earns `worth` more calls for each box that it closes."""
+    limits = session.limits
+    lagrangian = LagrangianBound(domain, limits)
+    lp = LpBound(domain, limits)
+    techniques = [
+        LocalSearch(domain, limits, session.incumbent).with_effort(*knob("LS", 0.15, 0)),
+        Monotonicity(domain, limits).with_effort(*knob("MO", 0.03, 20)),
+        lagrangian.with_effort(*knob("LA", 0.1, 20)),
+        Shaving(domain, limits).with_effort(*knob("SH", 0.1, 5)),
+        lp.with_effort(*knob("LP", 1.0, 20)),
+        LpReduction(domain, limits, lp).with_effort(*knob("OB", 0.1, 2)),
+    ]
+    return Tree(domain, techniques, Blame(domain), limits), lagrangian

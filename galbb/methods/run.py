@@ -1,0 +1,33 @@
+"""From a problem to its result, by the method that the options name."""
+
+from collections.abc import Callable
+
+from galbb.limits import Limits, Stopped
+from galbb.methods import default
+from galbb.methods.session import Session
+from galbb.model.presolve import presolve
+from galbb.model.problem import Problem
+from galbb.options import Options
+from galbb.result import Progress, Result
+
+
+def run(
+    problem: Problem,
+    options: Options,
+    limits: Limits,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    session = None
+    try:
+        session = Session(presolve(problem, options.box), options, limits, on_progress)
+        default.solve(session)
+    except Stopped:
+        pass
+    if session is None:
+        return Result(
+            status="limit",
+            stop_reason=limits.reason,
+            method=options.method,
+            seconds=limits.elapsed(),
+        )
+    return session.result()

@@ -1,0 +1,27 @@
+"""Compiles the presolved problem, with all the structure that its root ranges reveal."""
+
+from galbb.contract.domain import Domain
+from galbb.contract.propagation import propagate
+from galbb.interval.system import System
+from galbb.methods.session import Session
+from galbb.model.curvature import convex_groups
+
+SWEEPS = 50
+
+
+def exploit_structure(session: Session) -> Domain:
+    problem, feas_tol = session.presolved.problem, session.options.feas_tol
+    system = System(problem, feas_tol)
+    domain = Domain(system)
+    if not propagate(domain, SWEEPS):
+        return Domain(system)  # the tree finds the same, and gives the reason
+    ranges = dict(zip(system.tape.nodes, domain.node_ranges(), strict=True))
+    groups = convex_groups(problem.dag, system.tape.nodes, ranges.__getitem__)
+    if groups:
+        system = System(problem, feas_tol, (), groups)
+        domain = Domain(system)
+        if not propagate(domain, SWEEPS):
+            return Domain(system)
+    system.add_curves(domain.node_ranges())
+    domain.revisit()
+    return domain

@@ -1,0 +1,153 @@
+"""Presolve: the model as a minimization, simplified, and without the variables that rows define."""
+
+import math
+import os  # KNOB
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from galbb.model import exact
+from galbb.model.curvature import summands
+from galbb.model.dag import SUM
+from galbb.model.exact import Real
+from galbb.model.problem import Problem
+from galbb.model.simplify import simplify
+
+MAX_SEARCH = 2000
+MAX_FILL = 60
+# A pivot this much smaller than the rest of its row would magnify rounding errors.
+SMALL_PIVOT = 1e-3
+POLICY = int(os.environ.get("POLICY", 1))  # KNOB
+
+
+class Substitution(NamedTuple):
+    """Row `row` defines the variable, with this coefficient, and now holds its bounds."""
+
+    variable: int
+    row: int
+    coefficient: Real
+
+
+@dataclass
+class Presolved:
+    """The model's rows keep their places in `problem`. Rows after them are presolve's own."""
+
+    original: Problem
+    problem: Problem
+    variables: list[int]  # the node that stands for each of the original's variables
+    substitutions: list[Substitution] = field(default_factory=list)
+    assumed_box: float | None = None
+
+    @property
+    def sign(self) -> float:
+        return -1.0 if self.original.maximize else 1.0
+
+
+def presolve(original: Problem, box: float | None = None, substitute: bool = True) -> Presolved:
+    problem = original if box is None else within(original, box)
+    is_assumed = (problem.lower, problem.upper) != (original.lower, original.upper)
+    if problem.maximize:
+        negated = problem.dag.sum([problem.objective], [-1.0])
+        problem = replace(problem, objective=negated, maximize=False)
+    problem = simplify(problem)
+    result = Presolved(original, problem, list(range(problem.n)))
+    result.assumed_box = box if is_assumed else None
+    if substitute:
+        eliminate(result)
+    return result
+
+
+def within(problem: Problem, radius: float) -> Problem:
+    return replace(
+        problem,
+        lower=[-radius if bound == -math.inf else bound for bound in problem.lower],
+        upper=[radius if bound == math.inf else bound for bound in problem.upper],
+    )
+
+
+def eliminate(presolved: Presolved) -> None:
+    """Replaces fixed variables by their values, and defined ones by their definitions."""
+    problem = presolved.problem
+    dag = problem.dag
+    definitions = {
+        j: dag.const(lo + 0.0)
+        for j, (lo, hi) in enumerate(zip(problem.lower, problem.upper, strict=True))
+        if lo == hi and math.isfinite(lo)
+    }
+    fixed = list(definitions)
+    presolved.substitutions = choose_substitutions(problem, definitions)
+    if not definitions:
+        return
+    rows, lower, upper = list(problem.rows), list(problem.row_lower), list(problem.row_upper)
+    for j, i, _ in presolved.substitutions:
+        rows[i], lower[i], upper[i] = j, problem.lower[j], problem.upper[j]
+    reduced = simplify(replace(problem, rows=rows, row_lower=lower, row_upper=upper), definitions)
+    nodes = {j: reduced.rows[i] for j, i, _ in presolved.substitutions}
+    nodes |= {j: reduced.dag.const(problem.lower[j] + 0.0) for j in fixed}
+    nodes |= {j: at for at, j in enumerate(j for j in range(problem.n) if j not in definitions)}
+    presolved.problem, presolved.variables = reduced, [nodes[j] for j in range(problem.n)]
+
+
+def choose_substitutions(problem: Problem, definitions: dict[int, int]) -> list[Substitution]:
+    """Adds to `definitions` the variables that are better off defined by an equality."""
+    dag, n = problem.dag, problem.n
+    equalities = [
+        i
+        for i, (lo, hi) in enumerate(zip(problem.row_lower, problem.row_upper, strict=True))
+        if lo == hi and math.isfinite(lo)
+    ]
+    if not equalities:
+        return []
+    nodes = dag.reachable([problem.objective, *problem.rows])
+    uses = Counter([a for k in nodes for a in dag.args[k] if a < n])
+    nonlinear: set[int] = set()
+    for k in reversed(nodes):
+        if dag.op[k] is not SUM or k in nonlinear:
+            nonlinear.update(dag.args[k])
+    chosen = []
+    for i in equalities:
+        terms, offset = summands(dag, problem.rows[i])
+        live = [k for k in terms if k not in definitions or dag.args[definitions[k]]]
+        is_linear = all(k < n for k in terms)
+        largest = max([abs(exact.nearest(terms[k])) for k in live if k < n], default=0.0)
+        candidates = []
+        for j in live:
+            if j >= n or j in definitions or abs(terms[j]) <= SMALL_PIVOT * largest:
+                continue
+            is_free = problem.lower[j] == -math.inf and problem.upper[j] == math.inf
+            if is_linear and len(live) <= 2:
+                pass
+            elif (uses[j] - 1) * len(terms) > MAX_FILL and uses[j] > 2:
+                continue
+            elif POLICY == 0 and (j in nonlinear or not is_free):
+                continue
+            elif POLICY == 1 and j in nonlinear and not (is_free and is_linear):
+                continue
+            elif POLICY == 2 and j in nonlinear and not is_free:
+                continue
+            elif POLICY == 3 and j in nonlinear and is_linear and not is_free:
+                continue
+            candidates.append((not is_free, j in nonlinear, uses[j], -j))
+        for *_, last in sorted(candidates)[:3]:
+            j = -last
+            others = [k for k in terms if k != j]
+            if not reaches(problem, others, j, definitions):
+                weights = [exact.div(-terms[k], terms[j]) for k in others]
+                rest = exact.div(exact.add(problem.row_lower[i], -offset), terms[j])
+                definitions[j] = dag.sum(others, weights, rest)
+                chosen.append(Substitution(j, i, terms[j]))
+                if j in nonlinear:
+                    nonlinear.update(others)
+                break
+    return chosen
+
+
+def reaches(problem: Problem, nodes: list[int], j: int, definitions: dict[int, int]) -> bool:
+    """Whether the nodes may depend on variable j. A long search counts as yes."""
+    seen, stack = set(nodes), list(nodes)
+    while stack and j not in seen and len(seen) < MAX_SEARCH:
+        k = stack.pop()
+        fresh = {definitions[k]} if k in definitions else set(problem.dag.args[k])
+        stack += fresh - seen
+        seen |= fresh
+    return bool(stack) or j in seen

@@ -1,0 +1,19 @@
+cimport cython
+
+from galbb.interval.arithmetic cimport Index, Indices, Interval, Intervals, Vector
+from galbb.interval.memory cimport Arena
+from galbb.relax.rows cimport Rows
+
+
+@cython.final
+cdef class SafeBound:
+    cdef Arena arena
+    cdef Rows rows
+    cdef Intervals reduced  # by column
+    cdef double base  # cost * z >= base + reduced * z
+    cdef Intervals weights  # by row: the multipliers in use
+    cdef Index capacity
+    cdef Indices cleared
+
+    cdef double derive(self, Intervals cost, Vector dual, Intervals ranges) except? -1
+    cdef double total(self, Intervals ranges) noexcept

@@ -1,0 +1,125 @@
+"""Safe LP bounds from any multipliers (Neumaier and Shcherbina).
+
+For every y, cost * z = y' A z + (cost - A' y) z. The rows' sides bound the first part and the
+columns' ranges the second, both in interval arithmetic. With no cost, a positive bound proves
+that there is no z at all.
+"""
+
+import cython
+from cython.cimports.galbb.interval.arithmetic import (
+    INF,
+    Index,
+    Interval,
+    Intervals,
+    Vector,
+    add,
+    add_down,
+    contains,
+    div,
+    is_zero,
+    magnitude,
+    mul,
+    point,
+    sub,
+)
+from cython.cimports.galbb.interval.memory import Arena
+from cython.cimports.galbb.relax.rows import Rows
+
+MAX_REPAIRS = cython.declare(Index, 60)
+
+
+@cython.final
+@cython.cclass
+class SafeBound:
+    def __init__(self, rows: Rows) -> None:
+        self.rows, self.arena = rows, Arena()
+        self.reduced = self.arena.intervals(rows.width)
+        self.cleared = self.arena.indices(rows.width)
+
+    def derive(self, cost: Intervals, dual: Vector, ranges: Intervals) -> float:
+        """A lower bound of cost * z over the rows and `ranges`. `cost` may be NULL, for zero."""
+        rows: Rows = self.rows
+        if self.capacity < rows.count:
+            self.capacity = rows.row_capacity
+            self.weights = self.arena.intervals(self.capacity)
+        for j in range(rows.width):
+            self.reduced[j] = point(0.0) if cost == cython.NULL else cost[j]
+        for i in range(rows.count):
+            self.weights[i] = point(0.0)
+            if dual[i] != 0:
+                shift(self, i, point(dual[i]))
+        repair(self, ranges)
+        self.base = 0.0
+        for i in range(rows.count):
+            if not is_zero(self.weights[i]):
+                self.base = add_down(self.base, mul(self.weights[i], rows.sides[i]).lo)
+        return self.total(ranges)
+
+    def total(self, ranges: Intervals) -> float:
+        bound = self.base
+        for j in range(self.rows.width):
+            bound = add_down(bound, mul(self.reduced[j], ranges[self.rows.node[j]]).lo)
+        return bound
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def shift(safe: SafeBound, i: Index, step: Interval) -> cython.void:
+    rows: Rows = safe.rows
+    safe.weights[i] = add(safe.weights[i], step)
+    for e in range(rows.first[i], rows.first[i + 1]):
+        j = rows.entry_column[e]
+        safe.reduced[j] = sub(safe.reduced[j], mul(step, rows.entry[e]))
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def is_void(safe: SafeBound, j: Index, ranges: Intervals) -> cython.bint:
+    """Whether column j's term is unbounded below, or swamped by rounding on a huge range."""
+    x, r = ranges[safe.rows.node[j]], safe.reduced[j]
+    return (r.lo < 0 and x.hi > 1e13) or (r.hi > 0 and x.lo < -1e13)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def repair(safe: SafeBound, ranges: Intervals) -> cython.void:
+    """Makes the reduced costs of unbounded columns exactly zero, where that is easy.
+
+    Such a cost is rounding noise. Some real step within reduced / entry on one row's multiplier
+    cancels it. A row that holds a cleared column may not move again.
+    """
+    rows: Rows = safe.rows
+    repairs: Index = 0
+    while repairs < MAX_REPAIRS:
+        waiting: Index = 0
+        for j in range(rows.width):
+            # 1 for a column to clear; 2 for one that is done.
+            if repairs == 0 or safe.cleared[j] != 2:
+                safe.cleared[j] = is_void(safe, j, ranges)
+                waiting += safe.cleared[j]
+        if not waiting:
+            return
+        chosen_row, chosen_entry, fewest = -1, -1, INF
+        for i in range(rows.count):
+            sides = rows.sides[i]
+            if is_zero(safe.weights[i]) and not (sides.lo > -INF and sides.hi < INF):
+                continue
+            entry, crowd = -1, 0.0
+            for e in range(rows.first[i], rows.first[i + 1]):
+                j = rows.entry_column[e]
+                if safe.cleared[j] == 2:
+                    crowd = INF
+                elif magnitude(ranges[rows.node[j]]) > 1e13:
+                    crowd += 1
+                    if safe.cleared[j] and not contains(rows.entry[e], 0.0):
+                        if entry < 0 or magnitude(rows.entry[e]) > magnitude(rows.entry[entry]):
+                            entry = e
+            # Busy rows go first, as they are the ones that later steps would freeze.
+            if entry >= 0 and crowd < INF and -crowd < fewest:
+                chosen_row, chosen_entry, fewest = i, entry, -crowd
+        if chosen_row < 0:
+            return
+        j = rows.entry_column[chosen_entry]
+        shift(safe, chosen_row, div(safe.reduced[j], rows.entry[chosen_entry]))
+        safe.reduced[j], safe.cleared[j] = point(0.0), 2
+        repairs += 1

@@ -1,0 +1,28 @@
+cimport cython
+
+from galbb.interval.arithmetic cimport Index, Intervals, Vector
+
+
+@cython.final
+@cython.no_gc
+cdef class Box:
+    cdef Index n
+    cdef Intervals ranges
+    cdef Vector point
+    cdef readonly double lower
+    cdef readonly Index depth
+    cdef Index split  # the variable whose split made it, or -1
+    cdef Py_ssize_t rank
+    cdef object basis
+
+
+@cython.final
+cdef class Heap:
+    cdef readonly list boxes
+
+    cdef int push(self, Box box) except -1
+    cdef Box pop(self)
+    cpdef double least_bound(self)
+
+
+cdef Box new_box(Index n, Intervals ranges, Vector point, double lower, Index depth)

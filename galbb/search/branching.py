@@ -1,0 +1,146 @@
+"""Branching on the variable that is to blame for the gap."""
+
+import os  # KNOB
+
+import cython
+from cython.cimports.galbb.contract.domain import Domain
+from cython.cimports.galbb.interval import codes as c
+from cython.cimports.galbb.interval.arithmetic import (
+    INF,
+    Index,
+    Interval,
+    Vector,
+    centre,
+    clamp,
+    is_empty,
+    is_subset,
+    least,
+    magnitude,
+    midpoint,
+    mignitude,
+    width,
+)
+from cython.cimports.galbb.interval.tape import Tape
+from cython.cimports.galbb.search.rule import Rule
+from cython.cimports.libc.math import pow
+from cython.cimports.libc.string import memset
+
+K1 = cython.declare(float, float(os.environ.get("K1", 0.5)))  # KNOB
+K2 = cython.declare(float, float(os.environ.get("K2", 0.0)))  # KNOB
+K3 = cython.declare(float, float(os.environ.get("K3", 0.0)))  # KNOB
+K4 = cython.declare(float, float(os.environ.get("K4", 0.0)))  # KNOB
+
+
+@cython.final
+@cython.cclass
+class Blame(Rule):
+    """Hands each node's blame down to its arguments, by their part in its width (their smear).
+
+    The blame starts at the nodes whose estimators the LP exploited, weighted by their prices. With
+    no LP it starts at the objective and the undecided rows. Pseudocosts temper the result.
+    """
+
+    gains: Vector
+    trials: Vector
+    parts: Vector
+
+    def __init__(self, domain: Domain) -> None:
+        super().__init__(domain)
+        self.gains = self.arena.vector_of([0.3] * domain.system.n)
+        self.trials = self.arena.vector_of([1.0] * domain.system.n)
+        self.parts = self.arena.vector(domain.tape.size)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def learn(self, j: Index, gain: float) -> cython.void:
+        self.trials[j] = least(self.trials[j] + 1, 30.0)
+        self.gains[j] += (gain - self.gains[j]) / self.trials[j]
+
+    @cython.cfunc
+    def choose(self) -> Index:
+        domain = self.domain
+        is_priced = domain.has_blame
+        if not is_priced:
+            self.blame_rows()
+        self.hand_down(is_priced)
+        best, top = -1, -1.0
+        for j in range(domain.system.n):
+            if not self.can_split(j):
+                continue
+            share = relative_width(domain, j)
+            # The second term keeps a wide variable from being passed over for ever.
+            score = domain.blame[j] * pow(self.gains[j] + 0.01, K2) * pow(share, K3)
+            score += 1e-4 * share * (1.0 if domain.system.is_nonlinear_input[j] else 1e-9)
+            if score > top:
+                best, top = j, score
+        if best >= 0:
+            x = domain.ranges[best]
+            self.cut = centre(x)
+            if is_priced and self.cut == midpoint(x) and width(x) < INF:
+                self.cut += K1 * (clamp(domain.point[best], x) - self.cut)
+                self.cut = self.cut if x.lo < self.cut < x.hi else centre(x)
+        return best
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def blame_rows(self) -> cython.void:
+        domain, system = self.domain, self.domain.system
+        domain.sweep()
+        memset(domain.blame, 0, domain.tape.size * cython.sizeof(cython.double))
+        domain.blame[system.objective] = 1.0
+        for i in range(system.m):
+            k = system.rows[i]
+            if domain.decorations[k] == c.PARTIAL or not is_subset(
+                domain.natural[k], system.sides[i]
+            ):
+                domain.blame[k] += 0.3 if system.is_linear[k] else 1.0
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def hand_down(self, is_priced: cython.bint) -> cython.void:
+        domain = self.domain
+        tape: Tape = domain.tape
+        domain.work += 12 * tape.edges
+        for k in range(tape.size - 1, tape.n - 1, -1):
+            if not domain.blame[k] > 0 or is_empty(domain.ranges[k]):
+                continue
+            first, total = tape.first[k], 0.0
+            for e in range(first, tape.first[k + 1]):
+                a = tape.arg[e]
+                x = domain.ranges[a]
+                if not x.lo < x.hi:
+                    part = 0.0
+                elif is_priced and tape.op[k] in (c.MUL, c.DIV) and K4 == 0:
+                    part = relative_width(domain, a)
+                elif tape.op[k] >= c.POWER:
+                    part = 1.0
+                else:
+                    part = bounded(magnitude(tape.edge_slope(k, e, domain.ranges))) * spread(x)
+                self.parts[a] = part
+                total += part
+            for e in range(first, tape.first[k + 1] if total > 0 else first):
+                domain.blame[tape.arg[e]] += domain.blame[k] * (self.parts[tape.arg[e]] / total)
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def bounded(size: float) -> float:
+    return least(size, 1e100)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def spread(x: Interval) -> float:
+    """The width; an infinite one counts for less the farther out it starts."""
+    return width(x) if width(x) < 1e100 else 1e100 / (1 + mignitude(x))
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def relative_width(domain: Domain, k: Index) -> float:
+    """As a share of the width at the root, or of the node's own size if that one is vast."""
+    x = domain.ranges[k]
+    if width(x) == INF:
+        return 1 + 1 / (1 + mignitude(x))
+    return width(x) / least(width(domain.root_ranges[k]), 10 * (1 + magnitude(x)))

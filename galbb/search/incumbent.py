@@ -1,0 +1,43 @@
+"""The best point so far, and the cutoff that it sets."""
+
+import math
+from collections.abc import Callable
+
+from galbb.model.presolve import Presolved
+from galbb.options import Options
+from galbb.search.witness import Examiner, Witness
+
+UNBOUNDED = 1e20
+
+
+class Incumbent:
+    """Values here are those of the minimization: the objective times `presolved.sign`."""
+
+    def __init__(self, presolved: Presolved, examiner: Examiner, options: Options) -> None:
+        self.presolved, self.examiner, self.options = presolved, examiner, options
+        self.witness: Witness | None = None
+        self.point: list[float] | None = None  # in the presolved variables
+        self.multipliers: list[float] | None = None  # of the presolved rows, at a KKT point
+        self.value = math.inf
+        self.cutoff = math.inf
+        self.on_improvement: Callable[[], None] = lambda: None
+
+    @property
+    def is_unbounded(self) -> bool:
+        return self.witness is not None and self.value + self.witness.error < -UNBOUNDED
+
+    def offer(self, point: list[float], x: list[float], multipliers: list[float] | None) -> bool:
+        """Takes the point, which is x in the model's variables, if it is feasible and better."""
+        witness = self.examiner.examine(x)
+        if witness is None:
+            return False
+        value = self.presolved.sign * witness.objective
+        if not value < self.value:
+            return False
+        self.witness, self.point, self.multipliers, self.value = witness, point, multipliers, value
+        # A little of the gap is held back, so that it holds however the difference is rounded.
+        gap = max(self.options.abs_gap, self.options.rel_gap * abs(value))
+        reserve = min(gap, 1e-6 * gap + witness.error + 4 * math.ulp(value))
+        self.cutoff = min(self.cutoff, value - (gap - reserve))
+        self.on_improvement()
+        return True

@@ -1,0 +1,168 @@
+"""The search for feasible points: local solves, from many starts and from the boxes."""
+
+import cython
+from cython.cimports.galbb.contract.domain import Domain
+from cython.cimports.galbb.contract.technique import Technique
+from cython.cimports.galbb.interval.arithmetic import (
+    INF,
+    Index,
+    Indices,
+    Intervals,
+    Vector,
+    clamp,
+    finite,
+    least,
+)
+from cython.cimports.galbb.interval.memory import floats
+from cython.cimports.galbb.search.local.solver import LocalSolver
+from cython.cimports.galbb.search.local.starts import Starts
+from cython.cimports.libc.math import fabs
+from cython.cimports.libc.string import memcpy
+
+from galbb.limits import Limits
+from galbb.search.incumbent import Incumbent
+
+ITERATIONS = cython.declare(Index, 200)
+ROOT_STARTS = cython.declare(Index, 3)
+# With no feasible point yet, the search for one gets this many times its usual share.
+URGENCY = cython.declare(float, 6.0)
+
+
+@cython.final
+@cython.cclass
+class LocalSearch(Technique):
+    """Tries each box's point as it is. On a budget, it runs the local solver from that point and,
+    by turns, from a random one."""
+
+    incumbent: Incumbent
+    solver: LocalSolver
+    starts: Starts
+    feas_tol: float
+    value: float
+    best: Vector
+    x: Vector
+    values: Vector
+    region: Intervals  # the root's box before any cutoff or dominance narrowed it
+    start: Vector
+    outputs: Indices  # the node of each of the model's variables
+    output_count: Index
+    solves: cython.Py_ssize_t
+    solver_work: float
+
+    def __init__(self, domain: Domain, limits: Limits, incumbent: Incumbent, seed: int = 0) -> None:
+        super().__init__("local search", domain, limits)
+        system, arena, n = self.system, self.arena, self.system.n
+        self.incumbent, self.feas_tol, self.value = incumbent, incumbent.options.feas_tol, INF
+        sides = list(zip(system.problem.row_lower, system.problem.row_upper, strict=True))
+        self.solver = LocalSolver(
+            system.tape, system.objective, system.row_positions(), sides, self.feas_tol, limits
+        )
+        self.starts = Starts(n, seed)
+        self.best, self.x, self.values = (
+            arena.vector(n),
+            arena.vector(n),
+            arena.vector(system.tape.size),
+        )
+        self.region = arena.intervals_of(domain.node_ranges()[:n])
+        self.start = arena.vector(n)
+        for j in range(n):
+            self.start[j] = clamp(system.problem.start.get(j, domain.point[j]), self.region[j])
+            domain.point[j] = self.start[j]
+        outputs = [system.tape.position.get(k, -1) for k in incumbent.presolved.variables]
+        self.outputs, self.output_count = arena.indices_of(outputs), len(outputs)
+
+    @cython.ccall
+    def is_due(self) -> cython.bint:
+        return True
+
+    @cython.ccall
+    def apply(self) -> cython.bint:
+        domain = self.domain
+        size = self.system.n * cython.sizeof(cython.double)
+        for j in range(self.system.n):
+            domain.point[j] = clamp(domain.point[j], domain.ranges[j])
+        is_promising = self.merit(domain.point) < domain.cutoff
+        if self.solves == 0:
+            memcpy(self.x, self.start, size)
+            self.descend(self.region)
+        elif is_promising or self.can_afford() or (domain.depth == 0 and domain.has_fresh_point):
+            memcpy(self.x, domain.point, size)
+            self.descend(self.region if self.solves & 2 or is_promising else domain.ranges)
+        domain.has_fresh_point = False
+        # A point that leans on the tolerance is taken only if the polished one is clearly worse.
+        if is_promising and self.merit(domain.point) < domain.cutoff:
+            self.offer(domain.point, False)
+        while self.can_afford() or (self.solves < ROOT_STARTS and self.value == INF):
+            if domain.lower > domain.cutoff or self.value < -1e20 or self.limits.reached():
+                break
+            near = self.best if self.value < INF else self.start
+            self.starts.draw(self.x, domain.root_ranges if self.solves & 1 else self.region, near)
+            self.descend(self.region)
+            if domain.depth and self.solves & 1:
+                break
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def can_afford(self) -> cython.bint:
+        others = self.domain.work - self.solver_work
+        share = self.share * URGENCY if self.value == INF else self.share
+        return self.solver_work < share * least(others, 1e8 + 0.3 * others)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def merit(self, x: Vector) -> float:
+        """The objective in floating point, or infinity if x looks infeasible."""
+        system = self.system
+        memcpy(self.values, x, system.n * cython.sizeof(cython.double))
+        system.tape.evaluate(self.values)
+        self.domain.work += 3 * (system.tape.size + system.tape.edges)
+        for i in range(system.m):
+            value = self.values[system.rows[i]]
+            if not fabs(value - clamp(value, system.exact_sides[i])) <= self.feas_tol:
+                return INF
+        return self.values[system.objective] if finite(self.values[system.objective]) else INF
+
+    @cython.cfunc
+    def descend(self, box: Intervals) -> cython.bint:
+        """Runs the local solver from x. True if that gave a new incumbent."""
+        before = self.solver.work
+        is_feasible = self.solver.solve(self.x, box, ITERATIONS)
+        spent = self.solver.work - before + 2000
+        self.solves += 1
+        self.solver_work += spent
+        self.domain.work += spent
+        margin = 1e-9 * (1 + fabs(self.value)) if self.value < INF else 0.0
+        if not (is_feasible and self.merit(self.x) < self.value - margin):
+            return False
+        if box != self.region:
+            return self.offer(self.x, True) | self.descend(self.region)
+        return self.offer(self.x, True)
+
+    @cython.cfunc
+    def offer(self, x: Vector, has_multipliers: cython.bint) -> cython.bint:
+        """Hands the incumbent a point at which `merit` has just been taken."""
+        system = self.system
+        # A fixed variable has no node, and is put on its bound by the examiner.
+        original = [
+            self.values[self.outputs[j]] if self.outputs[j] >= 0 else 0.0
+            for j in range(self.output_count)
+        ]
+        multipliers = floats(self.solver.multipliers, system.m) if has_multipliers else None
+        spent = 20_000 + 300 * system.tape.size
+        self.solver_work += spent
+        self.domain.work += spent
+        if not self.incumbent.offer(floats(x, system.n), original, multipliers):
+            return False
+        self.adopt()
+        return True
+
+    @cython.ccall
+    def adopt(self) -> cython.int:
+        """Lets the search see the incumbent."""
+        incumbent = self.incumbent
+        for j, value in enumerate(incumbent.point or ()):
+            self.best[j] = value
+        self.value, self.domain.cutoff = incumbent.value, incumbent.cutoff
+        self.domain.incumbent = self.best
+        return 0

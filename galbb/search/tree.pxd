@@ -1,0 +1,31 @@
+cimport cython
+
+from galbb.contract.domain cimport Domain
+from galbb.contract.technique cimport Technique
+from galbb.search.box cimport Box, Heap
+from galbb.search.rule cimport Rule
+from galbb.search.gate cimport Gate
+
+
+cdef class Tree:
+    cdef readonly Domain domain
+    cdef readonly Gate gate
+    cdef readonly list techniques
+    cdef Technique entry
+    cdef Rule rule
+    cdef object limits
+    cdef readonly Heap open
+    cdef readonly list unsplittable
+    cdef public double floor  # the least bound of an unsplittable box
+    cdef public Py_ssize_t nodes
+    cdef public double node_limit
+    cdef Py_ssize_t made
+    cdef double next_poll
+    cdef double pruned_bound
+    cdef bint is_stopped
+
+    cdef bint contract(self, Box box) except -1
+    cdef int branch(self) except -1
+    cdef int add(self, Box box) except -1
+    cdef bint must_stop(self) except -1
+    cpdef double bound(self)

@@ -1,0 +1,140 @@
+"""The branch-and-bound loop: best first, with the work on a box left to a list of techniques."""
+
+import os  # KNOB
+
+import cython
+from cython.cimports.galbb.contract.domain import Domain
+from cython.cimports.galbb.contract.technique import Technique
+from cython.cimports.galbb.interval.arithmetic import INF, Index, clamp, finite, least, most
+from cython.cimports.galbb.search.box import Box, Heap, new_box
+from cython.cimports.galbb.search.gate import Gate
+from cython.cimports.galbb.search.rule import Rule
+from cython.cimports.libc.string import memcpy
+
+from galbb.limits import Limits
+
+POLL_WORK = cython.declare(float, 1e6)
+# The techniques go over a box again if it lost this share of its mean width.
+AGAIN = cython.declare(float, float(os.environ.get("AGAIN", 0.25)))  # KNOB
+AGAIN_AT_ROOT = cython.declare(float, 0.03)
+MAX_ROUNDS = cython.declare(Index, 20)
+# Bases are kept for so many open boxes only, as they are larger than the boxes.
+MAX_BASES = cython.declare(Index, 20_000)
+MAX_UNSPLITTABLE = cython.declare(Index, 100)
+
+
+@cython.final
+@cython.cclass
+class Propagation(Technique):
+    """The first step on a box. The gate does the propagating, as it does after every step."""
+
+    box: Box
+
+    @cython.ccall
+    def apply(self) -> cython.bint:
+        return self.domain.enter(self.box.ranges, self.box.lower)
+
+
+@cython.cclass
+class Tree:
+    """Every feasible point with an objective up to the cutoff has its match in an open box."""
+
+    def __init__(self, domain: Domain, techniques: list, rule: Rule, limits: Limits) -> None:
+        self.domain, self.rule, self.limits = domain, rule, limits
+        self.entry = Propagation("propagation", domain, limits)
+        self.techniques = techniques
+        self.gate, self.open = Gate(domain), Heap()
+        self.unsplittable: list = []
+        self.floor, self.node_limit, self.pruned_bound = INF, INF, -INF
+        self.add(new_box(domain.system.n, domain.ranges, domain.point, domain.lower, 0))
+
+    def all_techniques(self) -> list:
+        return [self.entry, *self.techniques]
+
+    def bound(self) -> float:
+        """The proven lower bound of the objective; infinite if there is no feasible point."""
+        unexplored = least(self.open.least_bound(), self.floor)
+        return most(self.pruned_bound, least(unexplored, self.domain.cutoff))
+
+    def is_closed(self) -> bool:
+        unexplored = least(self.open.least_bound(), self.floor)
+        return unexplored == INF or unexplored >= self.domain.cutoff
+
+    def search(self, target: float, work: float) -> None:
+        """Goes on until the bound reaches `target`, the cutoff moves, or `work` is spent."""
+        domain = self.domain
+        cutoff, deadline = domain.cutoff, domain.work + work
+        while self.open.least_bound() < domain.cutoff and not self.must_stop():
+            if self.nodes >= self.node_limit:
+                self.limits.stop("nodes")
+                break
+            self.pruned_bound = self.bound()
+            box = self.open.pop()
+            self.nodes += 1
+            is_open = self.contract(box)
+            if box.split >= 0 and finite(box.lower):
+                gap = least(domain.cutoff - box.lower, 1 + abs(box.lower))
+                gain = least((domain.lower - box.lower) / gap, 1.0) if is_open else 1.0
+                self.rule.learn(box.split, gain)
+            if is_open:
+                self.branch()
+            if domain.cutoff < cutoff or domain.work > deadline or self.bound() >= target:
+                break
+
+    def contract(self, box: Box) -> cython.bint:
+        """Applies the techniques in their order, and again while they pay. False if closed."""
+        domain, gate = self.domain, self.gate
+        domain.depth, domain.basis = box.depth, box.basis
+        memcpy(domain.point, box.point, box.n * cython.sizeof(cython.double))
+        cython.cast(Propagation, self.entry).box = box
+        if not gate.admit(self.entry):
+            return False
+        technique: Technique
+        while domain.round < MAX_ROUNDS:
+            gate.progress, cutoff = 0.0, domain.cutoff
+            for technique in self.techniques:
+                if box.depth == 0:
+                    domain.keep_as_root()
+                if technique.is_due() and not self.must_stop() and not gate.admit(technique):
+                    return False
+            if gate.progress < (AGAIN if box.depth else AGAIN_AT_ROOT):
+                if box.depth or domain.cutoff == cutoff:
+                    break
+            domain.round += 1
+        if box.depth == 0:
+            domain.keep_as_root()
+        return True
+
+    def branch(self) -> cython.int:
+        domain = self.domain
+        j = self.rule.choose()
+        side: Index
+        for side in range(2 if j >= 0 else 1):
+            box = new_box(
+                domain.system.n, domain.ranges, domain.point, domain.lower, domain.depth + 1
+            )
+            if j < 0:
+                self.floor = least(self.floor, box.lower)
+                if len(self.unsplittable) < MAX_UNSPLITTABLE:
+                    self.unsplittable.append(box)
+                break
+            if side:
+                box.ranges[j].lo = self.rule.cut
+            else:
+                box.ranges[j].hi = self.rule.cut
+            box.point[j], box.split = clamp(box.point[j], box.ranges[j]), j
+            box.basis = domain.basis if len(self.open.boxes) < MAX_BASES else None
+            self.add(box)
+        return 0
+
+    def add(self, box: Box) -> cython.int:
+        # Boxes with no bound at all go depth first, which soon shows if they never get one.
+        self.made += 1
+        box.rank = self.made if box.lower > -INF else -self.made
+        return self.open.push(box)
+
+    def must_stop(self) -> cython.bint:
+        if self.domain.work >= self.next_poll:
+            self.next_poll = self.domain.work + POLL_WORK
+            self.is_stopped = self.limits.reached()
+        return self.is_stopped
