@@ -50,7 +50,10 @@ def _facts(problem: Problem, survey: Survey, nodes: list[int], sizes: list[float
     )
     counts = [f"{name} ({count:,})" for name, count in Counter(names).most_common()]
     pairs = [
-        ("rows", f"{linear:,} linear, {problem.m - linear:,} nonlinear; {equalities:,} with ="),
+        (
+            "rows",
+            f"{linear:,} linear, {problem.m - linear:,} nonlinear; equalities: {equalities:,}",
+        ),
         ("expression nodes", f"{len(nodes):,}"),
         ("operators", ", ".join(counts) or "none"),
     ]

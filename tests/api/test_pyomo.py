@@ -1,0 +1,103 @@
+"""Pyomo as the caller: through its generic AMPL interface, and through the plugin."""
+
+import os
+import shlex
+
+import pyomo.environ as pyo
+import pytest
+from command_line import GALBB, ROOT, endless, hyperbola
+from pyomo.common.errors import ApplicationError
+
+import galbb
+import galbb.plugin
+
+Termination = pyo.TerminationCondition
+
+
+@pytest.fixture
+def generic(tmp_path):
+    command = tmp_path / "galbb"
+    words = shlex.join(["env", f"PYTHONPATH={ROOT}", *GALBB])
+    command.write_text(f'#!/bin/sh\nexec {words} "$@"\n')
+    command.chmod(0o755)
+    return pyo.SolverFactory("asl:galbb", executable=str(command))
+
+
+@pytest.fixture
+def plugin(monkeypatch):
+    monkeypatch.setenv("PATH", os.defpath)  # it must not need the command
+    return pyo.SolverFactory("galbb")
+
+
+@pytest.fixture(params=["generic", "plugin"])
+def solver(request):
+    return request.getfixturevalue(request.param)
+
+
+def test_the_version_probe(solver):
+    assert solver.available()
+    assert ".".join(map(str, solver.version()[:3])) == galbb.__version__
+
+
+@pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
+def test_the_generic_interface_loads_point_duals_and_bound(generic, sense, tmp_path):
+    model = hyperbola(sense)
+    model.bestbound = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    report = tmp_path / "two words.html"
+    results = generic.solve(model, options={"rel_gap": 1e-6, "report": str(report)})
+    assert results.solver.termination_condition == Termination.optimal
+    assert model.x.value == pytest.approx(2, abs=0.01)
+    assert model.dual[model.product] == pytest.approx(0.5 * sense, abs=1e-3)
+    assert 4 - 1e-5 <= sense * model.bestbound[model.cost] <= 4
+    assert report.exists()
+
+
+@pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
+def test_the_plugin_reports_global_optimality_and_both_bounds(plugin, sense):
+    model = hyperbola(sense)
+    results = plugin.solve(model)
+    assert results.solver.termination_condition == Termination.globallyOptimal
+    assert pyo.check_optimal_termination(results)
+    assert model.dual[model.product] == pytest.approx(0.5 * sense, abs=1e-3)
+    ends = results.problem.lower_bound, results.problem.upper_bound
+    bound, value = ends if sense == pyo.minimize else ends[::-1]
+    assert value == pytest.approx(pyo.value(model.cost), rel=1e-12)
+    assert 4 - 5e-4 <= sense * bound <= 4
+
+
+def test_infeasible_and_unbounded(solver):
+    model = hyperbola()
+    model.cap = pyo.Constraint(expr=model.x + model.y <= 3)
+    assert solver.solve(model).solver.termination_condition == Termination.infeasible
+    model = hyperbola()
+    model.x.setub(None)
+    model.cost.sense = pyo.maximize
+    assert solver.solve(model).solver.termination_condition == Termination.unbounded
+
+
+def test_a_limit_is_not_reported_as_solved(generic):
+    model = endless(5)
+    results = generic.solve(model, options={"node_limit": 5})
+    assert results.solver.termination_condition == Termination.maxIterations
+    assert pyo.value(model.energy) < pyo.value(endless(5).energy)
+
+
+def test_the_plugin_honours_timelimit(plugin, capsys):
+    model = endless(6)
+    results = plugin.solve(model, timelimit=1, tee=True, options={"time_limit": 600})
+    assert results.solver.termination_condition == Termination.maxTimeLimit
+    assert results.problem.upper_bound == pytest.approx(pyo.value(model.energy))
+    assert 0 < results.problem.lower_bound < results.problem.upper_bound
+    assert "stopped at the time limit" in capsys.readouterr().out
+    assert "time_limit" not in plugin.options
+
+
+def test_failures_name_their_cause(plugin, caplog):
+    model = hyperbola()
+    with pytest.raises(ApplicationError):
+        plugin.solve(model, options={"rel_gpa": 0})
+    assert "did you mean rel_gap" in caplog.text
+    model.x.domain = pyo.Integers
+    with pytest.raises(ValueError, match="bad status"):
+        plugin.solve(model)
+    assert "integer variables" in caplog.text
