@@ -95,8 +95,8 @@ def main(
     **values: Any,
 ) -> int:
     """Compare galbb with SCIP on some sets (default: all), at 10 s a model unless told."""
-    time_limit = values["time_limit"] or DEFAULT_SECONDS
-    options = Options(**values | {"time_limit": time_limit})
+    time_limit = values["time_limit"] = values["time_limit"] or DEFAULT_SECONDS
+    options = Options(**values)
     solvers = tuple(dict.fromkeys(solvers or SOLVERS))
     if "scip" in solvers and not find_spec("pyscipopt"):
         raise click.UsageError("SCIP is not installed: `make bench` does that, or pass --solver")
