@@ -4,9 +4,10 @@ import signal
 import threading
 import time
 from types import FrameType
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
-from galbb.limits import Limits
+if TYPE_CHECKING:
+    from galbb.limits import Limits
 
 # Wrappers such as `timeout` deliver one signal twice. Only a later one is a user insisting.
 PATIENCE_SECONDS = 2.0
@@ -37,7 +38,7 @@ class Interrupts:
         for number, handler in self._saved.pop().items():
             signal.signal(number, handler)
 
-    def forward_to(self, limits: Limits) -> None:
+    def forward_to(self, limits: "Limits") -> None:
         self._limits = limits
         if self._first is not None:
             limits.stop("interrupt")

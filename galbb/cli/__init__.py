@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+from contextlib import nullcontext
 
 from galbb import __version__
 from galbb.errors import GalbbError
@@ -25,11 +26,7 @@ def main(arguments: list[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        if _is_ampl_call(arguments):
-            from galbb.cli.ampl import run
-        else:
-            from galbb.cli.group import run
-        return run(arguments)
+        return _dispatch(arguments)
     except GalbbError as error:
         from galbb.report.terminal import complain
 
@@ -37,6 +34,19 @@ def main(arguments: list[str] | None = None) -> int:
         return BAD_INPUT
     except KeyboardInterrupt:
         return ABORTED
+
+
+def _dispatch(arguments: list[str]) -> int:
+    from galbb.interrupts import Interrupts
+
+    # A solve catches signals from before its imports until its files are written.
+    ampl, interrupts = _is_ampl_call(arguments), Interrupts()
+    with interrupts if ampl or arguments[:1] == ["solve"] else nullcontext():
+        if ampl:
+            from galbb.cli.ampl import run
+        else:
+            from galbb.cli.group import run
+        return run(arguments, interrupts)
 
 
 def _is_ampl_call(arguments: list[str]) -> bool:

@@ -57,7 +57,7 @@ class SolFile:
             file.write(text)
 
 
-def run(arguments: list[str]) -> int:
+def run(arguments: list[str], interrupts: Interrupts) -> int:
     called = "-AMPL" in arguments
     words = [word for word in arguments if word != "-AMPL"]
     flags = list(takewhile(AMPL_FLAGS.__contains__, words))
@@ -74,8 +74,7 @@ def run(arguments: list[str]) -> int:
         want |= Want.SOL
     if called:
         want |= Want.SILENCE
-    with Interrupts() as interrupts:
-        status = _answer(stub, Options(**values), want, outlev, interrupts)
+    status = _answer(stub, Options(**values), want, outlev, interrupts)
     return 0 if called else status
 
 

@@ -6,6 +6,7 @@ from importlib.util import find_spec
 import click
 
 from galbb.cli import COMMANDS
+from galbb.interrupts import Interrupts
 from galbb.options import suggestion
 
 
@@ -31,10 +32,10 @@ def galbb() -> None:
     """
 
 
-def run(arguments: list[str]) -> int:
+def run(arguments: list[str], interrupts: Interrupts) -> int:
     """A command's exit status is what it returns, or passes to `ctx.exit`."""
     try:
-        return galbb.main(arguments, "galbb", standalone_mode=False) or 0
+        return galbb.main(arguments, "galbb", standalone_mode=False, obj=interrupts) or 0
     except click.ClickException as error:
         error.show()
         return error.exit_code

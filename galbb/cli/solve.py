@@ -21,20 +21,22 @@ from galbb.report.terminal import emit, show, warn
 @click.option("--stats", is_flag=True, help="Add calls, time and prunes per technique.")
 @click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
 @solve_flags
-def solve(model: str, as_json: bool, stats: bool, quiet: bool, **options: Any) -> int:
+@click.pass_obj
+def solve(
+    interrupts: Interrupts, model: str, as_json: bool, stats: bool, quiet: bool, **options: Any
+) -> int:
     """Solve a model to proven global optimality.
 
     The exit status is 0 for optimal, infeasible and unbounded, 1 for a limit, 2 for bad input.
     """
     silent = quiet or sys.stderr is None or (as_json and not sys.stderr.isatty())
-    with Interrupts() as interrupts:
-        with progress_display(None if silent else sys.stderr) as on_progress:
-            outcome = solve_file(model, Options(**options), on_progress, warn, interrupts)
-        try:
-            if as_json:
-                emit(to_json(outcome.result, stats))
-            else:
-                show(summary(outcome, stats))
-        finally:
-            save_report(outcome)
+    with progress_display(None if silent else sys.stderr) as on_progress:
+        outcome = solve_file(model, Options(**options), on_progress, warn, interrupts)
+    try:
+        if as_json:
+            emit(to_json(outcome.result, stats))
+        else:
+            show(summary(outcome, stats))
+    finally:
+        save_report(outcome)
     return 1 if outcome.result.status == "limit" else 0

@@ -118,14 +118,14 @@ def technique_times(tallies: Sequence[Tally]) -> str:
     if not timed:
         return ""
     pitch, left = 20, 150
-    scale = Scale(0.0, timed[0].seconds, 0, WIDTH - left - 70)
+    scale = Scale(0.0, timed[0].seconds, 0, WIDTH - left - 90)
     marks = []
     for k, tally in enumerate(timed):
         top, length = k * pitch + 3, max(scale(tally.seconds), 1.0)
         marks += [
             _label(left - 7, top + 11, tally.technique, "end"),
             f'<rect x="{left}" y="{top}" width="{length}" height="14" fill="{COLOURS[0]}"/>',
-            _label(left + length + 5, top + 11, f"{tally.seconds:.4f} s", "start"),
+            _label(left + length + 5, top + 11, f"{1000 * tally.seconds:,.2f} ms", "start"),
         ]
     title = "Time per technique"
     return figure(title, _svg(title, pitch * len(timed) + 4, marks))

@@ -49,7 +49,10 @@ def rounded(value: float | None, up: bool, digits: int = DIGITS) -> str:
         return number(value)
     context = Context(prec=digits, rounding=ROUND_CEILING if up else ROUND_FLOOR)
     decimal = context.create_decimal_from_float(value + 0.0).normalize(context)
-    return f"{decimal:f}" if -5 < decimal.adjusted() < max(digits, 6) else f"{decimal:e}"
+    exponent = decimal.adjusted()
+    if -5 < exponent < max(digits, 6):
+        return f"{decimal:f}"
+    return f"{decimal:e}".partition("e")[0] + f"e{exponent:+03d}"
 
 
 def counted(count: int, noun: str) -> str:

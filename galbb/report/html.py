@@ -23,10 +23,10 @@ h1 { font-size: 1.45rem; margin: 0 0 .5rem; }
 h2 { font-size: 1rem; margin: 0 0 .4rem; }
 p { margin: .3rem 0; }
 .good { color: var(--good); } .warning { color: var(--warning); }
-dl { display: flex; flex-wrap: wrap; gap: .5rem 1.8rem; margin: 1rem 0; padding: .7rem 0;
+dl { display: flex; flex-wrap: wrap; gap: .5rem 1.3rem; margin: 1rem 0; padding: .7rem 0;
   border-block: 1px solid var(--rule); }
 dt, th, figcaption, footer { color: var(--soft); font-size: .85rem; font-weight: normal; }
-dd { margin: 0; font-weight: 600; }
+dd { margin: 0; font-size: .9rem; }
 .columns { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(26rem, 100%), 1fr));
   gap: 0 2rem; }
 figure, section { margin: 0 0 1.4rem; }

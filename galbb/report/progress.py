@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, TextIO
 
-from galbb.report.document import number, rounded
+from galbb.report.document import ABSENT, number, rounded
 from galbb.report.terminal import emit
 from galbb.result import Progress
 
@@ -17,12 +17,13 @@ PLAIN_SECONDS = 2.0
 
 def progress_line(progress: Progress) -> str:
     objective, bound = progress.objective, progress.bound
-    gap = None if objective is None or bound is None else abs(objective - bound)
-    # The bound is shown in full: which way to round it depends on the model's sense.
+    gap, shown = None, ABSENT if bound is None else str(bound)
+    if objective is not None and bound is not None and (gap := abs(objective - bound)):
+        shown = rounded(bound, up=bound > objective, digits=8)  # away from the best point
     return (
         f"{progress.seconds:6.1f} s  nodes {progress.nodes:,}  open {progress.open_boxes:,}  "
-        f"best {number(objective, 8)}  bound {'-' if bound is None else repr(bound)}  "
-        f"gap {rounded(gap, up=True, digits=2)}"
+        f"gap {rounded(gap, up=True, digits=3)}  best {number(objective, 8)}  "
+        f"bound {shown}"
     )
 
 
@@ -60,7 +61,7 @@ class Display:
                 redirect_stderr=False,
             )
             self.live = self.cleanup.enter_context(live)
-        self.live.update(Text(line), refresh=True)
+        self.live.update(Text(line, no_wrap=True, overflow="ellipsis"), refresh=True)
 
 
 @contextmanager
