@@ -40,7 +40,10 @@ def box_map(problem: Problem, result: Result) -> str:
         x, y = plot.x(result.x[0]), plot.y(result.x[1])
         marks.append(f'<circle class="best" cx="{x}" cy="{y}" r="5"/>')
         note += " The dot is the best point."
-    if result.status in ("optimal", "infeasible"):
+    closed = sum(tally.prunes for tally in result.trace.tallies)
+    if len(result.trace.boxes) < closed:
+        note += f" Of {closed:,} closed boxes, {len(result.trace.boxes):,} are drawn."
+    elif result.status in ("optimal", "infeasible"):
         note += " Blank parts were cut away as boxes shrank."
     title = "Boxes, by what closed them"
     svg = plot.svg(title, problem.variable_name(0), problem.variable_name(1), marks)

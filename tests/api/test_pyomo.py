@@ -83,7 +83,7 @@ def test_a_limit_is_not_reported_as_solved(generic):
 
 
 def test_the_plugin_honours_timelimit(plugin, capsys):
-    model = endless(6)
+    model = endless(8)
     results = plugin.solve(model, timelimit=1, tee=True, options={"time_limit": 600})
     assert results.solver.termination_condition == Termination.maxTimeLimit
     assert results.problem.upper_bound == pytest.approx(pyo.value(model.energy))

@@ -48,12 +48,12 @@ def test_ampls_call(stub, capsys, monkeypatch):
 
 
 def test_jumps_call(tmp_path, capsys):
-    path = written(endless(6), tmp_path / "model.nl")
+    path = written(endless(8), tmp_path / "model.nl")
     report = tmp_path / "the run.html"
     options = "time_limit=1.0e0", 'method="auglag"', f'report="{report}"'
     assert call(capsys, path, "-AMPL", *options).status == 0
     sol = read_sol(tmp_path / "model.sol")
-    assert (sol.objno, sol.code, len(sol.x)) == (0, 402, 12)
+    assert (sol.objno, sol.code, len(sol.x)) == (0, 402, 16)
     assert "time limit, feasible solution" in sol.message
     assert report.exists()
 
