@@ -205,3 +205,10 @@ def test_does_not_trade_violation_for_objective():
     solver = solver_for(dag, 0, [(0.0, square(dag, 0), 0.0)])
     feasible, x, _ = solver.run([-1.0], [(-10.0, 10.0)])
     assert feasible and abs(x[0]) < 1e-5
+
+
+def test_leaves_a_start_on_a_saddle():
+    dag = Dag(2)
+    wells = total(dag, [square(dag, square(dag, 0), 1.0), square(dag, 1)])
+    feasible, x, _ = solver_for(dag, wells).run([0.0, 0.0], [FREE] * 2)
+    assert feasible and [abs(v) for v in x] == pytest.approx([1, 0], abs=1e-8)

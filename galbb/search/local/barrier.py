@@ -16,7 +16,7 @@ from cython.cimports.galbb.interval.memory import Arena
 from cython.cimports.galbb.search.local.barrier import CONVERGED, EXHAUSTED, FILTER_SIZE, STUCK
 from cython.cimports.galbb.search.local.kkt import Kkt
 from cython.cimports.galbb.search.local.program import Program, copy, fill
-from cython.cimports.libc.math import fabs, log, pow, sqrt
+from cython.cimports.libc.math import fabs, log, pow, sin, sqrt
 
 DUAL_SHIFT = cython.declare(cython.double, 1e-10)
 # A linear term that keeps the barrier from pushing a half-bounded variable to infinity.
@@ -52,7 +52,10 @@ class Barrier:
             bounds[j] = program.bounds[j]
             if width(bounds[j]) <= 1e-13 * max(fabs(x[j]), 1e-3):
                 bounds[j] = point(x[j])
-            v[j] = inside(self, j, x[j], offset * max(fabs(x[j]), 1.0), offset)
+            # Newton's method never leaves a saddle or a plane of symmetry unless it starts off it.
+            size = max(fabs(x[j]), 1.0)
+            nudge = 0.05 * offset * min(size, width(bounds[j])) * sin(j + 1.0)
+            v[j] = inside(self, j, x[j] + nudge, offset * size, offset)
         if not program.enter_domain(v):
             return False
         for j in range(n):
