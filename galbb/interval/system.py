@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import cython
 from cython.cimports.galbb.interval import codes as c
-from cython.cimports.galbb.interval.arithmetic import Index, add, interval, least, magnitude
+from cython.cimports.galbb.interval.arithmetic import Index, add, interval, least
 from cython.cimports.galbb.interval.curve import Curve
 from cython.cimports.galbb.interval.memory import Arena, pairs
 from cython.cimports.galbb.interval.tape import Tape
@@ -46,11 +46,7 @@ class System:
         self.bounds = self.arena.intervals_of(list(zip(problem.lower, problem.upper, strict=True)))
         self.exact_sides = self.arena.intervals_of([row[1:] for row in rows])
         self.sides = self.arena.intervals(self.total)
-        for i in range(self.total):
-            sides = self.exact_sides[i]
-            size = least(magnitude(sides), least(abs(sides.lo), abs(sides.hi)))
-            slack = least(feas_tol / 1000 + 1e-15 * size, feas_tol / 4)
-            self.sides[i] = add(sides, interval(-slack, slack))
+        widen(self, feas_tol)
         self.curves = [None] * tape.size
         self.base = self.arena.indices_of([-1] * tape.size)
         require_total_branches(self)
@@ -99,6 +95,24 @@ class System:
                         dag.poll()
                 self.curves[k], self.base[k] = made[key], at
         link_users(self)
+
+
+@cython.cfunc
+def widen(system: System, feas_tol: float) -> cython.void:
+    """A side that keeps a denominator from crossing 0 stays, or the pole's far side would count."""
+    tape = system.tape
+    is_denominator = system.arena.indices(tape.size)
+    for k in range(tape.n, tape.size):
+        if tape.op[k] == c.DIV or (tape.op[k] == c.POWER and tape.constant[k].hi < 0):
+            is_denominator[tape.arg[tape.first[k + 1] - 1]] = True
+    for i in range(system.total):
+        sides = system.exact_sides[i]
+        size = least(abs(sides.lo), abs(sides.hi))
+        slack = least(feas_tol / 1000 + 1e-15 * size, feas_tol / 4)
+        system.sides[i] = add(sides, interval(-slack, slack))
+        if is_denominator[system.rows[i]]:
+            system.sides[i].lo = 0.0 if sides.lo == 0 else system.sides[i].lo
+            system.sides[i].hi = 0.0 if sides.hi == 0 else system.sides[i].hi
 
 
 @cython.cfunc

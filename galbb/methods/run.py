@@ -19,7 +19,14 @@ def run(
 ) -> Result:
     session = None
     try:
-        session = Session(presolve(problem, options.box), options, limits, on_progress)
+        session = Session(
+            presolve(
+                problem, options.box, break_symmetry=not getattr(options, "certificate", None)
+            ),
+            options,
+            limits,
+            on_progress,
+        )
         default.solve(session)
     except Stopped:
         pass

@@ -5,6 +5,7 @@ from galbb.contract.propagation import propagate
 from galbb.interval.system import System
 from galbb.methods.session import Session
 from galbb.model.curvature import convex_groups
+from galbb.model.implied import implied_rows
 
 SWEEPS = 50
 
@@ -17,8 +18,11 @@ def exploit_structure(session: Session) -> Domain:
         return Domain(system)  # the tree finds the same, and gives the reason
     ranges = dict(zip(system.tape.nodes, domain.node_ranges(), strict=True))
     groups = convex_groups(problem.dag, system.tape.nodes, ranges.__getitem__)
-    if groups:
-        system = System(problem, feas_tol, (), groups)
+    # A certificate has no rule for implied rows.
+    is_certified = getattr(session.options, "certificate", None)
+    implied = [] if is_certified else implied_rows(problem, system.tape.nodes, ranges.__getitem__)
+    if groups or implied:
+        system = System(problem, feas_tol, implied, groups)
         domain = Domain(system)
         if not propagate(domain, SWEEPS):
             return Domain(system)

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from galbb.model import exact
+from galbb.model import exact, symmetry
 from galbb.model.curvature import summands
 from galbb.model.dag import SUM
 from galbb.model.exact import Real
@@ -43,13 +43,20 @@ class Presolved:
         return -1.0 if self.original.maximize else 1.0
 
 
-def presolve(original: Problem, box: float | None = None, substitute: bool = True) -> Presolved:
+def presolve(
+    original: Problem,
+    box: float | None = None,
+    substitute: bool = True,
+    break_symmetry: bool = False,
+) -> Presolved:
     problem = original if box is None else within(original, box)
     is_assumed = (problem.lower, problem.upper) != (original.lower, original.upper)
     if problem.maximize:
         negated = problem.dag.sum([problem.objective], [-1.0])
         problem = replace(problem, objective=negated, maximize=False)
     problem = simplify(problem)
+    if break_symmetry:
+        problem = symmetry.break_symmetry(problem)
     result = Presolved(original, problem, list(range(problem.n)))
     result.assumed_box = box if is_assumed else None
     if substitute:

@@ -12,6 +12,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     Vector,
     clamp,
     finite,
+    interval,
     least,
     midpoint,
     most,
@@ -73,6 +74,9 @@ class Solver:
             x, guess = ranges[rows.node[j]], near[rows.node[j]]
             origin = clamp(guess, x) if fabs(guess) < 1e15 else clamp(0.0, x)
             unit = most(least(width(x), 10 * (1 + fabs(origin))), 1e-7 * fabs(origin) + 1e-14)
+            if not unit < 1e100:
+                self.is_loaded = False  # products would overflow, and a NaN can hang HiGHS
+                return 0
             self.origin[j], self.unit[j] = origin, unit
             self.column_lower[j] = within_reach((x.lo - origin) / unit, -INF)
             self.column_upper[j] = within_reach((x.hi - origin) / unit, INF)
@@ -89,7 +93,7 @@ class Solver:
         self.is_loaded, self.loaded = status != ERROR, rows.count
         if self.is_loaded and basis is not None:
             self.highs.setBasis(basis)
-        self.work += 40_000 + 250 * (rows.count + rows.width) + 40 * count
+        self.work += 20_000 + 150 * (rows.count + rows.width) + 40 * count
         return 0
 
     def load_new_rows(self) -> cython.int:
@@ -129,7 +133,7 @@ class Solver:
                 return FAILED
             status = highs.getModelStatus()
             taken: float = max(0, highs.getInfoValue("simplex_iteration_count")[1])
-            self.work += 30_000 + 150 * size + 20 * self.nonzeros + taken * (1500 + 8 * size)
+            self.work += 50_000 + 200 * size + 30 * self.nonzeros + taken * (2500 + 15 * size)
             steps += taken + 1
             if status != STATUS.kIterationLimit:
                 break
@@ -175,11 +179,11 @@ def take_duals(solver: Solver, duals: list, unit: float) -> cython.bint:
 def scale_cost(solver: Solver, cost: Intervals) -> cython.void:
     largest = 1e-200
     for j in range(solver.rows.width):
-        solver.cost[j] = midpoint(cost[j]) * solver.unit[j]
+        solver.cost[j] = clamp(midpoint(cost[j]), interval(-1e200, 1e200)) * solver.unit[j]
         largest = most(largest, fabs(solver.cost[j]))
     solver.cost_unit = largest / 100
     for j in range(solver.rows.width):
-        solver.cost[j] = solver.cost[j] / solver.cost_unit if finite(largest) else 0.0
+        solver.cost[j] /= solver.cost_unit
 
 
 @cython.cfunc

@@ -48,6 +48,7 @@ class LocalSearch(Technique):
     output_count: Index
     solves: cython.Py_ssize_t
     solver_work: float
+    box_work: float  # the part of that which started from the boxes' points
 
     def __init__(self, domain: Domain, limits: Limits, incumbent: Incumbent, seed: int = 0) -> None:
         super().__init__("local search", domain, limits)
@@ -82,12 +83,15 @@ class LocalSearch(Technique):
         for j in range(self.system.n):
             domain.point[j] = clamp(domain.point[j], domain.ranges[j])
         is_promising = self.merit(domain.point) < domain.cutoff
+        is_affordable = self.can_afford() and self.box_work <= self.solver_work / 2
         if self.solves == 0:
             memcpy(self.x, self.start, size)
             self.descend(self.region)
-        elif is_promising or self.can_afford() or (domain.depth == 0 and domain.has_fresh_point):
+        elif is_promising or is_affordable or (domain.depth == 0 and domain.has_fresh_point):
             memcpy(self.x, domain.point, size)
+            self.box_work -= self.solver_work
             self.descend(self.region if self.solves & 2 or is_promising else domain.ranges)
+            self.box_work += self.solver_work
         domain.has_fresh_point = False
         # A point that leans on the tolerance is taken only if the polished one is clearly worse.
         if is_promising and self.merit(domain.point) < domain.cutoff:
@@ -98,8 +102,6 @@ class LocalSearch(Technique):
             near = self.best if self.value < INF else self.start
             self.starts.draw(self.x, domain.root_ranges if self.solves & 1 else self.region, near)
             self.descend(self.region)
-            if domain.depth and self.solves & 1:
-                break
         return True
 
     @cython.cfunc
