@@ -1,4 +1,8 @@
-"""Values at a point to many digits, for when cancellation or a domain's edge defeats doubles."""
+"""Values at a point to many digits, for when cancellation or a domain's edge defeats doubles.
+
+Each value is a pair of fractions that enclose it. Rational steps are exact while they stay short.
+The others come from mpmath, whose last GUARD_BITS bits are not trusted.
+"""
 
 import math
 import operator
@@ -9,10 +13,18 @@ from typing import Any
 from galbb.model import exact
 from galbb.model.dag import Dag, Op
 
-BITS = 400
-MAX_EXACT_BITS = 20_000
-MAX_ARGUMENT = 1e300
+Pair = tuple[Fraction, Fraction]
 
+# The last of these resolves the square of the least double next to 1.
+PRECISIONS = (128, 512, 2400)
+GUARD_BITS = 20
+MAX_EXACT_BITS = 10_000
+# Beyond 2 to this power a value is given up, and below its reciprocal it is as good as 0.
+MAX_EXPONENT = 20_000
+ZERO, ONE = Fraction(0), Fraction(1)
+TINY, HUGE = Fraction(1, 2**MAX_EXPONENT), Fraction(2**MAX_EXPONENT)
+
+# These take their extremes over a box at its corners, given a divisor of one sign.
 RATIONAL: dict[Op, Callable[..., Any]] = {
     Op.MUL: operator.mul,
     Op.DIV: operator.truediv,
@@ -20,95 +32,170 @@ RATIONAL: dict[Op, Callable[..., Any]] = {
     Op.MAX: max,
     Op.LT: operator.lt,
     Op.LE: operator.le,
-    Op.EQ: operator.eq,
-    Op.ABS: abs,
     Op.FLOOR: math.floor,
     Op.CEIL: math.ceil,
 }
 
 
+class InDoubt(ArithmeticError):
+    """More digits might tell whether the value is defined."""
+
+
 def precise_ranges(
-    dag: Dag, roots: Sequence[int], x: Sequence[float]
+    dag: Dag,
+    roots: Sequence[int],
+    x: Sequence[float],
+    poll: Callable[[], None] | None = None,
 ) -> list[tuple[float, float]] | None:
-    """Floats round the value of each root; None if one is undefined or in doubt.
-
-    Rational steps are exact, and the others are taken to BITS bits. A second pass with twice as
-    many has to agree, with each inexact value pushed the other way.
-    """
+    """Floats round the value of each root; None if one is undefined or in doubt."""
     nodes = dag.reachable(roots)
-    first = _values(dag, nodes, x, BITS, 1)
-    is_exact = first.pop(-1) is None
-    second = first if is_exact else _values(dag, nodes, x, 2 * BITS, -1)
-    ranges = []
-    for k in roots:
-        a, b = first[k], second[k]
-        if a is None or b is None or abs(a - b) > (1 + abs(b)) / 2**100:
-            return None
-        ranges.append(exact.enclose(exact.demote(b) if a == b else b))
-    return ranges
-
-
-def _values(
-    dag: Dag, nodes: list[int], x: Sequence[float], bits: int, push: int
-) -> dict[int, Fraction | None]:
-    """The value of each node. Key -1 holds None if all are exact."""
-    values: dict[int, Fraction | None] = {-1: None}
-    for k in nodes:
-        op, data = dag.op[k], dag.data[k]
-        args: list[Any] = [values[a] for a in dag.args[k]]
-        value: Fraction | None = None
-        if op is Op.IF:
-            value = None if args[0] is None else args[1 if args[0] else 2]
-        elif op in (Op.VAR, Op.CONST):
-            value = Fraction(x[k] if op is Op.VAR else data)
-        elif None not in args:
+    for bits in PRECISIONS:
+        values: dict[int, Pair | None] = {}
+        is_in_doubt = False
+        for count, k in enumerate(nodes):
             try:
-                value = _rational(op, args, data)
-                if value is None:
-                    value = _rounded(op, args, data, bits)
-                    if value not in (0, 1):
-                        value += push * abs(value) / 2 ** (bits - 20)
-                        values[-1] = value
-            except (ArithmeticError, ValueError, TypeError):
-                value = None
-        values[k] = value if value is None or _size(value) <= 8 * MAX_EXACT_BITS else None
-    return values
-
-
-def _size(value: Fraction) -> int:
-    return max(value.numerator.bit_length(), value.denominator.bit_length())
-
-
-def _rational(op: Op, args: list[Fraction], data: Any) -> Fraction | None:
-    if op is Op.SUM:
-        return sum(
-            (Fraction(c) * a for c, a in zip(data[1:], args, strict=True)), Fraction(data[0])
-        )
-    if op in RATIONAL:
-        return Fraction(RATIONAL[op](*args))
-    if op in (Op.POW, Op.POWER):
-        p = args[1] if op is Op.POW else Fraction(data)
-        if p.denominator == 1 and abs(p) * _size(args[0]) <= MAX_EXACT_BITS:
-            return args[0] ** p.numerator
+                values[k] = _enclose(dag, k, values, x, bits)
+            except (ArithmeticError, ValueError) as error:
+                values[k] = None
+                is_in_doubt |= isinstance(error, InDoubt)
+            if poll and not (count + 1) & 255:
+                poll()
+        pairs = [pair for k in roots if (pair := values[k])]
+        if len(pairs) < len(roots) and not is_in_doubt:
+            return None
+        if len(pairs) == len(roots) and all(hi - lo < (1 + abs(lo)) / 2**60 for lo, hi in pairs):
+            return [(_floats(lo)[0], _floats(hi)[1]) for lo, hi in pairs]
     return None
 
 
-def _rounded(op: Op, args: list[Fraction], data: Any, bits: int) -> Fraction:
+def _floats(q: Fraction) -> tuple[float, float]:
+    return exact.enclose(exact.demote(q))
+
+
+def _enclose(
+    dag: Dag, k: int, values: dict[int, Pair | None], x: Sequence[float], bits: int
+) -> Pair | None:
+    op, data = dag.op[k], dag.data[k]
+    if op in (Op.VAR, Op.CONST):
+        return _exactly(x[k] if op is Op.VAR else data)
+    args: list[Any] = [values[a] for a in dag.args[k]]
+    if op is Op.IF and args[0]:
+        return args[2 if _is_zero(args[0]) else 1]
+    if None in args:
+        return None
+    if op is Op.SUM:
+        lo = hi = Fraction(data[0])
+        for c, u in zip(map(Fraction, data[1:]), args, strict=True):
+            lo, hi = _shorten((lo + c * u[c < 0], hi + c * u[c > 0]), bits)
+        return lo, hi
+    if op is Op.POWER:
+        op, args = Op.POW, [args[0], _exactly(data)]
+    return _shorten(_operation(op, args, bits), bits)
+
+
+def _exactly(value: float | Fraction) -> Pair:
+    return (Fraction(value),) * 2
+
+
+def _is_zero(u: Pair) -> bool:
+    if u[0] < u[1] and u[0] <= 0 <= u[1]:
+        raise InDoubt
+    return not u[0]
+
+
+def _corners(args: list[Pair]) -> list[tuple[Fraction, ...]]:
+    ends = [u if u[0] < u[1] else u[:1] for u in args]
+    return [(a, b) for a in ends[0] for b in ends[1]] if len(args) > 1 else [(a,) for a in ends[0]]
+
+
+def _operation(op: Op, args: list[Pair], bits: int) -> Pair:
+    u, v = args[0], args[-1]
+    if op is Op.EQ:
+        return _exactly(_is_zero((u[0] - v[1], u[1] - v[0])))
+    if op is Op.ABS:
+        return max(u[0], -u[1], ZERO), max(-u[0], u[1])
+    if op is Op.XLOGX:
+        return u if _is_zero(u) else _operation(Op.MUL, [u, _operation(Op.LOG, [u], bits)], bits)
+    if op is Op.DIV and _is_zero(v):
+        raise ZeroDivisionError
+    if op in RATIONAL:
+        ends = [Fraction(RATIONAL[op](*corner)) for corner in _corners(args)]
+        return min(ends), max(ends)
+    if op is Op.TAN:
+        return _operation(Op.DIV, [_operation(f, args, bits) for f in (Op.SIN, Op.COS)], bits)
+    if op in (Op.SIN, Op.COS):
+        lo, hi = _at(op, u[:1], bits)
+        return max(lo - (u[1] - u[0]), -ONE), min(hi + (u[1] - u[0]), ONE)
+    if op is Op.POW and v[0] == v[1] and v[0].denominator == 1:
+        if v[0] < 0 and _is_zero(u):
+            raise ZeroDivisionError
+        if v[0] % 2 == 0:
+            args = [_operation(Op.ABS, [u], bits), v]
+    elif op is Op.POW and u[0] < 0 and v[0] < v[1]:
+        raise InDoubt
+    elif op is Op.COSH:
+        args = [_operation(Op.ABS, args, bits)]
+    elif op is Op.ATAN2 and v[0] <= 0:
+        _is_zero(u)  # the branch cut
+    # What is left is monotone in each argument, and its domain has no hole here.
+    try:
+        pairs = [_at(op, corner, bits) for corner in _corners(args)]
+    except (ValueError, ZeroDivisionError):
+        if any(lo < hi for lo, hi in args):
+            raise InDoubt from None
+        raise
+    return min(lo for lo, _ in pairs), max(hi for _, hi in pairs)
+
+
+def _size(q: Fraction) -> int:
+    return max(q.numerator.bit_length(), q.denominator.bit_length())
+
+
+def _shorten(u: Pair, bits: int) -> Pair:
+    """Rounds long fractions outward."""
+    lo, hi = u
+    if max(_size(lo), _size(hi)) <= (MAX_EXACT_BITS if lo == hi else 4 * bits):
+        return u
+    if max(-lo, hi) > HUGE:
+        raise OverflowError
+    return _round_down(lo, bits), -_round_down(-hi, bits)
+
+
+def _round_down(q: Fraction, bits: int) -> Fraction:
+    exponent = q.numerator.bit_length() - q.denominator.bit_length()
+    unit = Fraction(2) ** max(exponent - bits, -MAX_EXPONENT)
+    return q // unit * unit
+
+
+def _at(op: Op, args: tuple[Fraction, ...], bits: int) -> Pair:
     """Raises outside the domain, where mpmath answers with an infinite or complex number."""
     import mpmath
 
-    if op is Op.POWER:
-        args = [args[0], Fraction(data)]
-    if any(abs(a) > MAX_ARGUMENT for a in args):
+    a, p = args[0], args[-1]
+    if op is Op.POW and p.denominator == 1 and (abs(a) == 1 or abs(p) * _size(a) <= MAX_EXACT_BITS):
+        return _exactly(a ** (p.numerator % 2 if abs(a) == 1 else p.numerator))
+    if op is Op.SQRT or (op is Op.POW and 2 * p == 1):
+        root = Fraction(math.isqrt(a.numerator), math.isqrt(a.denominator))
+        if root * root == a:
+            return root, root
+    if op is Op.EXP and a < -MAX_EXPONENT:
+        return ZERO, TINY
+    if op in (Op.EXP, Op.SINH, Op.COSH) and abs(a) > MAX_EXPONENT:
         raise OverflowError
-    with mpmath.workprec(bits):
-        u = [mpmath.mpf(a.numerator) / a.denominator for a in args]
-        if op is Op.XLOGX:
-            y = u[0] * mpmath.log(u[0]) if u[0] else u[0]
-        else:
-            y = getattr(mpmath, "power" if op in (Op.POW, Op.POWER) else op.name.lower())(*u)
-        if not isinstance(y, mpmath.mpf) or not mpmath.isfinite(y):
-            raise ValueError
-        if y and abs(y.exp) > MAX_EXACT_BITS:
-            raise OverflowError
-        return int(mpmath.sign(y)) * abs(int(y.man)) * Fraction(2) ** int(y.exp)
+    if op is Op.TANH and abs(a) > MAX_EXPONENT:
+        return (ONE - TINY, ONE) if a > 0 else (-ONE, TINY - ONE)
+    # With these digits the arguments are exact, or off by too little to show in the result.
+    with mpmath.workprec(bits + 2 * max(map(_size, args))):
+        u = [mpmath.mpf(q.numerator) / q.denominator for q in args]
+        y = getattr(mpmath, "power" if op is Op.POW else op.name.lower())(*u)
+    if not isinstance(y, mpmath.mpf) or not mpmath.isfinite(y):
+        raise ValueError
+    if a in (0, 1) and y in (0, 1) and (op is not Op.ATAN2 or not a):
+        return _exactly(int(y))
+    if y and mpmath.mag(y) > MAX_EXPONENT:
+        raise OverflowError
+    if mpmath.mag(y) < -MAX_EXPONENT:
+        return (ZERO if y > 0 else -TINY), (ZERO if y < 0 else TINY)
+    value = int(mpmath.sign(y)) * abs(int(y.man)) * Fraction(2) ** int(y.exp)
+    error = abs(value) / 2 ** (bits - GUARD_BITS)
+    return _round_down(value - error, bits), -_round_down(-value - error, bits)

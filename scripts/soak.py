@@ -1,0 +1,102 @@
+"""Solves random models, and checks every claim and every step against sampled points.
+
+    python -m scripts.soak [--first SEED] [--count N]
+
+Each model is solved twice under a node limit: as a user would, and blind, with no incumbent, so
+that every step has to keep the sampled points and not just the optimum.
+"""
+
+import argparse
+import faulthandler
+import math
+import sys
+import time
+import traceback
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from galbb.limits import Limits
+from galbb.methods.run import run
+from galbb.model.precise import precise_ranges
+from galbb.model.problem import Problem
+from galbb.options import Options
+from galbb.result import Result
+from scripts.random_models import RandomModel
+from scripts.sampling import feasible_samples, true_objective
+from scripts.watch import watched_run
+
+NODE_LIMIT = 12
+WATCHED_POINTS = 6
+HANG_SECONDS = 120
+
+
+def check_result(problem: Problem, options: Options, result: Result, points: list) -> None:
+    """Raises AssertionError unless the result keeps its promises. `points` are the best first."""
+    sign = -1 if problem.maximize else 1
+    bound = -math.inf if result.bound is None else sign * result.bound
+    for x, value in points[:3]:
+        if result.status == "infeasible" or value < bound:
+            truth = true_objective(problem, x)
+            assert truth is None or result.status != "infeasible", f"{x} is feasible"
+            assert truth is None or truth >= bound, f"the bound {bound} cuts off {truth} at {x}"
+    if result.x is None:
+        assert result.status in ("infeasible", "limit") and result.objective is None
+        return
+    assert all(map(float.__le__, problem.lower, result.x)), "x is below its bounds"
+    assert all(map(float.__le__, result.x, problem.upper)), "x is above its bounds"
+    ranges = precise_ranges(problem.dag, [problem.objective, *problem.rows], result.x)
+    if ranges is None:
+        # Intervals of doubles can prove what is beyond this oracle, such as 1 / exp(1e9) < 1e-300.
+        return
+    (lo, hi), *rows = ranges
+    assert abs(result.objective - lo) <= 1e-10 * (1 + abs(lo)), f"f(x) is {lo}"
+    for (lo, hi), bottom, top in zip(rows, problem.row_lower, problem.row_upper, strict=True):
+        assert max(lo - top, bottom - hi) <= options.feas_tol, "x violates a row"
+    if result.status == "optimal":
+        gap = max(options.abs_gap, options.rel_gap * abs(result.objective))
+        assert 0 <= sign * result.objective - bound <= gap, "the gap is open"
+
+
+def check(seed: int) -> str:
+    """Raises if the solver errs on the model of this seed. Returns its status."""
+    model = RandomModel(seed)
+    problem, options = model.problem, Options(node_limit=NODE_LIMIT)
+    points = feasible_samples(problem, model.planted, seed)
+    result = run(problem, options, Limits(options))
+    check_result(problem, options, result, points)
+    if points:
+        # Some runs have no cutoff, and in the others it lies just above a sampled value.
+        kept = points[: [len(points), len(points), 1, 1 + len(points) // 8][seed % 4]]
+        cutoff = kept[-1][1] + 1e-9 * (1 + abs(kept[-1][1])) if seed % 4 else math.inf
+        watched = [x for x, _ in kept[:: 1 + len(kept) // WATCHED_POINTS]]
+        watched_run(problem, replace(options, node_limit=NODE_LIMIT // 2), watched, cutoff)
+    return result.status
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--count", type=int, default=50_000, help="how many models")
+    arguments = parser.parse_args()
+    faulthandler.enable()
+    np.seterr(all="warn")
+    tally: Counter[str] = Counter()
+    for seed in range(arguments.first, arguments.first + arguments.count):
+        faulthandler.dump_traceback_later(HANG_SECONDS, exit=True)
+        try:
+            tally[check(seed)] += 1
+        except Exception as error:
+            tally["FAILED"] += 1
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            print(f"seed {seed}: {error!r} in {place.name}, line {place.lineno}", flush=True)
+        if not tally.total() % 1000 or tally.total() == arguments.count:
+            counts = ", ".join(f"{count} {name}" for name, count in sorted(tally.items()))
+            print(f"up to seed {seed}: {counts}; {time.process_time():.0f} s of CPU", flush=True)
+    faulthandler.cancel_dump_traceback_later()
+    return bool(tally["FAILED"])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

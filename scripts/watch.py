@@ -1,0 +1,100 @@
+"""The watch: an observer on the gate that fails when a step drops a point that matters."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from galbb.limits import Limits
+from galbb.methods import default
+from galbb.methods.session import Session
+from galbb.model.presolve import Presolved, presolve
+from galbb.model.problem import Problem
+from galbb.options import Options
+from scripts.sampling import true_objective
+
+Box = Sequence[tuple[float, float]]
+
+# These steps may trade a point for one that is at least as good: its projection on the new box.
+DOMINANCE = ("monotonicity",)
+
+
+def holds(box: Box, x: Sequence[float]) -> bool:
+    for (lo, hi), v in zip(box, x, strict=False):
+        if not lo <= v <= hi:
+            return False
+    return True
+
+
+class Watch:
+    """Follows points of the presolved problem. Their exact values are taken only on an alarm."""
+
+    def __init__(self, session: Session, points: list[list[float]], values: list[float]) -> None:
+        self.session, self.points, self.values = session, points, values
+        self.steps = 0
+
+    def __call__(self, technique: str, before: Box, domain: Any) -> None:
+        after = domain.node_ranges() if domain else None
+        for at, x in enumerate(self.points):
+            if not holds(before, x) or technique == "propagation":
+                continue
+            self.steps += 1
+            if after and technique in DOMINANCE and not holds(after, x):
+                self.trade(at, [min(max(v, lo), hi) for v, (lo, hi) in zip(x, after, strict=False)])
+            elif not (after and holds(after, x)):
+                self.alarm(x, self.cutoff, f"{technique} dropped")
+            elif self.values[at] < domain.lower:
+                self.alarm(x, min(domain.lower, self.cutoff), f"the bound of {technique} passed")
+
+    @property
+    def cutoff(self) -> float:
+        return self.session.incumbent.cutoff
+
+    def value(self, x: Sequence[float]) -> float | None:
+        return true_objective(self.session.presolved.problem, x)
+
+    def trade(self, at: int, moved: list[float]) -> None:
+        old, new = self.value(self.points[at]), self.value(moved)
+        if new is not None and old is not None:
+            assert new <= old + 1e-6 * (1 + abs(old)), f"{self.points[at]} beats {moved}"
+            self.values[at] = new
+        self.points[at] = moved if old is not None else [math.nan] * len(moved)
+
+    def alarm(self, x: Sequence[float], level: float, what: str) -> None:
+        value = self.value(x) if not any(map(math.isnan, x)) else None
+        assert value is None or value >= level, f"{what} {x}, where the objective is {value}"
+
+    def finish(self) -> None:
+        """Every point that matters is still in some box, whose bound is not above it."""
+        tree = self.session.tree
+        boxes = [(box.bounds(), box.lower) for box in tree.open.boxes + tree.unsplittable]
+        for x, value in zip(self.points, self.values, strict=True):
+            bound = min([tree.floor, *[lower for box, lower in boxes if holds(box, x)]])
+            if value < bound or bound == math.inf:
+                self.alarm(x, min(bound, self.cutoff), "no open box with a true bound holds")
+
+
+def restricted(presolved: Presolved, x: Sequence[float]) -> list[float]:
+    """A point of the model, in the variables that presolve kept."""
+    original = presolved.original
+    gone = {j for j, *_ in presolved.substitutions}
+    gone |= {j for j in range(original.n) if original.lower[j] == original.upper[j]}
+    kept = {k: x[j] for j, k in enumerate(presolved.variables) if j not in gone}
+    return [kept[k] for k in range(presolved.problem.n)]
+
+
+def watched_run(
+    problem: Problem, options: Options, points: Sequence[Sequence[float]], cutoff: float
+) -> Watch:
+    """Searches blind: with a fixed cutoff and no incumbent, so that the points go on mattering."""
+    session = Session(presolve(problem), options, Limits(options))
+    reduced = session.presolved.problem
+    kept = [restricted(session.presolved, x) for x in points]
+    domain = default.exploit_structure(session)
+    tape = domain.system.tape
+    watch = Watch(session, kept, [tape.at(x)[tape.position[reduced.objective]] for x in kept])
+    session.observers.append(watch)
+    session.incumbent.offer = lambda *_: False
+    session.incumbent.cutoff = domain.cutoff = cutoff
+    default.outer_loop(session, *default.assemble(session, domain))
+    watch.finish()
+    return watch
