@@ -9,13 +9,13 @@ that every step has to keep the sampled points and not just the optimum.
 import argparse
 import faulthandler
 import math
+import signal
 import sys
 import time
 import traceback
 from collections import Counter
 from dataclasses import replace
-
-import numpy as np
+from types import FrameType
 
 from galbb.limits import Limits
 from galbb.methods.run import run
@@ -29,7 +29,8 @@ from scripts.watch import watched_run
 
 NODE_LIMIT = 12
 WATCHED_POINTS = 6
-HANG_SECONDS = 120
+SLOW_SECONDS = 3  # of CPU time, for one model
+HANG_SECONDS = 120  # for a compiled loop that lets no signal through
 
 
 def check_result(problem: Problem, options: Options, result: Result, points: list) -> None:
@@ -75,16 +76,21 @@ def check(seed: int) -> str:
     return result.status
 
 
+def give_up(_: int, frame: FrameType | None) -> None:
+    raise TimeoutError(f"too slow, in {frame and frame.f_code.co_name}")
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=50_000, help="how many models")
     arguments = parser.parse_args()
     faulthandler.enable()
-    np.seterr(all="warn")
+    signal.signal(signal.SIGVTALRM, give_up)
     tally: Counter[str] = Counter()
     for seed in range(arguments.first, arguments.first + arguments.count):
         faulthandler.dump_traceback_later(HANG_SECONDS, exit=True)
+        signal.setitimer(signal.ITIMER_VIRTUAL, SLOW_SECONDS)
         try:
             tally[check(seed)] += 1
         except Exception as error:
@@ -94,6 +100,7 @@ def main() -> int:
         if not tally.total() % 1000 or tally.total() == arguments.count:
             counts = ", ".join(f"{count} {name}" for name, count in sorted(tally.items()))
             print(f"up to seed {seed}: {counts}; {time.process_time():.0f} s of CPU", flush=True)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0)
     faulthandler.cancel_dump_traceback_later()
     return bool(tally["FAILED"])
 

@@ -288,7 +288,7 @@ def support_on_arc(curve: Curve, arc: Pieces, x: Interval, sign: Index, slope: f
     drift = mul(sub(scale(sign, curve.derivative(point(t), 1)), point(slope)), step)
     sag = scale(least(bend.lo, 0.0), scale(0.5, square(step)))
     start = tilted(curve.values[curve.at[0]], sign, slope, point(t))
-    return most(natural, add(add(interval(start, INF), drift), sag).lo)
+    return most(add(add(interval(start, INF), drift), sag).lo, natural)  # a NaN gives way
 
 
 @cython.cfunc
@@ -313,4 +313,5 @@ def stationary_point(curve: Curve, x: Interval, sign: Index, slope: float) -> fl
         t = t - step if bracket.lo < t - step < bracket.hi else centre(bracket)
     # Towards an infinite end the tangent has to rise.
     nudge = 1e-8 * (fabs(t) + 1e-3)
-    return clamp(t + nudge if x.hi == INF else t - nudge if x.lo == -INF else t, x)
+    nudged = t + nudge if x.hi == INF else t - nudge if x.lo == -INF else t
+    return clamp(nudged if finite(nudged) else t, x)

@@ -6,6 +6,7 @@ from galbb.interval.system import System
 from galbb.methods.session import Session
 from galbb.model.curvature import convex_groups
 from galbb.model.implied import implied_rows
+from galbb.model.simplify import required
 
 SWEEPS = 50
 
@@ -17,10 +18,12 @@ def exploit_structure(session: Session) -> Domain:
     if not propagate(domain, SWEEPS):
         return Domain(system)  # the tree finds the same, and gives the reason
     ranges = dict(zip(system.tape.nodes, domain.node_ranges(), strict=True))
-    groups = convex_groups(problem.dag, system.tape.nodes, ranges.__getitem__)
+    # What is found becomes a root, which has to be defined. So the branches of IFs are left out.
+    nodes = sorted(required(problem.dag, [problem.objective, *problem.rows], {}))
+    groups = convex_groups(problem.dag, nodes, ranges.__getitem__)
     # A certificate has no rule for implied rows.
     is_certified = getattr(session.options, "certificate", None)
-    implied = [] if is_certified else implied_rows(problem, system.tape.nodes, ranges.__getitem__)
+    implied = [] if is_certified else implied_rows(problem, nodes, ranges.__getitem__)
     if groups or implied:
         system = System(problem, feas_tol, implied, groups)
         domain = Domain(system)

@@ -153,7 +153,9 @@ class Algebra:
                 if all(is_modest(q) for _, q in raised):
                     return {raised: scale}
             return {((self.node(terms), p),): 1.0}
-        return self.atom(self.dag.node(POWER, (self.node(terms),), p))
+        if isinstance(p, float) or exact.is_plain_fraction(p):
+            return self.atom(self.dag.node(POWER, (self.node(terms),), p))
+        return self.atom(self.dag.node(Op.POW, (self.node(terms), self.dag.const(p))))
 
     def apply(self, op: Op, *operands: Terms) -> Terms:
         if op is Op.POW and is_constant(operands[1]):

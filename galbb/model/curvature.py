@@ -79,7 +79,23 @@ def convex_groups(dag: Dag, nodes: list[int], ranges: Range) -> list[Group]:
             groups += _monomial_groups(dag, k, ranges)
         elif op in (POWER, LOG):
             groups += _norm_groups(dag, k)
-    return groups
+    return [group for group in groups if _has_true_leaves(dag, group)]
+
+
+def _has_true_leaves(dag: Dag, group: Group) -> bool:
+    """False if a leaf is also a step from the node to other leaves, as in log(e^x + e^(e^x)).
+
+    A sweep from the leaves would stop there, and so compute a function that need not be convex.
+    """
+    leaves = set(group.leaves)
+
+    def is_step(k: int, depth: int, is_curved: bool) -> bool:
+        is_curved = is_curved or dag.op[k] is not SUM
+        return bool(depth and dag.args[k]) and all(
+            is_curved if a in leaves else is_step(a, depth - 1, is_curved) for a in dag.args[k]
+        )
+
+    return not any(is_step(u, 3 * MAX_FACTORS, False) for u in leaves)
 
 
 def _monomial_groups(dag: Dag, k: int, ranges: Range) -> Iterator[Group]:

@@ -65,6 +65,11 @@ def is_integer(a: Real) -> bool:
     return a.is_integer() if isinstance(a, float) else a.denominator == 1
 
 
+def is_plain_fraction(a: Fraction) -> bool:
+    """Whether a is no integer and its enclosure has one sign, as a POWER node's exponent must."""
+    return a.denominator > 1 and abs(a) > 1e-300
+
+
 def is_unwieldy(a: Real) -> bool:
     return not isinstance(a, float) and (
         max(a.numerator.bit_length(), a.denominator.bit_length()) > MAX_BITS

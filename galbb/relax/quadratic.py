@@ -107,7 +107,7 @@ def floor_on_right(slope: float, bend: float, x: Interval) -> float:
         vertex = div(point(-slope), point(bend))
         if not is_empty(meet(vertex, x)):
             return scale(0.5, scale(slope, vertex)).lo
-    if x.hi == INF and (bend < 0 or (bend == 0 and slope < 0)):
+    if x.hi == INF and (bend < 0 or slope == -INF or (bend == 0 and slope < 0)):
         return -INF
     return least(height(slope, bend, x.lo), height(slope, bend, x.hi) if x.hi < INF else INF)
 
