@@ -129,6 +129,15 @@ class Domain:
         memcpy(self.root_ranges, self.ranges, self.tape.size * cython.sizeof(Interval))
         memcpy(self.root_marks, self.marks, self.tape.size * cython.sizeof(Index))
 
+    def restrict(self, ranges: dict) -> bool:
+        """Takes over ranges, by DAG node, that another domain of the same problem has found."""
+        k: Index
+        for node, (lo, hi) in ranges.items():
+            k = self.tape.position[node]
+            if self.tape.required[k] and not self.narrow(k, interval(lo, hi)):
+                return False
+        return True
+
     def revisit(self) -> None:
         """Has propagation look at every node again."""
         for k in range(self.tape.size):

@@ -28,6 +28,8 @@ from cython.cimports.libc.string import memset
 
 from galbb.limits import Limits
 
+import os  # KNOB
+K5 = cython.declare(float, float(os.environ.get("K5", 0.2)))  # KNOB
 MAX_NODES = cython.declare(Index, 50_000)
 ROOT_CUT_ROUNDS = cython.declare(Index, 30)
 CUT_ROUNDS = cython.declare(Index, 4)
@@ -138,8 +140,10 @@ def blame_nodes(step: LpBound) -> float:
                 k = rows.node[rows.entry_column[e]]
                 if rows.owner[i] == k or (rows.owner[i] >= 0 and rows.column[rows.owner[i]] < 0):
                     blame[k] += fabs(y * midpoint(rows.entry[e]))
+    gap = least(domain.cutoff - domain.lower, 1 + fabs(domain.lower))
     total, curable, relative = 0.0, 0.0, 0.0
     for k in range(tape.size):
+        lp.scratch[k].lo = 0.0
         if tape.op[k] <= SUM or not rows.needs[k]:
             blame[k] = 0.0
             continue
@@ -147,14 +151,15 @@ def blame_nodes(step: LpBound) -> float:
         span = width(domain.ranges[k])
         error = least(error, span if finite(span) else 1e6 * (1 + fabs(lp.values[k])))
         blame[k] = error * (blame[k] + fabs(midpoint(lp.safe.reduced[rows.column[k]])))
-        lp.scratch[k].lo = error / least(span + 1e-300, 1 + fabs(lp.values[k]))
+        lp.scratch[k].lo = error / least(width(lp.root[k]) + 1e-300, 1 + fabs(lp.values[k]))
         total += blame[k]
         relative += lp.scratch[k].lo
         curable += blame[k] if tape.op[k] >= POWER or lp.groups or step.system.base[k] >= 0 else 0
-    # A small part goes by the error alone: degenerate LPs put no price on anything.
+    # What the prices leave of the gap goes by the errors alone: degenerate LPs price nothing.
+    priced = least(total / gap, 1.0) if 0 < total < INF and gap > 0 else 0.0
     for k in range(tape.n, tape.size):
-        if tape.op[k] > SUM and rows.needs[k] and relative > 0:
-            share = lp.scratch[k].lo / relative
-            blame[k] = 0.1 * share + (blame[k] / total if 0 < total < INF else 0.0)
+        blame[k] = priced * blame[k] / total if priced > 0 else 0.0
+        if relative > 1e-9:
+            blame[k] += (0.05 + K5 * (1 - priced)) * lp.scratch[k].lo / relative
     domain.has_blame = relative > 1e-9
     return curable

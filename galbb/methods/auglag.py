@@ -31,6 +31,8 @@ def outer_loop(session: Session, tree: Tree, bound: LagrangianBound) -> None:
     incumbent, domain = session.incumbent, tree.domain
     phr = AugmentedLagrangian(domain.system, FIRST_RHO)
     session.attach(tree)
+    if incumbent.multipliers is not None:
+        phr.multipliers = np.array(incumbent.multipliers)
     bound.set_multipliers(phr.multipliers, phr.rho)
     incumbent.on_improvement = lambda: bound.set_multipliers(
         incumbent.multipliers or phr.multipliers, phr.rho

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from galbb.model import exact
-from galbb.model.algebra import Algebra, Terms, accumulate, times
+from galbb.model.algebra import Algebra, Terms, accumulate, is_constant, times
 from galbb.model.curvature import Range, factors, summands
 from galbb.model.dag import DIV, LOG, MUL, POWER, SUM, Dag, Op
 from galbb.model.exact import Real
@@ -17,6 +17,7 @@ Linear = tuple[dict[int, Real], Real]  # coefficients by node, and a constant
 
 MAX_TERMS = 25
 MAX_ROWS = 400
+VAST = 1e6
 MISSING = float(os.environ.get("MISSING", 0.5))  # KNOB
 
 
@@ -28,6 +29,7 @@ def implied_rows(problem: Problem, nodes: list[int], ranges: Range) -> list[Row]
         *list(product_rows(problem, nodes, ranges))[:MAX_ROWS],
         *list(cleared_rows(problem, ranges))[:MAX_ROWS],
         *minorant_rows(problem, ranges),
+        *list(horner_rows(problem, ranges))[:MAX_ROWS],
     ]
 
 
@@ -119,7 +121,8 @@ def product_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[
             direct[_pair(a, b)] = k
             if SUM in (dag.op[a], dag.op[b]):
                 left, right = _linear(dag, a), _linear(dag, b)
-                if 1 < len(left[0]) * len(right[0]) <= MAX_TERMS:
+                is_plain = all(dag.op[u] is not POWER for u in [*left[0], *right[0]])
+                if is_plain and 1 < len(left[0]) * len(right[0]) <= MAX_TERMS:
                     factored.append((k, left, right))
     demand = Counter(direct.keys())
     for _, left, right in factored:
@@ -211,3 +214,32 @@ def minorant_rows(problem: Problem, ranges: Range) -> Iterator[Row]:
     free = [u for u in leading if ranges(u)[1] - ranges(u)[0] == math.inf]
     if has_cross_terms and all(leading[u][0] % 2 == 0 and leading[u][1] > 0 for u in free):
         yield dag.sum([algebra.node(minorant), problem.objective], [1.0, -1.0]), -math.inf, 0.0
+
+
+def horner_rows(problem: Problem, ranges: Range) -> Iterator[Row]:
+    """Functions in Horner's form for an unbounded variable, where the leading term can win."""
+    dag = problem.dag
+    free = {j for j in range(dag.n) if ranges(j)[1] - ranges(j)[0] > VAST}
+    algebra = Algebra(dag)
+    for node in [problem.objective, *problem.rows] if free else []:
+        if dag.op[node] is not SUM or len(dag.args[node]) > MAX_TERMS:
+            continue
+        terms, offset = summands(dag, node)
+        monomials = [(factors(dag, k) or {k: 1.0}, c) for k, c in terms.items()]
+        powers = [(p, u) for m, _ in monomials for u, p in m.items() if u in free]
+        degree, v = max(powers, default=(0.0, -1))
+        if degree < 2 or not all(exact.is_integer(p) and p > 0 for p, u in powers if u == v):
+            continue
+        layers: dict[Real, Terms] = {0.0: {(): offset}}
+        for m, c in monomials:
+            layer = layers.setdefault(m.pop(v, 0.0), {})
+            accumulate(layer, {tuple(sorted([item for item in m.items() if item[1]])): c})
+        has_mixed_terms = any(p and not is_constant(layer) for p, layer in layers.items())
+        if len(layers) < 3 or not has_mixed_terms or not is_constant(layers[degree]):
+            continue
+        form = layers[degree]
+        for p in sorted(layers, reverse=True)[1:]:
+            step = {((v, exact.add(degree, -p)),): 1.0}
+            form, degree = accumulate(algebra.multiply(form, step), layers[p]), p
+        horner = algebra.node(form)
+        yield dag.sum([horner, node], [1.0, -1.0]), 0.0, 0.0

@@ -17,7 +17,7 @@ MAX_SEARCH = 2000
 MAX_FILL = 60
 # A pivot this much smaller than the rest of its row would magnify rounding errors.
 SMALL_PIVOT = 1e-3
-POLICY = int(os.environ.get("POLICY", 1))  # KNOB
+POLICY = int(os.environ.get("POLICY", 4))  # KNOB
 
 
 class Substitution(NamedTuple):
@@ -129,6 +129,10 @@ def choose_substitutions(problem: Problem, definitions: dict[int, int]) -> list[
             elif POLICY == 0 and (j in nonlinear or not is_free):
                 continue
             elif POLICY == 1 and j in nonlinear and not (is_free and is_linear):
+                continue
+            elif POLICY == 4 and j in nonlinear:
+                continue
+            elif POLICY == 5 and (j in nonlinear or uses[j] > 2):
                 continue
             elif POLICY == 2 and j in nonlinear and not is_free:
                 continue

@@ -18,6 +18,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     magnitude,
     midpoint,
     mignitude,
+    most,
     width,
 )
 from cython.cimports.galbb.interval.tape import Tape
@@ -26,8 +27,9 @@ from cython.cimports.libc.math import pow
 from cython.cimports.libc.string import memset
 
 K1 = cython.declare(float, float(os.environ.get("K1", 0.5)))  # KNOB
-K2 = cython.declare(float, float(os.environ.get("K2", 0.0)))  # KNOB
-K3 = cython.declare(float, float(os.environ.get("K3", 0.0)))  # KNOB
+K2 = cython.declare(float, float(os.environ.get("K2", 1.0)))  # KNOB
+K3 = cython.declare(float, float(os.environ.get("K3", 0.5)))  # KNOB
+K6 = cython.declare(float, float(os.environ.get("K6", 0.5)))  # KNOB
 K4 = cython.declare(float, float(os.environ.get("K4", 0.0)))  # KNOB
 
 
@@ -43,11 +45,13 @@ class Blame(Rule):
     gains: Vector
     trials: Vector
     parts: Vector
+    scores: Vector
 
     def __init__(self, domain: Domain) -> None:
         super().__init__(domain)
         self.gains = self.arena.vector_of([0.3] * domain.system.n)
         self.trials = self.arena.vector_of([1.0] * domain.system.n)
+        self.scores = self.arena.vector(domain.system.n)
         self.parts = self.arena.vector(domain.tape.size)
 
     @cython.cfunc
@@ -60,16 +64,27 @@ class Blame(Rule):
     def choose(self) -> Index:
         domain = self.domain
         is_priced = domain.has_blame
-        if not is_priced:
-            self.blame_rows()
-        self.hand_down(is_priced)
+        explained = 0.0
+        if is_priced:
+            for k in range(domain.tape.size):
+                explained += domain.blame[k]
+            self.hand_down(True)
+        for j in range(domain.system.n):
+            self.scores[j] = domain.blame[j] if is_priced else 0.0
+        self.blame_rows(most(1 - explained, 0.02) * K6)
+        self.hand_down(False)
+        widest = 0.0
+        for j in range(domain.system.n):
+            self.scores[j] += domain.blame[j]
+            if domain.system.is_nonlinear_input[j] and self.can_split(j):
+                widest = most(widest, relative_width(domain, j))
         best, top = -1, -1.0
         for j in range(domain.system.n):
             if not self.can_split(j):
                 continue
-            share = relative_width(domain, j)
-            # The second term keeps a wide variable from being passed over for ever.
-            score = domain.blame[j] * pow(self.gains[j] + 0.01, K2) * pow(share, K3)
+            share = least(relative_width(domain, j) / (widest + 1e-300), 1.0)
+            # The last term keeps a wide variable from being passed over for ever.
+            score = self.scores[j] * pow(self.gains[j] + 0.01, K2) * pow(share, K3)
             score += 1e-4 * share * (1.0 if domain.system.is_nonlinear_input[j] else 1e-9)
             if score > top:
                 best, top = j, score
@@ -83,17 +98,21 @@ class Blame(Rule):
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def blame_rows(self) -> cython.void:
+    def blame_rows(self, amount: float) -> cython.void:
         domain, system = self.domain, self.domain.system
         domain.sweep()
         memset(domain.blame, 0, domain.tape.size * cython.sizeof(cython.double))
-        domain.blame[system.objective] = 1.0
+        domain.blame[system.objective] = total = 1.0
         for i in range(system.m):
             k = system.rows[i]
             if domain.decorations[k] == c.PARTIAL or not is_subset(
                 domain.natural[k], system.sides[i]
             ):
-                domain.blame[k] += 0.3 if system.is_linear[k] else 1.0
+                weight = 0.3 if system.is_linear[k] else 1.0
+                domain.blame[k] += weight
+                total += weight
+        for k in range(domain.tape.size):
+            domain.blame[k] *= amount / total
 
     @cython.cfunc
     @cython.exceptval(check=False)

@@ -18,6 +18,8 @@ class Incumbent:
         self.witness: Witness | None = None
         self.point: list[float] | None = None  # in the presolved variables
         self.multipliers: list[float] | None = None  # of the presolved rows, at a KKT point
+        self.region: list[tuple[float, float]] | None = None  # where local solves may look
+        self.probes = 0
         self.value = math.inf
         self.cutoff = math.inf
         self.on_improvement: Callable[[], None] = lambda: None

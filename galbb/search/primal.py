@@ -13,7 +13,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     finite,
     least,
 )
-from cython.cimports.galbb.interval.memory import floats
+from cython.cimports.galbb.interval.memory import floats, pairs
 from cython.cimports.galbb.search.local.solver import LocalSolver
 from cython.cimports.galbb.search.local.starts import Starts
 from cython.cimports.libc.math import fabs
@@ -23,7 +23,8 @@ from galbb.limits import Limits
 from galbb.search.incumbent import Incumbent
 
 ITERATIONS = cython.declare(Index, 200)
-ROOT_STARTS = cython.declare(Index, 3)
+ROOT_STARTS = cython.declare(Index, 10)
+PROBE_WORK = cython.declare(float, 3e6)
 # With no feasible point yet, the search for one gets this many times its usual share.
 URGENCY = cython.declare(float, 6.0)
 
@@ -58,19 +59,32 @@ class LocalSearch(Technique):
         self.solver = LocalSolver(
             system.tape, system.objective, system.row_positions(), sides, self.feas_tol, limits
         )
-        self.starts = Starts(n, seed)
+        self.starts = Starts(n, seed + incumbent.probes)
         self.best, self.x, self.values = (
             arena.vector(n),
             arena.vector(n),
             arena.vector(system.tape.size),
         )
-        self.region = arena.intervals_of(domain.node_ranges()[:n])
+        self.region = arena.intervals_of(incumbent.region or domain.node_ranges()[:n])
+        incumbent.region = pairs(self.region, n)
         self.start = arena.vector(n)
         for j in range(n):
             self.start[j] = clamp(system.problem.start.get(j, domain.point[j]), self.region[j])
             domain.point[j] = self.start[j]
         outputs = [system.tape.position.get(k, -1) for k in incumbent.presolved.variables]
         self.outputs, self.output_count = arena.indices_of(outputs), len(outputs)
+        if incumbent.point is not None:
+            self.adopt()
+            memcpy(domain.point, self.best, n * cython.sizeof(cython.double))
+
+    def probe(self) -> None:
+        """Solves from the model's start, and from a few random points if that finds nothing."""
+        self.incumbent.probes += 1
+        memcpy(self.x, self.start, self.system.n * cython.sizeof(cython.double))
+        while not self.descend(self.region) and self.solver_work < PROBE_WORK:
+            if self.solves >= ROOT_STARTS or self.limits.reached():
+                break
+            self.starts.draw(self.x, self.region, self.start)
 
     @cython.ccall
     def is_due(self) -> cython.bint:
@@ -84,9 +98,8 @@ class LocalSearch(Technique):
             domain.point[j] = clamp(domain.point[j], domain.ranges[j])
         is_promising = self.merit(domain.point) < domain.cutoff
         is_affordable = self.can_afford() and self.box_work <= self.solver_work / 2
-        if self.solves == 0:
-            memcpy(self.x, self.start, size)
-            self.descend(self.region)
+        if self.incumbent.probes == 0:
+            self.probe()
         elif is_promising or is_affordable or (domain.depth == 0 and domain.has_fresh_point):
             memcpy(self.x, domain.point, size)
             self.box_work -= self.solver_work
@@ -96,7 +109,7 @@ class LocalSearch(Technique):
         # A point that leans on the tolerance is taken only if the polished one is clearly worse.
         if is_promising and self.merit(domain.point) < domain.cutoff:
             self.offer(domain.point, False)
-        while self.can_afford() or (self.solves < ROOT_STARTS and self.value == INF):
+        while self.can_afford():
             if domain.lower > domain.cutoff or self.value < -1e20 or self.limits.reached():
                 break
             near = self.best if self.value < INF else self.start
