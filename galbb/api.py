@@ -75,7 +75,8 @@ def solve_file(
         if on_warning:
             for warning in model.warnings:
                 on_warning(warning)
-        result = run(model.problem, options, limits, on_progress)
+        digest = model.digest if options.certificate else ""
+        result = run(model.problem, options, limits, on_progress, digest)
         return Outcome(model.problem.name, model.problem, options, result)
 
 

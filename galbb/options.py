@@ -118,6 +118,7 @@ class Options:
     memory_limit: float | None = option(None, float, "Stay within M megabytes.", "M", least=1.0)
     objno: int = option(1, int, "Objective to solve, counted from 1; 0 for none.", "I", least=0)
     report: str | None = option(None, str, "Write a self-contained HTML report.", "OUT.html")
+    certificate: str | None = option(None, str, "Write a proof for `galbb verify`.", "OUT")
 
     def __post_init__(self) -> None:
         for name, spec in SPECS.items():

@@ -55,6 +55,7 @@ class Trace:
     boxes: list[ClosedBox] = field(default_factory=list)
     row_values: list[float] = field(default_factory=list)
     worst_row: int | None = None
+    has_certificate: bool = False
 
 
 @dataclass(kw_only=True)

@@ -1,5 +1,6 @@
 cimport cython
 
+from galbb.certificate.journal cimport Journal
 from galbb.interval.arithmetic cimport Index, Indices, Interval, Intervals, Vector
 from galbb.interval.memory cimport Arena
 from galbb.interval.system cimport System
@@ -17,6 +18,7 @@ cdef class Domain:
     cdef Arena arena
     cdef readonly System system
     cdef Tape tape
+    cdef readonly Journal journal  # None unless a certificate is being written
     cdef Intervals ranges  # by node; the first n are the box
     cdef Indices marks
     cdef bint is_pending  # some node is STALE or TIGHT
@@ -40,6 +42,10 @@ cdef class Domain:
     cdef Intervals natural  # by node: its enclosure over all of `swept`
     cdef Indices decorations
     cdef bint is_swept
+
+    cdef inline void because(self, Index rule, Index subject) noexcept:
+        if self.journal is not None:
+            self.journal.because(rule, subject)
 
     cdef bint narrow(self, Index k, Interval x) noexcept
     cdef void notify(self, Index k) noexcept

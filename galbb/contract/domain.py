@@ -6,6 +6,7 @@ range. The ranges say nothing about other points; `natural` holds for all of the
 """
 
 import cython
+from cython.cimports.galbb.certificate.journal import GIVEN, Journal
 from cython.cimports.galbb.contract.domain import STALE, TIGHT
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
@@ -46,8 +47,9 @@ def is_worthwhile(old: Interval, new: Interval) -> cython.bint:
 @cython.final
 @cython.cclass
 class Domain:
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, is_recorded: bool = False) -> None:
         self.system, self.tape = system, system.tape
+        self.journal = Journal(system) if is_recorded else None
         self.arena = Arena()
         size = self.tape.size
         self.ranges, self.root_ranges = self.arena.intervals(size), self.arena.intervals(size)
@@ -72,6 +74,8 @@ class Domain:
         """Intersects node k's range with x. False if nothing is left."""
         old = self.ranges[k]
         new = meet(old, x)
+        if self.journal is not None:
+            self.journal.narrowed(k, old, x)
         if is_empty(new):
             return False
         if new.lo > old.lo or new.hi < old.hi:
@@ -88,6 +92,8 @@ class Domain:
 
     def raise_lower(self, bound: float) -> cython.bint:
         """False if the box can no longer reach the cutoff."""
+        if self.journal is not None:
+            self.journal.raised(self.lower, bound, self.ranges[self.system.objective].hi)
         self.lower = most(bound, self.lower)
         return self.lower <= self.ranges[self.system.objective].hi and self.lower < INF
 
@@ -107,6 +113,7 @@ class Domain:
             if x.lo > self.ranges[j].lo or x.hi < self.ranges[j].hi:
                 self.ranges[j] = x
                 self.notify(j)
+        self.because(GIVEN, 0)
         return self.narrow(self.system.objective, interval(-INF, self.cutoff))
 
     def sweep(self) -> cython.void:

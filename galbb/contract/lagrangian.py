@@ -24,6 +24,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
     Interval,
+    Vector,
     add,
     add_down,
     add_up,
@@ -40,10 +41,12 @@ from cython.cimports.galbb.interval.arithmetic import (
     scale,
     square,
     sub,
+    up,
     width,
 )
 from cython.cimports.galbb.interval.codes import SMOOTH, SUM
 from cython.cimports.galbb.interval.jacobian import Jacobian
+from cython.cimports.galbb.interval.memory import floats
 from cython.cimports.galbb.relax.alpha import Alpha, lower_matrix
 from cython.cimports.galbb.relax.hessian import Hessian
 from cython.cimports.galbb.relax.quadratic import minimize_quadratic, parabola_below, parabola_floor
@@ -120,7 +123,9 @@ def differentiation_work(step: LagrangianBound) -> float:
 @cython.cfunc
 def prepare(step: LagrangianBound) -> cython.int:
     system, arena, problem = step.system, step.arena, step.system.problem
-    step.hessian = Hessian(problem.dag, [problem.objective, *problem.rows])
+    step.hessian = Hessian(
+        problem.dag, [problem.objective, *problem.rows], step.domain.journal is not None
+    )
     step.jacobian = jacobian = Jacobian(system)
     step.is_curved = arena.indices(system.n)
     for j in step.hessian.variables:
@@ -174,7 +179,7 @@ def choose_terms(step: LagrangianBound) -> cython.void:
         step.weights[i + 1] = y if is_used else 0.0
         step.penalties[i] = 0.0
         if is_used and (y != 0 or sides.lo == sides.hi) and system.n <= MAX_ORDER:
-            if step.jacobian.has(i):
+            if step.jacobian.has(i) and domain.journal is None:
                 step.penalties[i] = step.rho
                 domain.work += step.jacobian.row(i, domain.natural, step.slopes_on_box)
 
@@ -315,6 +320,8 @@ def convexify(step: LagrangianBound) -> cython.bint:
         n, lower, step.linear, step.steps, t, step.scratch, step.free
     )
 
+    if step.domain.journal is not None:
+        explain(step, corners)
     for p in range(n):
         push = scale(t[p], sub(point(corners[p]), point(diagonal[p])))
         for q in range(n):
@@ -323,6 +330,21 @@ def convexify(step: LagrangianBound) -> cython.bint:
         step.gradient[step.variable[p]] = add(step.gradient[step.variable[p]], push)
         step.constant = sub(step.constant, scale(0.5, scale(t[p], push)))
     return True
+
+
+@cython.cfunc
+def explain(step: LagrangianBound, corners: Vector) -> cython.int:
+    """Gives the journal the quadratic model. `corners` is the diagonal of the lower matrix."""
+    system, journal, n = step.system, step.domain.journal, step.order
+    weights = [(i, step.weights[i + 1]) for i in range(system.m) if step.weights[i + 1] != 0]
+    terms = []
+    for p in range(n):
+        j = step.variable[p]
+        row = [(step.variable[q], step.lower[p * n + q]) for q in range(p) if step.lower[p * n + q]]
+        terms.append((j, step.unit[j], -0.5 * step.diagonal[p], step.t[p], [*row, (j, corners[p])]))
+    facts = [*journal.box_facts(), 2 * system.objective + 1]
+    facts += [2 * system.rows[i] + (y > 0) for i, y in weights]
+    return journal.hint(["lagrangian", floats(step.x, system.n), weights, terms], facts)
 
 
 @cython.cfunc
@@ -338,9 +360,11 @@ def cut(step: LagrangianBound) -> cython.bint:
         return False
     room = add_up(domain.ranges[step.system.objective].hi, -bound)
     for j in range(step.system.n if finite(room) else 0):
-        ceiling = add_up(floors[j].lo, room)
+        ceiling = up(floors[j].lo + room)
         kept = parabola_below(step.gradient[j], bend_of(step, j), steps_of(step, j), ceiling)
-        if is_empty(kept) or not domain.narrow(j, add(point(step.x[j]), scale(step.unit[j], kept))):
+        if not is_empty(kept):
+            kept = add(point(step.x[j]), scale(step.unit[j], kept))
+        if not domain.narrow(j, kept):
             return False
     if bound > domain.plane_bound:
         leave_plane(step, bound)

@@ -9,6 +9,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     add_down,
     add_up,
     clamp,
+    entire,
     factor,
     finite,
     interval,
@@ -49,6 +50,8 @@ class LpBound(Technique):
         if self.lp is None:
             self.lp = LiftedLp()
             self.lp.prepare(self.system, domain.root_ranges, self.limits)
+            if domain.journal is not None:
+                self.lp.record()
         lp = self.lp
         before = lp.solver.work
         is_open = solve(self)
@@ -57,7 +60,11 @@ class LpBound(Technique):
 
     def is_refuted(self) -> cython.bint:
         """Whether the solver's Farkas ray holds up."""
-        return self.lp.safe.derive(cython.NULL, self.lp.solver.dual, self.domain.ranges) > 0
+        domain, lp = self.domain, self.lp
+        if not lp.safe.derive(cython.NULL, lp.solver.dual, domain.ranges) > 0:
+            return False
+        lp.safe.explain(domain.journal, lp.solver.dual, self.system.objective, 0)
+        return not domain.raise_lower(INF)
 
     def reduce_by_duals(self, bound: float, ceiling: float) -> cython.bint:
         """No column's term can exceed its least value by more than ceiling - bound."""
@@ -68,7 +75,7 @@ class LpBound(Technique):
             x = domain.ranges[k]
             if reduced.lo > 0 or reduced.hi < 0:
                 allowed = interval(-INF, add_up(mul(reduced, x).lo, room))
-                if not domain.narrow(k, factor(x, reduced, allowed)):
+                if not domain.narrow(k, factor(entire(), reduced, allowed)):
                     return False
         return True
 
@@ -88,6 +95,7 @@ def solve(step: LpBound) -> cython.bint:
             step.is_solved = False
             return not (status == INFEASIBLE and step.is_refuted())
         bound = lp.safe.derive(lp.cost, lp.solver.dual, domain.ranges)
+        lp.safe.explain(domain.journal, lp.solver.dual, step.system.objective, 1)
         ceiling = domain.ranges[step.system.objective].hi
         if not domain.raise_lower(add_down(bound, lp.cost_offset.lo)):
             return False
@@ -118,10 +126,11 @@ def solve(step: LpBound) -> cython.bint:
 def add_underestimator(step: LpBound) -> cython.int:
     """The row objective >= a tangent plane of the alphaBB underestimator, if there is one."""
     domain, rows = step.domain, step.lp.rows
-    if domain.plane_offset > -INF:
-        rows.add(step.system.objective, point(1.0))
-        for j in range(step.system.n):
-            rows.add(j, neg(domain.plane[j]))
+    if domain.plane_offset == -INF or domain.journal is not None:
+        return rows.close(entire(), -1)
+    rows.add(step.system.objective, point(1.0))
+    for j in range(step.system.n):
+        rows.add(j, neg(domain.plane[j]))
     return rows.close(interval(domain.plane_offset, INF), -1)
 
 

@@ -13,7 +13,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     is_zero,
     point,
 )
-from cython.cimports.galbb.interval.codes import CONTINUOUS
+from cython.cimports.galbb.interval.codes import CONTINUOUS, SMOOTH
 from cython.cimports.libc.string import memset
 
 from galbb.limits import Limits
@@ -33,23 +33,29 @@ class Monotonicity(Technique):
 
     slopes: Intervals
     locks: Indices
+    regular: Index  # the decoration that a function must have
 
     def __init__(self, domain: Domain, limits: Limits) -> None:
         super().__init__("monotonicity", domain, limits)
         self.slopes = self.arena.intervals(domain.tape.size)
         self.locks = self.arena.indices(domain.tape.size)
+        self.regular = CONTINUOUS if domain.journal is None else SMOOTH
 
     @cython.ccall
     def apply(self) -> cython.bint:
         domain, system, tape = self.domain, self.system, self.domain.tape
         domain.sweep()
-        if domain.decorations[system.objective] < CONTINUOUS or not self.find_locks():
+        if domain.decorations[system.objective] < self.regular or not self.find_locks():
             return True
         memset(self.slopes, 0, tape.size * cython.sizeof(Interval))
         self.slopes[system.objective] = point(1.0)
         tape.adjoin(domain.natural, self.slopes, system.objective + 1)
         domain.work += 10 * tape.first[system.objective + 1]
+        if domain.journal is not None:
+            domain.journal.hint(["monotone"], domain.journal.box_facts())
         for j in range(system.n):
+            if j == system.objective and domain.journal is not None:
+                continue  # the checker's range for it can be narrower, with other ends
             x, slope = domain.ranges[j], self.slopes[j]
             if slope.lo >= 0 and not self.locks[j] & NO_FALL and finite(x.lo):
                 domain.narrow(j, point(x.lo))
@@ -67,7 +73,7 @@ class Monotonicity(Technique):
         memset(locks, 0, tape.size * cython.sizeof(Index))
         for i in range(system.m):
             k, sides = system.rows[i], system.exact_sides[i]
-            if domain.decorations[k] < CONTINUOUS:
+            if domain.decorations[k] < self.regular:
                 locks[k] = NO_RISE | NO_FALL
             elif not is_subset(domain.natural[k], sides):
                 locks[k] |= NO_RISE if domain.natural[k].hi > sides.hi else 0

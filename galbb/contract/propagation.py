@@ -1,6 +1,7 @@
 """Forward-backward propagation over the DAG (HC4, or FBBT), with the objective cut."""
 
 import cython
+from cython.cimports.galbb.certificate.journal import BACKWARD, CURVE, FORWARD, GIVEN, OBJECTIVE
 from cython.cimports.galbb.contract.domain import STALE, TIGHT, Domain
 from cython.cimports.galbb.interval import codes as c
 from cython.cimports.galbb.interval.arithmetic import (
@@ -38,6 +39,7 @@ def propagate(domain: Domain, sweeps: Index) -> cython.bint:
     tape: Tape = domain.tape
     marks = domain.marks
     objective = domain.system.objective
+    domain.because(GIVEN, 0)
     if domain.lower == INF or not domain.narrow(objective, interval(-INF, domain.cutoff)):
         return False
     for _ in range(sweeps):
@@ -53,6 +55,7 @@ def propagate(domain: Domain, sweeps: Index) -> cython.bint:
                 marks[k] &= ~TIGHT
                 if tape.required[k] and not backward(domain, tape, k):
                     return False
+    domain.because(OBJECTIVE, 0)
     return domain.raise_lower(domain.ranges[objective].lo)
 
 
@@ -61,13 +64,19 @@ def propagate(domain: Domain, sweeps: Index) -> cython.bint:
 def forward(domain: Domain, tape: Tape, k: Index) -> cython.bint:
     domain.work += 10 + 8 * (tape.first[k + 1] - tape.first[k])
     y = tape.enclose(k, domain.ranges)
+    domain.because(FORWARD, k)
     if not tape.required[k]:
+        if domain.journal is not None:
+            domain.journal.changed(k, entire(), y)
         # It may be undefined at points that matter, so it may be empty, and it narrows nothing.
         domain.ranges[k], domain.marks[k] = y, 0
         domain.notify(k)
         return True
     if domain.system.base[k] >= 0 and not is_empty(y):
-        y = meet(y, enclose_univariate(domain, tape, k))
+        sharper = enclose_univariate(domain, tape, k)
+        if not is_subset(y, sharper):
+            domain.because(CURVE, k)
+            y = meet(y, sharper)
     binds = not is_subset(y, domain.ranges[k]) or tape.decorate(k, domain.ranges) == c.PARTIAL
     if not domain.narrow(k, y):
         return False
@@ -82,8 +91,11 @@ def backward(domain: Domain, tape: Tape, k: Index) -> cython.bint:
     domain.work += 20 + 12 * (tape.first[k + 1] - e)
     if domain.system.base[k] >= 0 and not invert_univariate(domain, tape, k):
         return False
+    domain.because(BACKWARD, k)
     if op <= c.SUM:
         return invert_sum(domain, tape, k)
+    if domain.journal is not None and (c.LT <= op <= c.IF_ELSE or op >= c.FLOOR):
+        return True  # a certificate has no rule for going back through a jump
     a = tape.arg[e]
     x = domain.ranges[a]
     if op >= c.POWER:
@@ -93,7 +105,10 @@ def backward(domain: Domain, tape: Tape, k: Index) -> cython.bint:
     b = tape.arg[e + 1]
     y = domain.ranges[b]
     binary_inverse(op, cython.address(x), cython.address(y), z)
-    return domain.narrow(a, x) and domain.narrow(b, y)
+    if not domain.narrow(a, x):
+        return False
+    domain.because(BACKWARD, k)
+    return domain.narrow(b, y)
 
 
 @cython.cfunc
@@ -123,9 +138,9 @@ def invert_sum(domain: Domain, tape: Tape, k: Index) -> cython.bint:
         if no_ceiling == (term.hi == INF):
             allowed.lo = -legroom if no_ceiling else add_down(term.hi, -legroom)
         if is_empty(allowed):
-            return False
+            return domain.narrow(a, allowed)
         if not is_subset(term, allowed):
-            if not domain.narrow(a, factor(domain.ranges[a], tape.coefficient[e], allowed)):
+            if not domain.narrow(a, factor(entire(), tape.coefficient[e], allowed)):
                 return False
     return True
 
@@ -177,6 +192,7 @@ def enclose_univariate(domain: Domain, tape: Tape, k: Index) -> Interval:
 def invert_univariate(domain: Domain, tape: Tape, k: Index) -> cython.bint:
     base = domain.system.base[k]
     x, z = domain.ranges[base], domain.ranges[k]
+    domain.because(CURVE, k)
     curve: Curve = domain.system.curves[k]
     if curve is not None:
         if tape.op[k] >= c.POWER and tape.arg[tape.first[k]] == base:
@@ -190,4 +206,4 @@ def invert_univariate(domain: Domain, tape: Tape, k: Index) -> cython.bint:
         return True
     squared = add(div(sub(z, tape.constant[k]), tape.coefficient[tape.first[k] + 1]), square(h))
     shifted = power_inverse(add(x, h), point(2.0), squared)
-    return not is_empty(shifted) and domain.narrow(base, sub(shifted, h))
+    return domain.narrow(base, shifted if is_empty(shifted) else sub(shifted, h))

@@ -87,11 +87,12 @@ class LpReduction(Technique):
             floor = -INF
             if status == SOLVED:
                 floor = lp.safe.derive(self.cost, lp.solver.dual, domain.ranges)
+                lp.safe.explain(domain.journal, lp.solver.dual, rows.node[j], 1 - 2 * (end & 1))
                 self.settle_ends()
             self.cost[j] = point(0.0)
             if status == INFEASIBLE:
                 return not self.bound.is_refuted()
-            if status == SOLVED and floor == -INF:
+            if status == SOLVED and floor == -INF and domain.journal is None:
                 loose[end] = self.loose_bound()
             if not domain.narrow(rows.node[j], scale(sign, interval(floor, INF))):
                 return False

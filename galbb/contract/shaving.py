@@ -89,6 +89,8 @@ class Shaving(Technique):
         for half in range(2):
             domain.ranges[j] = interval(cut, x.hi) if half else interval(x.lo, cut)
             domain.notify(j)
+            if domain.journal is not None:
+                domain.journal.open_case(j, half, cut)
             if propagate(domain, SWEEPS):
                 least_bound = least(least_bound, domain.lower)
                 for k in range(size):
@@ -97,6 +99,8 @@ class Shaving(Technique):
             memcpy(domain.marks, self.saved_marks, size * cython.sizeof(Index))
             domain.lower = lower
         domain.work += 10 * size
+        if domain.journal is not None:
+            domain.journal.join(is_empty(self.union[j]))
         if is_empty(self.union[j]):
             return False
         for k in range(size):

@@ -16,13 +16,13 @@ def run(
     options: Options,
     limits: Limits,
     on_progress: Callable[[Progress], None] | None = None,
+    digest: str = "",
 ) -> Result:
+    """`digest` is the hash of the model's file, which a certificate states."""
     session = None
     try:
         session = Session(
-            presolve(
-                problem, options.box, break_symmetry=not getattr(options, "certificate", None)
-            ),
+            presolve(problem, options.box, break_symmetry=not options.certificate),
             options,
             limits,
             on_progress,
@@ -37,4 +37,8 @@ def run(
             method=options.method,
             seconds=limits.elapsed(),
         )
-    return session.result()
+    result = session.result()
+    if session.certificate:
+        session.certificate.finish(digest, options, result, session.presolved)
+        result.trace.has_certificate = True
+    return result

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+from galbb.certificate.writer import Writer
 from galbb.limits import Limits
 from galbb.methods.duals import original_duals
 from galbb.model.presolve import Presolved
@@ -39,6 +40,7 @@ class Session:
         self.bound = -math.inf  # proven; infinite once there is proven to be no feasible point
         self.nodes = 0
         self.tree: Tree | None = None
+        self.certificate = Writer(options.certificate) if options.certificate else None
         self.observers: list[Callable] = []
         if options.report and presolved.problem.n == presolved.original.n == 2:
             self.observers.append(self._picture)
@@ -46,6 +48,8 @@ class Session:
     def attach(self, tree: Tree) -> None:
         self.tree = tree
         tree.gate.observers = self.observers
+        if self.certificate:
+            self.certificate.follow(tree.domain.system, tree.domain.journal)
         if self.options.node_limit is not None:
             tree.node_limit = self.options.node_limit
 
@@ -56,6 +60,8 @@ class Session:
     def report(self, bound: float, nodes: int, open_boxes: int) -> None:
         """Takes note of a proven bound."""
         self.bound, self.nodes = max(self.bound, bound), nodes
+        if self.certificate:
+            self.certificate.drain()
         progress = Progress(self.limits.elapsed(), nodes, open_boxes, *self._own_sense())
         history = self.trace.history
         if len(history) > 1 and progress.seconds < 1.01 * history[-2].seconds:

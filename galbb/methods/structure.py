@@ -6,6 +6,7 @@ from galbb.interval.system import System
 from galbb.methods.session import Session
 from galbb.model.curvature import convex_groups
 from galbb.model.implied import implied_rows
+from galbb.model.simplify import required
 from galbb.search.primal import LocalSearch
 
 SWEEPS = 50
@@ -14,26 +15,29 @@ SWEEPS = 50
 def exploit_structure(session: Session) -> Domain:
     """The domain of the root. Where it is found empty, the tree finds so again and says why."""
     problem, feas_tol = session.presolved.problem, session.options.feas_tol
-    # A certificate has no rule for implied rows.
-    is_certified = getattr(session.options, "certificate", None)
+    is_certified = session.certificate is not None
     system = System(problem, feas_tol)
-    domain = Domain(system)
+    domain = Domain(system, is_certified)
     if not propagate(domain, SWEEPS):
-        return Domain(system)
+        return Domain(system, is_certified)
     if not is_certified:
         session.report(domain.lower, 0, 1)
-        # An early cutoff bounds free variables and often ends the run, before any analysis.
-        LocalSearch(domain, session.limits, session.incumbent).probe()
-        if not propagate(domain, SWEEPS):
-            return Domain(system)
+    # An early cutoff bounds free variables and often ends the run, before any analysis.
+    LocalSearch(domain, session.limits, session.incumbent).probe()
+    if not propagate(domain, SWEEPS):
+        return Domain(system, is_certified)
     ranges = dict(zip(system.tape.nodes, domain.node_ranges(), strict=True))
-    groups = convex_groups(problem.dag, system.tape.nodes, ranges.__getitem__)
-    implied = [] if is_certified else implied_rows(problem, system.tape.nodes, ranges.__getitem__)
+    # What is found becomes a root, which has to be defined. So the branches of IFs are left out.
+    nodes = sorted(required(problem.dag, [problem.objective, *problem.rows], {}))
+    groups = convex_groups(problem.dag, nodes, ranges.__getitem__)
+    # A certificate has no rule for implied rows, and its domain has to derive the ranges anew.
+    implied = [] if is_certified else implied_rows(problem, nodes, ranges.__getitem__)
     if groups or implied:
         system = System(problem, feas_tol, implied, groups)
-        domain = Domain(system)
-        if not (domain.restrict(ranges) and propagate(domain, SWEEPS)):
-            return Domain(System(problem, feas_tol, implied))
+        domain = Domain(system, is_certified)
+        domain.cutoff = session.incumbent.cutoff
+        if not ((is_certified or domain.restrict(ranges)) and propagate(domain, SWEEPS)):
+            return Domain(System(problem, feas_tol, implied), is_certified)
     system.add_curves(domain.node_ranges())
     domain.revisit()
     return domain

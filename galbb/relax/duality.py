@@ -6,6 +6,7 @@ that there is no z at all.
 """
 
 import cython
+from cython.cimports.galbb.certificate.journal import Journal
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
@@ -22,6 +23,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     point,
     sub,
 )
+from cython.cimports.galbb.interval.codes import SUM
 from cython.cimports.galbb.interval.memory import Arena
 from cython.cimports.galbb.relax.rows import Rows
 
@@ -35,6 +37,7 @@ class SafeBound:
         self.rows, self.arena = rows, Arena()
         self.reduced = self.arena.intervals(rows.width)
         self.cleared = self.arena.indices(rows.width)
+        self.repairs = self.arena.indices(2 * MAX_REPAIRS)
 
     def derive(self, cost: Intervals, dual: Vector, ranges: Intervals) -> float:
         """A lower bound of cost * z over the rows and `ranges`. `cost` may be NULL, for zero."""
@@ -54,6 +57,36 @@ class SafeBound:
             if not is_zero(self.weights[i]):
                 self.base = add_down(self.base, mul(self.weights[i], rows.sides[i]).lo)
         return self.total(ranges)
+
+    def explain(self, journal: Journal, dual: Vector, goal: Index, sign: Index) -> cython.int:
+        """Gives the journal the last derivation, whose cost was sign * node `goal`."""
+        if journal is None:
+            return 0
+        rows: Rows = self.rows
+        cuts: list = []
+        place: dict = {}
+        facts = [2 * goal + (sign > 0)] if sign else []
+        for i in range(rows.count):
+            if dual[i] != 0 or not is_zero(self.weights[i]):
+                cut, needs = rows.cuts[i]
+                place[i] = len(cuts)
+                cuts.append((dual[i], *cut))
+                facts += needs
+        sums = []
+        for j in range(rows.width):
+            k = rows.node[j]
+            if rows.tape.op[k] == SUM:
+                sums.append(k)
+            if self.reduced[j].hi > 0:
+                facts.append(2 * k)
+            if self.reduced[j].lo < 0:
+                facts.append(2 * k + 1)
+        repairs = [
+            (place[self.repairs[2 * r]], rows.node[self.repairs[2 * r + 1]])
+            for r in range(self.repair_count)
+            if self.repairs[2 * r] in place
+        ]
+        return journal.hint(["linear", goal, sign, sums, cuts, repairs], facts)
 
     def total(self, ranges: Intervals) -> float:
         bound = self.base
@@ -89,12 +122,12 @@ def repair(safe: SafeBound, ranges: Intervals) -> cython.void:
     cancels it. A row that holds a cleared column may not move again.
     """
     rows: Rows = safe.rows
-    repairs: Index = 0
-    while repairs < MAX_REPAIRS:
+    safe.repair_count = 0
+    while safe.repair_count < MAX_REPAIRS:
         waiting: Index = 0
         for j in range(rows.width):
             # 1 for a column to clear; 2 for one that is done.
-            if repairs == 0 or safe.cleared[j] != 2:
+            if safe.repair_count == 0 or safe.cleared[j] != 2:
                 safe.cleared[j] = is_void(safe, j, ranges)
                 waiting += safe.cleared[j]
         if not waiting:
@@ -122,4 +155,5 @@ def repair(safe: SafeBound, ranges: Intervals) -> cython.void:
         j = rows.entry_column[chosen_entry]
         shift(safe, chosen_row, div(safe.reduced[j], rows.entry[chosen_entry]))
         safe.reduced[j], safe.cleared[j] = point(0.0), 2
-        repairs += 1
+        safe.repairs[2 * safe.repair_count], safe.repairs[2 * safe.repair_count + 1] = chosen_row, j
+        safe.repair_count += 1

@@ -46,6 +46,8 @@ def relax_node(
     """Adds node k's rows. Tangents touch at the ends, and at the node values `guess` and `best`."""
     tape: Tape = rows.tape
     op, e = tape.op[k], tape.first[k]
+    if rows.cuts is not None and op in (c.POW, c.ATAN2, c.IF_ELSE):
+        return 0  # a certificate has no rule for their rows
     if op in (c.POW, c.ATAN2):
         return mean_value_band(rows, k, ranges)
     if op == c.IF_ELSE:
@@ -163,7 +165,16 @@ def close_line(
 def curve_line(rows: Rows, k: Index, sign: Index, x: Interval, t: float) -> cython.int:
     curve: Curve = rows.system.curves[k]
     line = curve.line(x, sign, clamp(t, x))
-    return close_line(rows, k, sign, rows.system.base[k], point(line.lo), line.hi)
+    return close_proven_line(rows, k, sign, rows.system.base[k], line.lo, line.hi)
+
+
+@cython.cfunc
+def close_proven_line(
+    rows: Rows, k: Index, sign: Index, a: Index, gradient: float, intercept: float
+) -> cython.int:
+    if rows.cuts is not None:
+        rows.cuts[rows.count] = ("line", k, sign, a, gradient, intercept), (2 * a, 2 * a + 1)
+    return close_line(rows, k, sign, a, point(gradient), intercept)
 
 
 @cython.cfunc
@@ -179,6 +190,9 @@ def estimator(rows: Rows, k: Index, sign: Index, x: Interval, t: float) -> cytho
         y = unary(op, point(t), p)
         if not is_empty(y) and unary_decoration(op, point(t), p) == c.SMOOTH:
             gradient = scale(sign, slope(op, point(t), p))
+            if rows.cuts is not None:
+                facts = () if bend(op, entire(), p) else (2 * a, 2 * a + 1)
+                rows.cuts[rows.count] = ("tangent", k, sign, ((a, t),)), facts
             return close_line(
                 rows, k, sign, a, gradient, sub(scale(sign, y), scale(t, gradient)).lo
             )
@@ -192,7 +206,7 @@ def estimator(rows: Rows, k: Index, sign: Index, x: Interval, t: float) -> cytho
                     sub(left, scale(chord, point(x.lo))).lo,
                     sub(right, scale(chord, point(x.hi))).lo,
                 )
-                return close_line(rows, k, sign, a, point(chord), intercept)
+                return close_proven_line(rows, k, sign, a, chord, intercept)
     return rows.close(entire(), k)
 
 
@@ -209,6 +223,10 @@ def mccormick(rows: Rows, k: Index, sign: Index, ranges: Intervals) -> cython.in
         at_u = ranges[u].hi if corner else ranges[u].lo
         at_v = ranges[v].hi if corner == (sign > 0) else ranges[v].lo
         if finite(at_u) and finite(at_v):
+            if rows.cuts is not None:
+                side: Index = corner == (sign > 0)
+                cut = ("product", k, 1 - 2 * corner, at_u, 1 - 2 * side, at_v)
+                rows.cuts[rows.count] = cut, (2 * u + corner, 2 * v + side)
             rows.add(product, point(sign))
             rows.add(u, point(-sign * at_v))
             rows.add(v, point(-sign * at_u))
@@ -224,8 +242,13 @@ def extremum(rows: Rows, k: Index, sign: Index, ranges: Intervals) -> cython.int
     tape: Tape = rows.tape
     a, b = tape.arg[tape.first[k]], tape.arg[tape.first[k] + 1]
     if (sign > 0) == (tape.op[k] == c.MAX):
+        if rows.cuts is not None:
+            rows.cuts[rows.count] = ("extremum", k, a), ()
+            rows.cuts[rows.count + 1] = ("extremum", k, b), ()
         close_line(rows, k, sign, a, point(sign), 0.0)
         return close_line(rows, k, sign, b, point(sign), 0.0)
+    if rows.cuts is not None:
+        return 0  # a certificate has no rule for the secant
     d = scale(-sign, sub(ranges[a], ranges[b]))
     share = 1.0 if d.lo >= 0 or d.hi == INF else 0.0 if d.hi <= 0 else d.hi / (d.hi - d.lo)
     # max(d, 0) - share * d is the larger of (1 - share) * d and -share * d.

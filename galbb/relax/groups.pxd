@@ -11,6 +11,7 @@ cdef class ConvexGroup:
     cdef Index node
     cdef Index sign
     cdef Index owner
+    cdef bint needs_signs
     cdef Index leaf_count
     cdef Indices leaves
     cdef Index inner_count

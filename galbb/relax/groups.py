@@ -25,7 +25,13 @@ from cython.cimports.galbb.interval.tape import Tape
 from cython.cimports.galbb.relax.rows import Rows
 
 from galbb.model.curvature import Group
+from galbb.model.dag import Dag, Op
 from galbb.model.univariate import nodes_between
+
+
+def is_quadratic(dag: Dag, k: int) -> bool:
+    """The quadratic groups are convex everywhere. Others can rest on their leaves' signs."""
+    return dag.op[k] in (Op.SUM, Op.MUL) or (dag.op[k] is Op.POWER and dag.data[k] == 2)
 
 
 @cython.final
@@ -36,6 +42,7 @@ class ConvexGroup:
         self.arena = Arena()
         self.node, self.owner = tape.position[group.node], tape.position[group.owner]
         self.sign = group.sign
+        self.needs_signs = False in [is_quadratic(tape.dag, k) for k in inner]
         self.leaf_count, self.inner_count = len(group.leaves), len(inner)
         self.leaves = self.arena.indices_of([tape.position[k] for k in group.leaves])
         self.inner = self.arena.indices_of([tape.position[k] for k in inner])
@@ -56,6 +63,10 @@ class ConvexGroup:
             values[k] = tape.enclose(k, values)
             if is_empty(values[k]) or tape.decorate(k, values) < SMOOTH:
                 return rows.close(entire(), self.node)
+        if rows.cuts is not None:
+            touch = [(self.leaves[i], values[self.leaves[i]].lo) for i in range(self.leaf_count)]
+            facts = [2 * self.leaves[i] for i in range(self.leaf_count) if self.needs_signs]
+            rows.cuts[rows.count] = ("tangent", self.node, self.sign, touch), facts
         intercept = scale(self.sign, values[self.node])
         adjoints[self.node] = point(self.sign)
         tape.adjoin_over(self.inner, self.inner_count, values, adjoints)

@@ -20,8 +20,30 @@ from cython.cimports.galbb.interval.memory import Arena
 from cython.cimports.galbb.interval.tape import Tape, enclosure
 from cython.cimports.libc.string import memcpy, memset
 
+from galbb.certificate.calculus import Calculus
 from galbb.model.dag import Dag
 from galbb.model.derivatives import Derivatives
+
+
+def merged_terms(dag: Dag, functions: Sequence[int]) -> list:
+    """Each term is (row, column, node or -1 for a constant, function, coefficient)."""
+    derivatives = Derivatives(dag)
+    return [
+        (i, j, derivatives.algebra.product(monomial) if monomial else -1, function, weight)
+        for function, node in enumerate(functions)
+        for (i, j), form in derivatives.hessian_forms(node).items()
+        for monomial, weight in form.items()
+    ]
+
+
+def plain_terms(dag: Dag, functions: Sequence[int]) -> list:
+    """The terms as a certificate's checker derives them."""
+    calculus = Calculus(dag)
+    return [
+        (i, j, entry, function, 1.0)
+        for function, node in enumerate(functions)
+        for (i, j), entry in calculus.hessian(node).items()
+    ]
 
 
 @cython.final
@@ -29,15 +51,8 @@ from galbb.model.derivatives import Derivatives
 class Hessian:
     """Terms that several functions share are weighted first, so that they can cancel."""
 
-    def __init__(self, dag: Dag, functions: Sequence[int]) -> None:
-        derivatives = Derivatives(dag)
-        terms = [
-            (i, j, derivatives.algebra.product(monomial) if monomial else -1, function, weight)
-            for function, node in enumerate(functions)
-            for (i, j), form in derivatives.hessian_forms(node).items()
-            for monomial, weight in form.items()
-        ]
-        terms.sort()
+    def __init__(self, dag: Dag, functions: Sequence[int], is_plain: bool = False) -> None:
+        terms = sorted(plain_terms(dag, functions) if is_plain else merged_terms(dag, functions))
         self.tape = Tape(dag, [term[2] for term in terms if term[2] >= 0])
         self.variables = sorted({j for term in terms for j in term[:2]})
         self.arena = Arena()

@@ -30,4 +30,5 @@ cdef class LiftedLp:
     cdef int build(self, Intervals ranges, Vector guess, Vector best) except -1
     cdef void read_point(self) noexcept
     cdef Index separate(self, Intervals ranges) except -1
+    cdef int record(self) except -1
     cdef int cap_objective(self, double cutoff) except -1

@@ -69,6 +69,17 @@ class LiftedLp:
         ]
         return 0
 
+    def record(self) -> cython.int:
+        """Has each row keep its reason, for a certificate."""
+        system, rows = self.system, self.rows
+        cuts = [(("range", system.objective), (2 * system.objective + 1,))]
+        cuts += [(("range", system.rows[i]), ()) for i in range(system.total)]
+        for j in range(system.n, rows.width):
+            if system.tape.op[rows.node[j]] == c.SUM:
+                cuts.append((("sum", rows.node[j]), ()))
+        rows.cuts = dict(enumerate(cuts))
+        return 0
+
     def build(self, ranges: Intervals, guess: Vector, best: Vector) -> cython.int:
         """Writes the estimators, touching at the points `guess` and, unless it is NULL, `best`."""
         rows: Rows = self.rows

@@ -1,6 +1,7 @@
 """The one gate that every prune and contraction passes, with its reason."""
 
 import cython
+from cython.cimports.galbb.certificate.journal import UNEXPLAINED
 from cython.cimports.galbb.contract.domain import Domain
 from cython.cimports.galbb.contract.propagation import propagate
 from cython.cimports.galbb.contract.technique import Technique
@@ -40,6 +41,7 @@ class Gate:
         domain, n = self.domain, self.domain.system.n
         memcpy(self.before, domain.ranges, n * cython.sizeof(Interval))
         started, work = now(), domain.work
+        domain.because(UNEXPLAINED, 0)
         is_open = technique.apply() and propagate(domain, SWEEPS if domain.depth else ROOT_SWEEPS)
         technique.calls += 1
         technique.work += domain.work - work

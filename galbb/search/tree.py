@@ -46,7 +46,9 @@ class Tree:
         self.gate, self.open = Gate(domain), Heap()
         self.unsplittable: list = []
         self.floor, self.node_limit, self.pruned_bound = INF, INF, -INF
-        self.add(new_box(domain.system.n, domain.ranges, domain.point, domain.lower, 0))
+        root = new_box(domain.system.n, domain.ranges, domain.point, domain.lower, 0)
+        root.name = None if domain.journal is None else domain.journal.name
+        self.add(root)
 
     def all_techniques(self) -> list:
         return [self.entry, *self.techniques]
@@ -78,6 +80,8 @@ class Tree:
                 self.rule.learn(box.split, gain)
             if is_open:
                 self.branch()
+            elif domain.journal is not None:
+                domain.journal.end()
             if domain.cutoff < cutoff or domain.work > deadline or self.bound() >= target:
                 break
 
@@ -87,6 +91,8 @@ class Tree:
         domain.depth, domain.basis = box.depth, box.basis
         memcpy(domain.point, box.point, box.n * cython.sizeof(cython.double))
         cython.cast(Propagation, self.entry).box = box
+        if domain.journal is not None:
+            domain.journal.begin(box.name)
         if not gate.admit(self.entry):
             return False
         technique: Technique
@@ -113,6 +119,8 @@ class Tree:
             box = new_box(
                 domain.system.n, domain.ranges, domain.point, domain.lower, domain.depth + 1
             )
+            if domain.journal is not None:
+                box.name = 2 * domain.journal.name + side
             if j < 0:
                 self.floor = least(self.floor, box.lower)
                 if len(self.unsplittable) < MAX_UNSPLITTABLE:
@@ -125,6 +133,8 @@ class Tree:
             box.point[j], box.split = clamp(box.point[j], box.ranges[j]), j
             box.basis = domain.basis if len(self.open.boxes) < MAX_BASES else None
             self.add(box)
+        if domain.journal is not None:
+            domain.journal.end(j, self.rule.cut)
         return 0
 
     def add(self, box: Box) -> cython.int:

@@ -1,0 +1,4 @@
+"""Certificates: the journal and the writer that make them, and the checker."""
+
+FORMAT = "galbb certificate"
+VERSION = 1

@@ -1,0 +1,127 @@
+"""Derivatives by the plain chain rule, as new nodes of a DAG.
+
+They hold where the function is smooth. The checker bounds curvature with them, and so does a run
+that writes a certificate: the checker can then always match its enclosures.
+"""
+
+from collections.abc import Container
+from fractions import Fraction
+from heapq import heappop, heappush
+
+from galbb.model.dag import CONST, DIV, MUL, POWER, SUM, Dag, Op
+
+
+class Calculus:
+    def __init__(self, dag: Dag) -> None:
+        self.dag = dag
+        self.zero, self.one = dag.const(0.0), dag.const(1.0)
+
+    def gradient(self, node: int, leaves: Container[int] = ()) -> dict[int, int]:
+        """The entries by variable. Each of `leaves` counts as a variable of its own."""
+        dag, entries = self.dag, {}
+        shares, waiting = {node: [self.one]}, [-node]
+        while waiting:
+            k = -heappop(waiting)
+            terms = shares.pop(k)
+            adjoint = dag.sum(terms, [1.0] * len(terms))
+            if k < dag.n or k in leaves:
+                entries[k] = adjoint
+                continue
+            for a, partial in zip(dag.args[k], self._partials(k), strict=True):
+                if partial != self.zero and dag.op[a] is not CONST:
+                    if a not in shares:
+                        heappush(waiting, -a)
+                    shares.setdefault(a, []).append(self._times(adjoint, partial))
+        if dag.poll:
+            dag.poll()
+        return entries
+
+    def hessian(self, node: int, leaves: Container[int] = ()) -> dict[tuple[int, int], int]:
+        """The entries (i, j) with i >= j."""
+        return {
+            (i, j): entry
+            for i, slope in self.gradient(node, leaves).items()
+            for j, entry in self.gradient(slope, leaves).items()
+            if j <= i
+        }
+
+    def _times(self, a: int, b: int) -> int:
+        if self.one in (a, b):
+            return b if a == self.one else a
+        if self.dag.op[a] is CONST or self.dag.op[b] is CONST:
+            return self.dag.mul(a, b)
+        return self._power(a, 2.0) if a == b else self.dag.node(MUL, (a, b))
+
+    def _power(self, u: int, p: object) -> int:
+        return u if p == 1 else self.one if p == 0 else self.dag.node(POWER, (u,), p)
+
+    def _partials(self, k: int) -> list[int]:
+        dag, times, power = self.dag, self._times, self._power
+        op, args, data = dag.op[k], dag.args[k], dag.data[k]
+
+        def of(op: Op, *operands: int) -> int:
+            return dag.node(op, operands)
+
+        def line(slope: float, u: int, offset: float = 0.0) -> int:
+            return dag.sum([u], [slope], offset)
+
+        if op is SUM or op is CONST:
+            return [dag.const(c) for c in data[1:]] if args else []
+        u, v = args[0], args[-1]
+        match op:
+            case Op.MUL:
+                return [v, u]
+            case Op.POWER:
+                return [line(data, power(u, _less_one(data))) if data else self.zero]
+            case Op.DIV:
+                return [power(v, -1.0), line(-1.0, times(u, power(v, -2.0)))]
+            case Op.POW:
+                return [times(v, of(Op.POW, u, line(1.0, v, -1.0))), times(k, of(Op.LOG, u))]
+            case Op.MIN | Op.MAX:
+                return [of(Op.LT, u, v), of(Op.LT, v, u)][:: 1 if op is Op.MIN else -1]
+            case Op.ATAN2:
+                radius = dag.sum([power(u, 2.0), power(v, 2.0)], [1.0, 1.0])
+                return [of(DIV, v, radius), line(-1.0, of(DIV, u, radius))]
+            case Op.IF:
+                fails = of(Op.EQ, u, self.zero)
+                return [self.zero, line(-1.0, fails, 1.0), fails]
+            case Op.SQRT:
+                return [line(0.5, power(u, -0.5))]
+            case Op.EXP:
+                return [k]
+            case Op.LOG:
+                return [power(u, -1.0)]
+            case Op.LOG10:
+                return [of(DIV, power(u, -1.0), of(Op.LOG, dag.const(10.0)))]
+            case Op.XLOGX:
+                return [line(1.0, of(Op.LOG, u), 1.0)]
+            case Op.SIN | Op.SINH | Op.COSH:
+                return [of({Op.SIN: Op.COS, Op.SINH: Op.COSH, Op.COSH: Op.SINH}[op], u)]
+            case Op.COS:
+                return [line(-1.0, of(Op.SIN, u))]
+            case Op.TAN:
+                return [line(1.0, power(k, 2.0), 1.0)]
+            case Op.TANH:
+                return [power(of(Op.COSH, u), -2.0)]
+            case Op.ABS:
+                return [line(2.0, of(Op.LT, self.zero, u), -1.0)]
+            case _ if op in INVERSES:
+                sign, square, offset, p = INVERSES[op]
+                return [line(sign, power(line(square, power(u, 2.0), offset), p))]
+        return [self.zero] * len(args)  # comparisons, floor and ceil
+
+
+# The derivative is sign * (square * u^2 + offset)^p.
+INVERSES = {
+    Op.ASIN: (1.0, -1.0, 1.0, -0.5),
+    Op.ACOS: (-1.0, -1.0, 1.0, -0.5),
+    Op.ATAN: (1.0, 1.0, 1.0, -1.0),
+    Op.ASINH: (1.0, 1.0, 1.0, -0.5),
+    Op.ACOSH: (1.0, 1.0, -1.0, -0.5),
+    Op.ATANH: (1.0, -1.0, 1.0, -1.0),
+}
+
+
+def _less_one(p: float | Fraction) -> float | Fraction:
+    exact = Fraction(*map(int, p.as_integer_ratio())) - 1
+    return float(exact) if abs(exact) < 2**53 and float(exact) == exact else exact
