@@ -14,6 +14,7 @@ import numpy as np
 
 from galbb.contract.lagrangian import LagrangianBound
 from galbb.methods.phr import AugmentedLagrangian, Iterate
+from galbb.methods.ray import RaySearch
 from galbb.methods.session import Session
 from galbb.search.tree import Tree
 
@@ -37,6 +38,7 @@ def outer_loop(session: Session, tree: Tree, bound: LagrangianBound) -> None:
     incumbent.on_improvement = lambda: bound.set_multipliers(
         incumbent.multipliers or phr.multipliers, phr.rho
     )
+    seek_ray = RaySearch(incumbent, session.limits.check)
     give_up = math.inf
     is_running = True
     while is_running:
@@ -48,6 +50,8 @@ def outer_loop(session: Session, tree: Tree, bound: LagrangianBound) -> None:
         while is_running and incumbent.cutoff == cutoff and domain.work < deadline:
             tree.search(target, SLICE_WORK)
             session.report(tree.bound(), tree.nodes, len(tree.open))
+            if session.bound == -math.inf and not session.is_proven:
+                seek_ray()
             if tree.floor < incumbent.cutoff:
                 give_up = min(give_up, 4 * domain.work + PATIENCE)
             has_stalled = domain.work > give_up and tree.floor <= tree.open.least_bound()

@@ -22,11 +22,13 @@ class Incumbent:
         self.probes = 0
         self.value = math.inf
         self.cutoff = math.inf
+        self.has_ray = False  # a feasible ray is proven, along which the objective falls for ever
         self.on_improvement: Callable[[], None] = lambda: None
 
     @property
     def is_unbounded(self) -> bool:
-        return self.witness is not None and self.value + self.witness.error < -UNBOUNDED
+        is_beyond = self.witness is not None and self.value + self.witness.error < -UNBOUNDED
+        return is_beyond or self.has_ray
 
     def offer(self, point: list[float], x: list[float], multipliers: list[float] | None) -> bool:
         """Takes the point, which is x in the model's variables, if it is feasible and better."""

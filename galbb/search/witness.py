@@ -57,7 +57,7 @@ class Examiner:
         self.doubts += 1
         if self.doubts < self.precise_failures**2 // 16:
             return None
-        precise = precise_ranges(problem.dag, self.roots, x)
+        precise = precise_ranges(problem.dag, self.roots, x, problem.dag.poll)
         witness = self._accept(x, precise) if precise else None
         self.precise_failures += witness is None
         return witness
