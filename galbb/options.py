@@ -99,7 +99,16 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"; did you mean {close[0]}?" if close else ""
 
 
-METHODS = ("auglag",)
+METHODS = (
+    *("auglag", "auglag-2007", "auglag-finite", "auglag-adaptive", "penalty"),
+    *("alphabb", "interval"),
+)
+ALPHAS = (
+    *("gerschgorin", "e-matrix", "e-matrix-diagonal", "mori-kokame", "lower-hessian"),
+    *("kharitonov", "hertz", "scaled-gerschgorin-ones", "scaled-gerschgorin", "h-matrix"),
+    "least-separation",
+)
+RULES = ("blame", "least-reduced-axis", "iir")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,6 +128,18 @@ class Options:
     objno: int = option(1, int, "Objective to solve, counted from 1; 0 for none.", "I", least=0)
     report: str | None = option(None, str, "Write a self-contained HTML report.", "OUT.html")
     certificate: str | None = option(None, str, "Write a proof for `galbb verify`.", "OUT")
+    alpha: str | None = option(None, str, "How alpha is computed.", choices=ALPHAS)
+    pieces: int = option(1, int, "Pieces of the alpha-underestimator.", "N", least=1, most=64)
+    branching: str | None = option(None, str, "Branching rule.", choices=RULES)
+    box_reduction: str = option(
+        "on", str, "Where the 2n LPs narrow a box.", choices=("on", "root", "off")
+    )
+    interval_tests: bool = option(True, bool, "Test the rows on each box of a subproblem.")
+    fixed_precision: bool = option(False, bool, "Solve every subproblem to the final gap.")
+    rho1: float | None = option(None, float, "First penalty.", "RHO", least=1e-12, most=1e20)
+    gamma: float = option(10.0, float, "Factor by which the penalty grows.", "G", least=1.01)
+    tau: float = option(0.5, float, "Progress that keeps the penalty.", "T", least=0.0, most=0.99)
+    safeguard: float = option(1e20, float, "Largest multiplier.", "Y", least=0.0, most=1e20)
 
     def __post_init__(self) -> None:
         for name, spec in SPECS.items():

@@ -15,6 +15,7 @@ cdef class LagrangianBound(Technique):
     cdef Hessian hessian
     cdef Jacobian jacobian
     cdef Alpha alpha
+    cdef public object make_alpha  # given the order of the matrix
     cdef Index capacity
     cdef Indices is_curved  # by variable: it has a row in the matrix, unless it is fixed
 

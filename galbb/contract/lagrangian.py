@@ -135,7 +135,7 @@ def prepare(step: LagrangianBound) -> cython.int:
             step.is_curved[jacobian.variable[e]] = True
     step.capacity = sum([step.is_curved[i] for i in range(system.n)])
     n = min(step.capacity, MAX_ORDER)
-    step.alpha = Alpha(n)
+    step.alpha = (step.make_alpha or Alpha)(n)
     step.weights, step.penalties = arena.vector(system.m + 1), arena.vector(system.m)
     step.targets = arena.vector(system.m)
     step.x, step.unit = arena.vector(system.n), arena.vector(system.n)

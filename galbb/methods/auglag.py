@@ -13,6 +13,7 @@ import math
 import numpy as np
 
 from galbb.contract.lagrangian import LagrangianBound
+from galbb.methods.parts import augmented_lagrangian
 from galbb.methods.phr import AugmentedLagrangian, Iterate
 from galbb.methods.ray import RaySearch
 from galbb.methods.session import Session
@@ -30,7 +31,7 @@ PATIENCE = 3e8
 
 def outer_loop(session: Session, tree: Tree, bound: LagrangianBound) -> None:
     incumbent, domain = session.incumbent, tree.domain
-    phr = AugmentedLagrangian(domain.system, FIRST_RHO)
+    phr = augmented_lagrangian(session.options, domain.system, FIRST_RHO)
     session.attach(tree)
     if incumbent.multipliers is not None:
         phr.multipliers = np.array(incumbent.multipliers)

@@ -9,9 +9,9 @@ from galbb.contract.monotonicity import Monotonicity
 from galbb.contract.reduction import LpReduction
 from galbb.contract.shaving import Shaving
 from galbb.methods.auglag import outer_loop
+from galbb.methods.parts import branching_rule, named_alpha
 from galbb.methods.session import Session
 from galbb.methods.structure import exploit_structure
-from galbb.search.branching import Blame
 from galbb.search.primal import LocalSearch
 from galbb.search.tree import Tree
 
@@ -29,8 +29,9 @@ def solve(session: Session) -> None:
 def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
     """`with_effort(share, worth)`: a technique may spend this share of what the others do, and
     earns `worth` more calls for each box that it closes."""
-    limits = session.limits
+    limits, options = session.limits, session.options
     lagrangian = LagrangianBound(domain, limits)
+    lagrangian.make_alpha = named_alpha(options.alpha)
     lp = LpBound(domain, limits)
     techniques = [
         LocalSearch(domain, limits, session.incumbent).with_effort(*knob("LS", 0.15, 0)),
@@ -40,4 +41,9 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
         lp.with_effort(*knob("LP", 1.0, 20)),
         LpReduction(domain, limits, lp).with_effort(*knob("OB", 0.1, 2)),
     ]
-    return Tree(domain, techniques, Blame(domain), limits), lagrangian
+    if options.box_reduction == "root":
+        techniques[-1].with_effort(0, 0)
+    elif options.box_reduction == "off":
+        techniques.pop()
+    rule = branching_rule(options.branching or "blame", domain, domain.system.nonlinear_variables())
+    return Tree(domain, techniques, rule, limits), lagrangian

@@ -12,6 +12,8 @@ import numpy as np
 
 from galbb.interval.system import System
 
+MAX_RHO = 1e20
+
 
 @dataclass
 class Iterate:
@@ -55,10 +57,22 @@ class AugmentedLagrangian:
         shifts, y = self.shifts(iterate), self.multipliers[self.is_penalized]
         return float(iterate.f + self.rho / 2 * (shifts @ shifts) - (y @ y) / (2 * self.rho))
 
+    def excesses(self, iterate: Iterate) -> np.ndarray:
+        return np.abs(iterate.rows - np.clip(iterate.rows, self.lower, self.upper))
+
     def infeasibility(self, iterate: Iterate) -> float:
-        return float(
-            np.abs(iterate.rows - np.clip(iterate.rows, self.lower, self.upper)).max(initial=0)
-        )
+        return float(self.excesses(iterate).max(initial=0))
+
+    def violation(self, iterate: Iterate) -> float:
+        """|h| + |g+| in Euclidean norms, the measure of the 2012 paper."""
+        excesses, is_equality = self.excesses(iterate), self.lower == self.upper
+        return math.hypot(*excesses[is_equality]) + math.hypot(*excesses[~is_equality])
+
+    def adaptive_measure(self, iterate: Iterate) -> float:
+        """W of the 2012 paper: the violation, and the inequalities' complementarity."""
+        steps = self.shifts(iterate) - self.multipliers / self.rho
+        is_counted = self.is_penalized & (self.lower < self.upper)
+        return self.violation(iterate) + float(np.abs(steps[is_counted]).sum())
 
     def progress(self, iterate: Iterate) -> float:
         """The larger of infeasibility and complementarity: max(|h|, |V|) in the papers."""
@@ -71,5 +85,5 @@ class AugmentedLagrangian:
         estimate = self.rho * self.shifts(iterate) if multipliers is None else np.array(multipliers)
         self.multipliers = np.clip(np.nan_to_num(estimate), -self.safeguard, self.safeguard)
         if not progress <= self.tau * self._last_progress:
-            self.rho = min(self.gamma * self.rho, self.safeguard)
+            self.rho = min(self.gamma * self.rho, MAX_RHO)
         self._last_progress = progress

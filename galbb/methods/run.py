@@ -21,13 +21,15 @@ def run(
     """`digest` is the hash of the model's file, which a certificate states."""
     session = None
     try:
-        session = Session(
-            presolve(problem, options.box, break_symmetry=not options.certificate),
-            options,
-            limits,
-            on_progress,
-        )
-        default.solve(session)
+        if options.method == "auglag":
+            presolved = presolve(problem, options.box, break_symmetry=not options.certificate)
+            session = Session(presolved, options, limits, on_progress)
+            default.solve(session)
+        else:
+            from galbb.methods import published
+
+            session = published.start(problem, options, limits, on_progress)
+            published.solve(session)
     except Stopped:
         pass
     if session is None:

@@ -1,0 +1,1 @@
+"""The trees, rules and steps that only the papers' own methods use."""

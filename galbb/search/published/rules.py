@@ -1,0 +1,204 @@
+"""The papers' branching rules. Both bisect."""
+
+from collections.abc import Iterable
+
+import cython
+from cython.cimports.galbb.contract.domain import Domain
+from cython.cimports.galbb.interval import codes as c
+from cython.cimports.galbb.interval.arithmetic import (
+    INF,
+    Index,
+    Interval,
+    centre,
+    is_bounded,
+    is_empty,
+    is_subset,
+    least,
+    magnitude,
+    midpoint,
+    mignitude,
+    most,
+    mul,
+    width,
+)
+from cython.cimports.galbb.interval.tape import Tape
+from cython.cimports.galbb.search.rule import Rule
+from cython.cimports.libc.math import fabs
+
+from galbb.model.occurrences import Occurrences
+
+# IIR labels by size, not by width. So that it stays balanced, it passes over a variable that has
+# shrunk to this share of the least reduced one.
+BALANCE = cython.declare(cython.double, 1 / 16)
+MAX_PARALLEL = 5
+
+
+@cython.cclass
+class LeastReducedAxis(Rule):
+    """The variable that has kept most of its width. Others than `variables` come last."""
+
+    def __init__(self, domain: Domain, variables: Iterable[int]) -> None:
+        super().__init__(domain)
+        self.is_wanted = self.arena.indices(domain.system.n)
+        self.shares = self.arena.vector(domain.system.n)
+        for j in variables:
+            self.is_wanted[cython.cast(Index, j)] = True
+
+    def measure(self) -> Index:
+        """Fills `shares`, and returns the variable with the largest, or -1."""
+        domain = self.domain
+        best: Index = -1
+        for j in range(domain.system.n):
+            x, root = domain.ranges[j], domain.root_ranges[j]
+            if not self.can_split(j):
+                share = 0.0
+            elif width(x) == INF:
+                share = 1 + 1 / (1 + mignitude(x))
+            else:
+                share = width(x) / (width(root) if width(root) < INF else 10 * (1 + magnitude(x)))
+            self.shares[j] = share if self.is_wanted[j] else 1e-30 * share
+            if self.shares[j] > (self.shares[best] if best >= 0 else 0.0):
+                best = j
+        return best
+
+    def choose(self) -> Index:
+        best = self.measure()
+        if best >= 0:
+            self.cut = middle(self.domain.ranges[best])
+        return best
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def middle(x: Interval) -> float:
+    return midpoint(x) if width(x) < 1e15 and x.lo < midpoint(x) < x.hi else centre(x)
+
+
+@cython.final
+@cython.cclass
+class Inference(LeastReducedAxis):
+    """The interval inference rule (IIR) of Pedamallu, Özdamar and Csendes, section 2.4.
+
+    A tree that splits one variable at a time takes the least reduced of those that it selects.
+    """
+
+    def __init__(self, domain: Domain, variables: Iterable[int]) -> None:
+        super().__init__(domain, variables)
+        size, problem = domain.tape.size, domain.system.problem
+        self.occurrences = [Occurrences(problem.dag, row) for row in problem.rows]
+        self.visited, self.path = self.arena.indices(size), self.arena.indices(size)
+        self.is_upper = self.arena.indices(size)
+
+    def uncertainty(self, i: Index) -> float:
+        """PG or PH: how far row i's enclosure reaches beyond its sides."""
+        system = self.domain.system
+        g, sides = self.domain.natural[system.rows[i]], system.exact_sides[i]
+        if is_empty(g) or is_subset(g, system.sides[i]):
+            return 0.0
+        over = g.hi - sides.hi if g.hi > sides.hi else 0.0
+        return least(over + (sides.lo - g.lo if g.lo < sides.lo else 0.0), 1e100)
+
+    def total_uncertainty(self) -> float:
+        """INF_Y of the box in hand."""
+        self.domain.sweep()
+        total = 0.0
+        for i in range(self.domain.system.m):
+            total += self.uncertainty(i)
+        return total
+
+    def select(self) -> list:
+        """The objective's source variables, then the rows' whose weight is above the mean."""
+        domain, system = self.domain, self.domain.system
+        widest = self.measure()
+        if widest < 0:
+            return []
+        domain.sweep()
+        floor = BALANCE * self.shares[widest]
+        chosen = sources(self, system.objective, False, floor)
+        blamed: dict = {}  # by variable: the rows whose source it is
+        worst = cython.declare(cython.double[2], [0.0, 0.0])  # of inequalities, and of equalities
+        for i in range(system.m):
+            doubt, sides = self.uncertainty(i), system.exact_sides[i]
+            if doubt > 0:
+                g, kind = domain.natural[system.rows[i]], cython.cast(Index, sides.lo == sides.hi)
+                worst[kind] = most(worst[kind], doubt)
+                is_over = g.hi > sides.hi and not sides.lo - g.lo > g.hi - sides.hi
+                for j in sources(self, system.rows[i], is_over, floor):
+                    blamed.setdefault(j, []).append(i)
+        weights = {}
+        for j, rows in blamed.items():
+            total = 0.0
+            for row in rows:
+                at: Index = row
+                kind = system.exact_sides[at].lo == system.exact_sides[at].hi
+                total += self.uncertainty(at) / worst[kind]
+            counts = [self.occurrences[row].of(j) for row in rows]
+            for column in zip(*counts, strict=True):
+                total += sum(column) / max(*column, 1)
+            weights[j] = total / 5
+        domain.work += 2000 * (1 + len(weights))
+        mean = sum(weights.values()) / max(len(weights), 1) * (1 + 1e-12)
+        ranked = sorted(weights, key=weights.__getitem__, reverse=True)
+        # With equal weights none is above the mean, so the first pair stands in.
+        heavy = [j for j in ranked if weights[j] > mean] or ranked[:2]
+        chosen += [j for j in heavy if j not in chosen]
+        return chosen[:MAX_PARALLEL] or [widest]
+
+    def choose(self) -> Index:
+        best: Index = -1
+        j: Index
+        for j in self.select():
+            if best < 0 or self.shares[j] > self.shares[best]:
+                best = j
+        if best >= 0:
+            self.cut = middle(self.domain.ranges[best])
+        return best
+
+
+@cython.cfunc
+def sources(rule: Inference, root: Index, is_upper: cython.bint, floor: float) -> list:
+    """IIR_Tree: follows a labelled end down to a variable, and backtracks to a second one."""
+    tape: Tape = rule.domain.tape
+    if rule.traversal > 2_000_000_000:
+        rule.visited, rule.traversal = rule.arena.indices(tape.size), 0
+    rule.traversal += 1
+    found: list = []
+    depth: Index = 0
+    rule.path[0], rule.is_upper[root] = root, is_upper
+    while depth >= 0 and len(found) < 2:
+        k = rule.path[depth]
+        rule.visited[k] = rule.traversal
+        if k < tape.n and rule.shares[k] >= floor and rule.shares[k] > 0:
+            found.append(k)
+        top, size = -1, -1.0
+        for e in range(tape.first[k], tape.first[k + 1]):
+            a = tape.arg[e]
+            if rule.visited[a] != rule.traversal and not is_empty(rule.domain.natural[a]):
+                rule.is_upper[a] = labels_upper(rule, k, e)
+                x = rule.domain.natural[a]
+                label = fabs(x.hi if rule.is_upper[a] else x.lo)
+                label *= magnitude(tape.coefficient[e]) if tape.op[k] == c.SUM else 1.0
+                if label > size:
+                    top, size = a, label
+        rule.domain.work += 20 * (1 + tape.first[k + 1] - tape.first[k])
+        depth += 1 if top >= 0 else -1
+        if top >= 0:
+            rule.path[depth] = top
+    return found
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def labels_upper(rule: Inference, k: Index, e: Index) -> cython.bint:
+    """Whether it is the upper end of arg[e] that gives the labelled end of node k."""
+    tape: Tape = rule.domain.tape
+    values, is_upper = rule.domain.natural, rule.is_upper[k]
+    x, slope = values[tape.arg[e]], tape.edge_slope(k, e, values)
+    if slope.lo >= 0 or slope.hi <= 0:
+        return is_upper == (slope.lo >= 0)
+    if tape.op[k] == c.MUL and is_bounded(x):
+        high, low = x, x
+        high.lo, low.hi = x.hi, x.lo
+        high, low = mul(high, slope), mul(low, slope)
+        return high.hi >= low.hi if is_upper else high.lo <= low.lo
+    return is_upper == (x.hi >= -x.lo)
