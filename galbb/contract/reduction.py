@@ -1,5 +1,6 @@
 """Box reduction by LPs (OBBT): each variable is minimized and maximized over the relaxation."""
 
+import os  # KNOB
 import cython
 from cython.cimports.galbb.contract.domain import Domain
 from cython.cimports.galbb.contract.linear import LpBound
@@ -15,6 +16,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     finite,
     interval,
     is_bounded,
+    least,
     magnitude,
     most,
     mul,
@@ -28,7 +30,12 @@ from cython.cimports.galbb.relax.rows import Rows
 
 from galbb.limits import Limits
 
-WORK_PER_CALL = cython.declare(float, 3e8)
+# At the root, a call may do this much work, plus twice that of the search so far.
+ROOT_WORK = cython.declare(cython.double, 5e6)
+MAX_WORK = cython.declare(cython.double, 3e8)
+# A call ends once the LPs so far, bar these first few, have cut less than `LEAST_YIELD` each.
+GRACE = cython.declare(Index, 6)
+LEAST_YIELD = cython.declare(cython.double, float(os.environ.get("LY", 0.05)))  # KNOB
 # An LP point this close to an end, as a share of the width, shows that the end cannot move far.
 SETTLED = cython.declare(float, 0.02)
 
@@ -40,6 +47,7 @@ class LpReduction(Technique):
 
     bound: LpBound
     cost: Intervals
+    cursor: Index  # the end at which the last call stopped
     is_wanted: Indices  # by end: 2 j for column j's lower one, 2 j + 1 for its upper one
 
     def __init__(self, domain: Domain, limits: Limits, bound: LpBound) -> None:
@@ -58,27 +66,38 @@ class LpReduction(Technique):
         solver = self.bound.lp.solver
         before = solver.work
         self.bound.is_solved = False
-        is_open = self.reduce(before + WORK_PER_CALL)
+        budget = ROOT_WORK + 2 * self.domain.work if self.domain.depth == 0 else MAX_WORK
+        is_open = self.reduce(before + (MAX_WORK if self.is_void() else least(budget, MAX_WORK)))
         self.domain.work += solver.work - before
         return is_open
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def is_void(self) -> cython.bint:
+        """Whether unbounded columns leave the root with no bound. Then they are all reduced."""
+        return self.domain.depth == 0 and self.domain.lower == -INF
 
     @cython.cfunc
     def reduce(self, deadline: float) -> cython.bint:
         domain, lp = self.domain, self.bound.lp
         rows: Rows = lp.rows
+        void = self.is_void()
         for j in range(rows.width):
             k = rows.node[j]
             x = domain.ranges[k]
             wanted = x.lo < x.hi and self.system.is_nonlinear_input[k] and j < self.system.n
-            void = domain.depth == 0 and domain.lower == -INF
             self.is_wanted[2 * j] = wanted or (void and x.lo == -INF)
             self.is_wanted[2 * j + 1] = wanted or (void and x.hi == INF)
         lp.cap_objective(domain.ranges[self.system.objective].hi)
         loose: dict = {}
-        for end in range(2 * rows.width):
+        credit = GRACE * LEAST_YIELD
+        for _ in range(2 * rows.width):
+            if lp.solver.work > deadline or (credit <= 0 and not void):
+                break
+            end = self.cursor = (self.cursor + 1) % (2 * rows.width)
             if not self.is_wanted[end] or self.is_settled(end):
                 continue
-            if lp.solver.work > deadline or self.limits.reached():
+            if self.limits.reached():
                 break
             j, sign = end // 2, -1.0 if end & 1 else 1.0
             self.cost[j] = point(sign)
@@ -94,8 +113,11 @@ class LpReduction(Technique):
                 return not self.bound.is_refuted()
             if status == SOLVED and floor == -INF and domain.journal is None:
                 loose[end] = self.loose_bound()
+            old = domain.ranges[rows.node[j]]
             if not domain.narrow(rows.node[j], scale(sign, interval(floor, INF))):
                 return False
+            kept = width(domain.ranges[rows.node[j]]) / width(old)
+            credit += (1 - kept if kept <= 1 else 0.5 if floor > -INF else 0.0) - LEAST_YIELD
         return self.tie_down(loose)
 
     @cython.cfunc

@@ -6,6 +6,7 @@ from galbb.contract.domain import Domain
 from galbb.contract.lagrangian import LagrangianBound
 from galbb.contract.linear import LpBound
 from galbb.contract.monotonicity import Monotonicity
+from galbb.contract.newton import Newton
 from galbb.contract.reduction import LpReduction
 from galbb.contract.shaving import Shaving
 from galbb.methods.auglag import outer_loop
@@ -36,10 +37,11 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
     techniques = [
         LocalSearch(domain, limits, session.incumbent).with_effort(*knob("LS", 0.15, 0)),
         Monotonicity(domain, limits).with_effort(*knob("MO", 0.03, 20)),
+        Newton(domain, limits).with_effort(*knob("NE", 0.03, 20)),
         lagrangian.with_effort(*knob("LA", 0.1, 20)),
         Shaving(domain, limits).with_effort(*knob("SH", 0.1, 5)),
-        lp.with_effort(*knob("LP", 1.0, 20)),
-        LpReduction(domain, limits, lp).with_effort(*knob("OB", 0.1, 2)),
+        lp.with_effort(*knob("LP", 1.0, 4)),
+        LpReduction(domain, limits, lp).with_effort(*knob("OB", 0.05, 1.5)),
     ]
     if options.box_reduction == "root":
         techniques[-1].with_effort(0, 0)

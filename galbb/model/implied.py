@@ -18,7 +18,7 @@ Linear = tuple[dict[int, Real], Real]  # coefficients by node, and a constant
 MAX_TERMS = 25
 MAX_ROWS = 400
 VAST = 1e6
-MISSING = float(os.environ.get("MISSING", 0.5))  # KNOB
+MISSING = float(os.environ.get("MISSING", 0.3))  # KNOB
 
 
 def implied_rows(problem: Problem, nodes: list[int], ranges: Range) -> list[Row]:

@@ -151,8 +151,14 @@ class LocalSearch(Technique):
         if not (is_feasible and self.merit(self.x) < self.value - margin):
             return False
         if box != self.region:
-            return self.offer(self.x, True) | self.descend(self.region)
-        return self.offer(self.x, True)
+            # Released from the box, the point becomes a KKT point. If that fails, it goes as it is.
+            held = floats(self.x, self.system.n)
+            if self.descend(self.region):
+                return True
+            for j in range(self.system.n):
+                self.x[j] = held[j]
+            return self.merit(self.x) < INF and self.offer(self.x, False)
+        return self.offer(self.x, self.solver.converged)
 
     @cython.cfunc
     def offer(self, x: Vector, has_multipliers: cython.bint) -> cython.bint:
@@ -176,8 +182,8 @@ class LocalSearch(Technique):
     def adopt(self) -> cython.int:
         """Lets the search see the incumbent."""
         incumbent = self.incumbent
-        for j, value in enumerate(incumbent.point or ()):
-            self.best[j] = value
+        for j in range(self.system.n):
+            self.best[j] = incumbent.point[j]  # type: ignore[index]
         self.value, self.domain.cutoff = incumbent.value, incumbent.cutoff
         self.domain.incumbent = self.best
         return 0
