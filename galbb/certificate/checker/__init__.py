@@ -1,0 +1,1 @@
+"""The checker. It shares only the .nl reader and the plain DAG with the solver."""

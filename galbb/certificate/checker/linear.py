@@ -1,0 +1,149 @@
+"""The rule `linear`: a weighted sum of linear relaxations, each derived here from a hint.
+
+Coefficients are intervals. A cut, and so the sum, holds for some choice of reals within them.
+"""
+
+from typing import Any
+
+from galbb.certificate.checker import parsing
+from galbb.certificate.checker.arithmetic import (
+    INF,
+    NONNEGATIVE,
+    ONE,
+    ZERO,
+    Interval,
+    Q,
+    add,
+    div,
+    has_zero,
+    hull,
+    mul,
+    neg,
+    point,
+    scale,
+    sub,
+)
+from galbb.certificate.checker.convexity import is_convex
+from galbb.certificate.checker.curves import Line, curve_of
+from galbb.certificate.checker.graph import Sweep
+from galbb.certificate.checker.operators import SMOOTH
+from galbb.certificate.checker.parsing import Refused, index, items, number, require
+from galbb.certificate.checker.propagation import at_most
+from galbb.certificate.checker.state import Judge, State
+from galbb.model.dag import Op
+
+Cut = tuple[list[tuple[int, Interval]], Interval]  # the sum of the terms lies in the interval
+Row = tuple[dict[int, Interval], Interval]  # the same, with affine nodes written out
+NOTHING = point(ZERO)
+
+
+def linear(state: State, goal: Any, sign: Any, sums: Any, cuts: Any, repairs: Any) -> Judge:
+    """sign * goal = (sign * goal - sum of weight * cut) + sum of weight * cut."""
+    cost = [(state.node(goal), point(Q(0 if sign == 0 else parsing.sign(sign))))]
+    kept = frozenset(state.node(k) for k in items(sums))
+    reduced, sides = write_out(state, (cost, NOTHING), kept)
+    rows, weights = list[Row](), list[Interval]()
+
+    def shift(i: int, step: Interval) -> None:
+        weights[i] = add(weights[i], step)
+        for k, entry in rows[i][0].items():
+            reduced[k] = sub(reduced.get(k, NOTHING), mul(step, entry))
+
+    for i, hint in enumerate(items(cuts)):
+        try:
+            name, rest = parsing.tagged(items(hint)[1:], CUTS, "cut")
+            derive, count = CUTS[name]
+            rows.append(write_out(state, derive(state, *items(rest, count)), kept))
+        except Refused as refusal:
+            raise Refused(f"cut {i + 1}: {refusal}") from None
+        weights.append(NOTHING)
+        shift(i, point(number(hint[0])))
+    # Some real change of one weight cancels a node's coefficient exactly.
+    for pair in items(repairs):
+        i, k = index(items(pair, 2)[0], len(rows)), state.node(pair[1])
+        entry = rows[i][0].get(k, NOTHING)
+        require(not has_zero(entry), f"cut {i + 1} cannot cancel node {k}")
+        shift(i, div(reduced[k], entry))
+        reduced[k] = NOTHING
+
+    ceiling = sides[1] - sum(mul(w, row[1])[0] for w, row in zip(weights, rows, strict=True))
+    return at_most(state, [(cost[0][0], neg(cost[0][1])), *reduced.items()], ceiling)
+
+
+def write_out(state: State, cut: Cut, kept: frozenset[int]) -> Row:
+    if state.cache.get(("kept",)) != kept:
+        state.cache["kept",], state.cache["flat",] = kept, {}
+    known, (terms, sides), entries = state.cache["flat",], cut, dict[int, Interval]()
+    for k, weight in terms:
+        if k not in known:
+            known[k] = state.graph.flatten(state.node(k), kept)
+        offset, parts = known[k]
+        if offset != NOTHING:
+            sides = sub(sides, mul(weight, offset))
+        for a, c in parts.items():
+            entries[a] = add(entries[a], mul(weight, c)) if a in entries else mul(weight, c)
+    return entries, sides
+
+
+def range_cut(state: State, node: Any) -> Cut:
+    k = state.node(node)
+    return [(k, point(ONE))], state.ranges[k]
+
+
+def sum_cut(state: State, node: Any) -> Cut:
+    form = state.graph.affine[state.node(node)]
+    if form is None:
+        raise Refused(f"node {node} is no sum")
+    return [(node, point(-ONE)), *form[1]], neg(form[0])
+
+
+def product_cut(state: State, node: Any, s: Any, a: Any, t: Any, b: Any) -> Cut:
+    """McCormick's s (u - a) * t (v - b) >= 0. For a quotient, u is the node itself."""
+    k, dag = state.node(node), state.problem.dag
+    require(dag.op[k] in (Op.MUL, Op.DIV), f"node {k} is no product or quotient")
+    (product, u), v = (k, dag.args[k][0])[:: 1 if dag.op[k] is Op.MUL else -1], dag.args[k][1]
+    s, a, t, b = parsing.sign(s), number(a), parsing.sign(t), number(b)
+    for side, corner, (lo, hi) in ((s, a, state.ranges[u]), (t, b, state.ranges[v])):
+        require(lo >= corner if side > 0 else hi <= corner, "the corner is inside the ranges")
+    terms = [(product, point(Q(s * t))), (u, point(-s * t * b)), (v, point(-s * t * a))]
+    return terms, (-s * t * a * b, INF)
+
+
+def extremum_cut(state: State, node: Any, argument: Any) -> Cut:
+    k, a, dag = state.node(node), state.node(argument), state.problem.dag
+    require(dag.op[k] in (Op.MIN, Op.MAX) and a in dag.args[k], f"node {k} is no such extremum")
+    side = point(ONE if dag.op[k] is Op.MAX else -ONE)
+    return [(k, side), (a, neg(side))], NONNEGATIVE
+
+
+def line_cut(state: State, node: Any, sign: Any, base: Any, slope: Any, level: Any) -> Cut:
+    k, a = state.node(node), state.node(base)
+    line = Line(parsing.sign(sign), number(slope), number(level))
+    require(curve_of(state, k, a).proves(state.ranges[a], [line]), "the line is not proven")
+    return [(k, point(Q(line.sign))), (a, point(-line.slope))], (line.level, INF)
+
+
+def tangent_cut(state: State, node: Any, sign: Any, touch: Any) -> Cut:
+    k, sign, graph = state.node(node), parsing.sign(sign), state.graph
+    at = {state.node(items(pair, 2)[0]): point(number(pair[1])) for pair in items(touch)}
+    require(k not in at, "a node is its own leaf")
+    box = {u: hull(state.ranges[u], t) for u, t in at.items()}
+    require(is_convex(state, k, sign, box), f"node {k} is not proven convex or concave")
+    sweep = Sweep(graph, dict(at), tuple(at))
+    require(sweep.regularity(k) == SMOOTH, f"node {k} has no tangent there")
+    terms, level = [(k, point(Q(sign)))], scale(sign, sweep[k])
+    for u, entry in graph.derivatives(1, k, tuple(at)).items():
+        slope = scale(sign, sweep.derivative(entry))
+        terms.append((u, neg(slope)))
+        level = sub(level, mul(at[u], slope))
+    return terms, (level[0], INF)
+
+
+CUTS: dict[str, tuple[Any, int]] = {
+    "range": (range_cut, 1),
+    "sum": (sum_cut, 1),
+    "product": (product_cut, 5),
+    "extremum": (extremum_cut, 2),
+    "line": (line_cut, 5),
+    "tangent": (tangent_cut, 3),
+}
