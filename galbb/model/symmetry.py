@@ -9,12 +9,13 @@ from collections import Counter
 from dataclasses import replace
 
 from galbb.model.dag import CONST, DIV, POWER, SUM, Op
+from galbb.model.evaluate import evaluate
 from galbb.model.problem import Problem
 from galbb.model.simplify import Rewriter
 
 MAX_NODES = 3000
-# All trials together may visit this many nodes.
-MAX_VISITS = 15_000
+# All trials together may visit this many edges.
+MAX_VISITS = 20_000
 ROUNDS = 2
 
 Map = dict[int, tuple[int, float]]  # variable -> (its image, a sign); others stay
@@ -24,6 +25,8 @@ def break_symmetry(problem: Problem) -> Problem:
     """The simplified problem, with bounds and rows that some optimal point satisfies."""
     dag = problem.dag
     if dag.op[problem.objective] is CONST or len(dag) > MAX_NODES or Op.IF in dag.op:
+        return problem
+    if all(op in (Op.VAR, CONST, SUM) for op in dag.op):
         return problem
     graph = Graph(problem)
     even = graph.even_variables()
@@ -64,6 +67,7 @@ class Graph:
             for k in self.nodes
         }
         self.edges = {k: self._edges(k) for k in self.nodes}
+        self.size = sum(map(len, self.edges.values()))
 
     def _edges(self, k: int) -> list[tuple[int, int]]:
         op, args = self.dag.op[k], self.dag.args[k]
@@ -85,7 +89,7 @@ class Graph:
     def colours(self, marks: dict[int, int]) -> list[int]:
         """A number for each variable. Variables that a symmetry exchanges get the same one."""
         problem, n = self.problem, self.dag.n
-        self.visits += len(self.nodes)
+        self.visits += self.size
         colours = [hash((problem.lower[j], problem.upper[j], marks.get(j, 0))) for j in range(n)]
         for _ in range(ROUNDS):
             below = dict(enumerate(colours))
@@ -114,7 +118,7 @@ class Graph:
 
     def is_interchangeable(self, members: list[int]) -> bool:
         """Whether symmetries swap each two neighbours, leaving the other members in place."""
-        if self.visits + 4 * len(members) * len(self.nodes) > MAX_VISITS:
+        if self.visits + 5 * len(members) * self.size > MAX_VISITS:
             return False
         for a, b in zip(members, members[1:], strict=False):
             one, other = self.colours({a: 1, b: 2}), self.colours({a: 2, b: 1})
@@ -136,15 +140,23 @@ class Graph:
         for j, (image, sign) in mapping.items():
             if sorted([sign * lower[image], sign * upper[image]]) != [lower[j], upper[j]]:
                 return False
-        if self.visits > MAX_VISITS:
+        if self.visits > MAX_VISITS or not self._looks_invariant(mapping):
             return False
         self._image = self._image or self._rewrite({})
         return self._rewrite(mapping) == self._image
 
+    def _looks_invariant(self, mapping: Map) -> bool:
+        """A quick look at the objective at one point, which turns most false guesses away."""
+        x = [0.5 + math.sin(j) / 3 for j in range(self.dag.n)]
+        moved = [mapping[j][1] * x[mapping[j][0]] if j in mapping else v for j, v in enumerate(x)]
+        self.visits += self.size
+        before, after = [evaluate(self.dag, point)[self.problem.objective] for point in (x, moved)]
+        return not abs(before - after) > 1e-6 * (1 + abs(before))
+
     def _rewrite(self, mapping: Map) -> tuple:
         """The objective, the rows and the restrictions of the domain, as nodes of one DAG."""
         problem, n = self.problem, self.dag.n
-        self.visits += 2 * len(self.nodes)
+        self.visits += 3 * self.size
         rewriter = Rewriter(self.dag, list(range(n)), problem.lower, {})
         if self._rewriter:
             rewriter.dag, rewriter.algebra = self._rewriter.dag, self._rewriter.algebra

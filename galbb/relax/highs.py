@@ -40,7 +40,7 @@ SETTINGS = {
 }
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 ROWWISE, MINIMIZE = int(_core.MatrixFormat.kRowwise), int(_core.ObjSense.kMinimize)
-ERROR, STATUS = _core.HighsStatus.kError, _core.HighsModelStatus
+OK, ERROR, STATUS = _core.HighsStatus.kOk, _core.HighsStatus.kError, _core.HighsModelStatus
 # Beyond this size, a scaled bound only spoils HiGHS's arithmetic, and is left out.
 FAR = cython.declare(float, 1e12)
 
@@ -132,7 +132,8 @@ class Solver:
             if highs.run() == ERROR:
                 return FAILED
             status = highs.getModelStatus()
-            taken: float = max(0, highs.getInfoValue("simplex_iteration_count")[1])
+            known, count = highs.getInfoValue("simplex_iteration_count")
+            taken: float = max(0, count) if known == OK else 0  # otherwise it is uninitialised
             self.work += 50_000 + 200 * size + 30 * self.nonzeros + taken * (2500 + 15 * size)
             steps += taken + 1
             if status != STATUS.kIterationLimit:
