@@ -201,7 +201,9 @@ class Algebra:
 
     def _split_logarithms(self, form: Form) -> bool:
         """Lets log(a * b) be the sum log(a) + log(b), if the form has another multiple of a."""
-        numbers = {atom: self.logarithms[atom] for m in form for atom, _ in m if atom in self.logarithms}
+        numbers = {
+            atom: self.logarithms[atom] for m in form for atom, _ in m if atom in self.logarithms
+        }
         for atom, n in numbers.items():
             for other in numbers.values():
                 if 1 < (shared := math.gcd(n, other)) < n:

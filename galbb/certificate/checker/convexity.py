@@ -33,7 +33,9 @@ def is_convex(state: State, k: int, sign: int, box: dict[int, Interval]) -> bool
     key = ("convex", k, sign, *box)
     if key not in state.cache:
         terms = {a: scale(sign, c) for a, c in graph.flatten(k, box)[1].items() if a not in box}
-        state.cache[key] = any(test(graph, terms, box) for test in (_is_quadratic, _is_norm, _is_entropy))
+        state.cache[key] = any(
+            test(graph, terms, box) for test in (_is_quadratic, _is_norm, _is_entropy)
+        )
     return state.cache[key]
 
 

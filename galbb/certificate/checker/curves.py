@@ -139,7 +139,9 @@ class Curve:
 
     def _ends(self, x: Interval, line: Line) -> bool:
         """A concave function is least at an end."""
-        return is_bounded(x) and all(not is_empty(self.at(t)) and self._is_above(t, line) for t in x)
+        return is_bounded(x) and all(
+            not is_empty(self.at(t)) and self._is_above(t, line) for t in x
+        )
 
     def _holds(self, x: Interval, arc: int, line: Line) -> bool:
         if x[0] == x[1]:
