@@ -38,6 +38,8 @@ def is_worthwhile(old: Interval, new: Interval) -> cython.bint:
     size = old.hi - old.lo
     if size < INF and new.hi - new.lo < (1 - WORTHWHILE) * size:
         return True
+    if (old.lo == 0 < new.lo) or (old.hi == 0 > new.hi):
+        return True  # a sign is now strict
     # On a wide range, an end that moves on its own scale counts too.
     return (
         new.lo > old.lo and not new.lo - old.lo <= 0.25 * fabs(new.lo) + 1e-6 * min(size, 1.0)

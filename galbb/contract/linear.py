@@ -29,8 +29,6 @@ from cython.cimports.libc.string import memset
 
 from galbb.limits import Limits
 
-import os  # KNOB
-K5 = cython.declare(float, float(os.environ.get("K5", 0.2)))  # KNOB
 MAX_NODES = cython.declare(Index, 50_000)
 ROOT_CUT_ROUNDS = cython.declare(Index, 30)
 CUT_ROUNDS = cython.declare(Index, 4)
@@ -169,6 +167,6 @@ def blame_nodes(step: LpBound) -> float:
     for k in range(tape.n, tape.size):
         blame[k] = priced * blame[k] / total if priced > 0 else 0.0
         if relative > 1e-9:
-            blame[k] += (0.05 + K5 * (1 - priced)) * lp.scratch[k].lo / relative
+            blame[k] += (0.05 + 0.2 * (1 - priced)) * lp.scratch[k].lo / relative
     domain.has_blame = relative > 1e-9
     return curable

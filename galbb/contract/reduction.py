@@ -1,6 +1,5 @@
 """Box reduction by LPs (OBBT): each variable is minimized and maximized over the relaxation."""
 
-import os  # KNOB
 import cython
 from cython.cimports.galbb.contract.domain import Domain
 from cython.cimports.galbb.contract.linear import LpBound
@@ -35,7 +34,7 @@ ROOT_WORK = cython.declare(cython.double, 5e6)
 MAX_WORK = cython.declare(cython.double, 3e8)
 # A call ends once the LPs so far, bar these first few, have cut less than `LEAST_YIELD` each.
 GRACE = cython.declare(Index, 6)
-LEAST_YIELD = cython.declare(cython.double, float(os.environ.get("LY", 0.05)))  # KNOB
+LEAST_YIELD = cython.declare(cython.double, 0.05)
 # An LP point this close to an end, as a share of the width, shows that the end cannot move far.
 SETTLED = cython.declare(float, 0.02)
 

@@ -1,6 +1,5 @@
 """The default strategy: how the model is prepared, and what is done on a box, cheapest first."""
 
-import os  # KNOB
 
 from galbb.contract.domain import Domain
 from galbb.contract.lagrangian import LagrangianBound
@@ -17,10 +16,6 @@ from galbb.search.primal import LocalSearch
 from galbb.search.tree import Tree
 
 
-def knob(name, *default):  # KNOB
-    return tuple(map(float, os.environ[name].split(","))) if name in os.environ else default
-
-
 def solve(session: Session) -> None:
     domain = exploit_structure(session)
     tree, lagrangian = assemble(session, domain)
@@ -35,13 +30,13 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
     lagrangian.make_alpha = named_alpha(options.alpha)
     lp = LpBound(domain, limits)
     techniques = [
-        LocalSearch(domain, limits, session.incumbent).with_effort(*knob("LS", 0.15, 0)),
-        Monotonicity(domain, limits).with_effort(*knob("MO", 0.03, 20)),
-        Newton(domain, limits).with_effort(*knob("NE", 0.03, 20)),
-        lagrangian.with_effort(*knob("LA", 0.1, 20)),
-        Shaving(domain, limits).with_effort(*knob("SH", 0.1, 5)),
-        lp.with_effort(*knob("LP", 1.0, 4)),
-        LpReduction(domain, limits, lp).with_effort(*knob("OB", 0.05, 1.5)),
+        LocalSearch(domain, limits, session.incumbent).with_effort(0.15, 0),
+        Monotonicity(domain, limits).with_effort(0.03, 20),
+        Newton(domain, limits).with_effort(0.03, 20),
+        lagrangian.with_effort(0.2, 20),
+        Shaving(domain, limits).with_effort(0.1, 5),
+        lp.with_effort(1.0, 4),
+        LpReduction(domain, limits, lp).with_effort(0.05, 1.5),
     ]
     if options.box_reduction == "root":
         techniques[-1].with_effort(0, 0)

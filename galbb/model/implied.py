@@ -1,7 +1,6 @@
 """Rows that every feasible point satisfies, and that tighten the relaxations."""
 
 import math
-import os  # KNOB
 from collections import Counter
 from collections.abc import Iterator
 
@@ -18,7 +17,8 @@ Linear = tuple[dict[int, Real], Real]  # coefficients by node, and a constant
 MAX_TERMS = 25
 MAX_ROWS = 400
 VAST = 1e6
-MISSING = float(os.environ.get("MISSING", 0.3))  # KNOB
+# The share of an RLT row's products that may be new to the model.
+MISSING = 0.3
 
 
 def implied_rows(problem: Problem, nodes: list[int], ranges: Range) -> list[Row]:

@@ -1,7 +1,6 @@
 """Presolve: the model as a minimization, simplified, and without the variables that rows define."""
 
 import math
-import os  # KNOB
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -17,7 +16,6 @@ MAX_SEARCH = 2000
 MAX_FILL = 60
 # A pivot this much smaller than the rest of its row would magnify rounding errors.
 SMALL_PIVOT = 1e-3
-POLICY = int(os.environ.get("POLICY", 4))  # KNOB
 
 
 class Substitution(NamedTuple):
@@ -122,23 +120,11 @@ def choose_substitutions(problem: Problem, definitions: dict[int, int]) -> list[
             if j >= n or j in definitions or abs(terms[j]) <= SMALL_PIVOT * largest:
                 continue
             is_free = problem.lower[j] == -math.inf and problem.upper[j] == math.inf
-            if is_linear and len(live) <= 2:
-                pass
-            elif (uses[j] - 1) * len(terms) > MAX_FILL and uses[j] > 2:
-                continue
-            elif POLICY == 0 and (j in nonlinear or not is_free):
-                continue
-            elif POLICY == 1 and j in nonlinear and not (is_free and is_linear):
-                continue
-            elif POLICY == 4 and j in nonlinear:
-                continue
-            elif POLICY == 5 and (j in nonlinear or uses[j] > 2):
-                continue
-            elif POLICY == 2 and j in nonlinear and not is_free:
-                continue
-            elif POLICY == 3 and j in nonlinear and is_linear and not is_free:
-                continue
-            candidates.append((not is_free, j in nonlinear, uses[j], -j))
+            # Inside a nonlinear term a variable is worth more than its definition: it has bounds
+            # of its own and can be branched on. Only a multiple of another variable is as good.
+            is_sparse = uses[j] <= 2 or (uses[j] - 1) * len(terms) <= MAX_FILL
+            if (is_linear and len(live) <= 2) or (j not in nonlinear and is_sparse):
+                candidates.append((not is_free, j in nonlinear, uses[j], -j))
         for *_, last in sorted(candidates)[:3]:
             j = -last
             others = [k for k in terms if k != j]

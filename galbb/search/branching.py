@@ -1,6 +1,5 @@
 """Branching on the variable that is to blame for the gap."""
 
-import os  # KNOB
 
 import cython
 from cython.cimports.galbb.contract.domain import Domain
@@ -23,14 +22,11 @@ from cython.cimports.galbb.interval.arithmetic import (
 )
 from cython.cimports.galbb.interval.tape import Tape
 from cython.cimports.galbb.search.rule import Rule
-from cython.cimports.libc.math import pow
+from cython.cimports.libc.math import sqrt
 from cython.cimports.libc.string import memset
 
-K1 = cython.declare(float, float(os.environ.get("K1", 0.5)))  # KNOB
-K2 = cython.declare(float, float(os.environ.get("K2", 1.0)))  # KNOB
-K3 = cython.declare(float, float(os.environ.get("K3", 0.5)))  # KNOB
-K6 = cython.declare(float, float(os.environ.get("K6", 0.5)))  # KNOB
-K4 = cython.declare(float, float(os.environ.get("K4", 0.0)))  # KNOB
+# The cut lies this far from the middle towards the LP's point.
+PULL = cython.declare(cython.double, 0.5)
 
 
 @cython.final
@@ -38,8 +34,9 @@ K4 = cython.declare(float, float(os.environ.get("K4", 0.0)))  # KNOB
 class Blame(Rule):
     """Hands each node's blame down to its arguments, by their part in its width (their smear).
 
-    The blame starts at the nodes whose estimators the LP exploited, weighted by their prices. With
-    no LP it starts at the objective and the undecided rows. Pseudocosts temper the result.
+    The blame starts at the nodes whose estimators the LP exploited, weighted by their prices. What
+    that leaves of the gap starts at the objective and the undecided rows. Pseudocosts and the
+    variables' widths temper the result.
     """
 
     gains: Vector
@@ -71,7 +68,7 @@ class Blame(Rule):
             self.hand_down(True)
         for j in range(domain.system.n):
             self.scores[j] = domain.blame[j] if is_priced else 0.0
-        self.blame_rows(most(1 - explained, 0.02) * K6)
+        self.blame_rows(most(1 - explained, 0.02) / 2)
         self.hand_down(False)
         widest = 0.0
         for j in range(domain.system.n):
@@ -84,7 +81,7 @@ class Blame(Rule):
                 continue
             share = least(relative_width(domain, j) / (widest + 1e-300), 1.0)
             # The last term keeps a wide variable from being passed over for ever.
-            score = self.scores[j] * pow(self.gains[j] + 0.01, K2) * pow(share, K3)
+            score = self.scores[j] * (self.gains[j] + 0.01) * sqrt(share)
             score += 1e-4 * share * (1.0 if domain.system.is_nonlinear_input[j] else 1e-9)
             if score > top:
                 best, top = j, score
@@ -92,7 +89,7 @@ class Blame(Rule):
             x = domain.ranges[best]
             self.cut = centre(x)
             if is_priced and self.cut == midpoint(x) and width(x) < INF:
-                self.cut += K1 * (clamp(domain.point[best], x) - self.cut)
+                self.cut += PULL * (clamp(domain.point[best], x) - self.cut)
                 self.cut = self.cut if x.lo < self.cut < x.hi else centre(x)
         return best
 
@@ -129,7 +126,7 @@ class Blame(Rule):
                 x = domain.ranges[a]
                 if not x.lo < x.hi:
                     part = 0.0
-                elif is_priced and tape.op[k] in (c.MUL, c.DIV) and K4 == 0:
+                elif is_priced and tape.op[k] in (c.MUL, c.DIV):
                     part = relative_width(domain, a)
                 elif tape.op[k] >= c.POWER:
                     part = 1.0

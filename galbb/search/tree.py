@@ -1,6 +1,5 @@
 """The branch-and-bound loop: best first, with the work on a box left to a list of techniques."""
 
-import os  # KNOB
 
 import cython
 from cython.cimports.galbb.contract.domain import Domain
@@ -15,7 +14,7 @@ from galbb.limits import Limits
 
 POLL_WORK = cython.declare(float, 1e6)
 # The techniques go over a box again if it lost this share of its mean width.
-AGAIN = cython.declare(float, float(os.environ.get("AGAIN", 0.15)))  # KNOB
+AGAIN = cython.declare(float, 0.15)
 AGAIN_AT_ROOT = cython.declare(float, 0.03)
 MAX_ROUNDS = cython.declare(Index, 20)
 # Bases are kept for so many open boxes only, as they are larger than the boxes.
