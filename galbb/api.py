@@ -32,6 +32,8 @@ def solve(model: str | os.PathLike[str] | Any, *, verbose: bool = False, **optio
     def solve_path(path: str | os.PathLike[str]) -> Result:
         with progress_display(sys.stderr if verbose else None) as on_progress:
             outcome = solve_file(path, settings, on_progress, warn if verbose else None)
+        if path is not model:
+            outcome = outcome._replace(path=None)  # a temporary file
         if verbose:
             show(summary(outcome))
         save_report(outcome)
@@ -77,7 +79,8 @@ def solve_file(
                 on_warning(warning)
         digest = model.digest if options.certificate else ""
         result = run(model.problem, options, limits, on_progress, digest)
-        return Outcome(model.problem.name, model.problem, options, result)
+        file = None if model.path is None else str(model.path)
+        return Outcome(model.problem.name, model.problem, options, result, file)
 
 
 def save_report(outcome: Outcome) -> None:

@@ -2,3 +2,4 @@
 
 FORMAT = "galbb certificate"
 VERSION = 1
+UNBOUNDED = 10**20

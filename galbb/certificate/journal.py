@@ -49,7 +49,9 @@ class Journal:
         self.needed = self.arena.indices(2 * self.bound + 2)
         self.joined = self.arena.indices(2 * self.bound + 2)
         self.inner = self.arena.indices(2 * self.bound + 2)
-        self.hints, self.lines, self.name = [], [], ROOT
+        self.hints: list = []
+        self.lines: list = []
+        self.name: object = ROOT
 
     def __dealloc__(self) -> None:
         PyMem_Free(self.entries)
@@ -241,7 +243,7 @@ def trim_step(journal: Journal, start: Index, stop: Index, needed: Indices) -> l
         return None
     if rule == UNEXPLAINED:
         raise AssertionError("a technique narrowed the box without a reason for the certificate")
-    claims = []
+    claims: list = []
     for at in range(kept, stop):
         entry = journal.entries + at
         node = journal.system.objective if entry.node == journal.bound else entry.node

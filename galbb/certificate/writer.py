@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import IO, Any
 
-from galbb.certificate import FORMAT, VERSION
+from galbb.certificate import FORMAT, UNBOUNDED, VERSION
 from galbb.certificate.journal import Journal
 from galbb.errors import OutputError
 from galbb.interval.system import System
@@ -73,12 +73,14 @@ class Writer:
 
 
 def claim(digest: str, options: Options, result: Result) -> dict[str, Any]:
+    # A ray has no rule, so all that is left of such a result is its point.
+    is_ray = result.status == "unbounded" and abs(result.objective or 0.0) <= UNBOUNDED
     return {
         "format": FORMAT,
         "version": VERSION,
         "model": digest,
         "objno": options.objno,
-        "status": result.status,
+        "status": "limit" if is_ray else result.status,
         "bound": result.bound,
         "x": result.x,
         "abs_gap": options.abs_gap,

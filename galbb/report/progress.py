@@ -1,6 +1,6 @@
 """A run in progress: one live line on a terminal, a plain line now and then in a pipe."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, TextIO
 
@@ -38,14 +38,21 @@ class Display:
         self.live: Live | None = None
 
     def __call__(self, progress: Progress) -> None:
-        if progress.seconds < self.due:
-            return
-        self.due = progress.seconds + self.interval
+        if self.is_due(progress.seconds):
+            self.show(progress_line(progress))
+
+    def is_due(self, seconds: float) -> bool:
+        if seconds < self.due:
+            return False
+        # A long run's log grows slowly.
+        self.due = seconds + self.interval + (0 if self.on_terminal else seconds / 10)
+        return True
+
+    def show(self, line: str) -> None:
         if self.on_terminal:
-            self._redraw(progress_line(progress))
+            self._redraw(line)
         else:
-            self.due += progress.seconds / 10  # a long run's log grows slowly
-            emit(progress_line(progress), self.stream)
+            emit(line, self.stream)
 
     def _redraw(self, line: str) -> None:
         from rich.console import Console
@@ -65,7 +72,7 @@ class Display:
 
 
 @contextmanager
-def progress_display(stream: TextIO | None) -> Iterator[Callable[[Progress], None] | None]:
+def progress_display(stream: TextIO | None) -> Iterator[Display | None]:
     """The callback for a run that reports to `stream`; None without one."""
     with ExitStack() as cleanup:
         yield None if stream is None else Display(stream, cleanup)

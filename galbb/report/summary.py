@@ -1,5 +1,6 @@
 """The certificate report: what is proven, to what tolerance, and under which assumptions."""
 
+import shlex
 from typing import NamedTuple
 
 from galbb.model.problem import Problem
@@ -38,6 +39,7 @@ class Outcome(NamedTuple):
     problem: Problem | None
     options: Options
     result: Result
+    path: str | None = None  # of the model, if it is a file that stays
 
     @property
     def maximize(self) -> bool:
@@ -136,7 +138,19 @@ def facts(outcome: Outcome) -> Facts:
         counted(result.outer_iterations, "outer iteration"),
         f"{result.seconds:.3f} s",
     ]
-    return Facts([pair for pair in pairs if pair[1] != ABSENT] + [("run", ", ".join(effort))])
+    pairs += [("run", ", ".join(effort)), ("certificate", certificate_text(outcome))]
+    return Facts([pair for pair in pairs if pair[1] != ABSENT])
+
+
+def certificate_text(outcome: Outcome) -> str:
+    file = outcome.options.certificate
+    if file is None:
+        return "none; the certificate option writes a proof that anyone can check"
+    if not outcome.result.trace.has_certificate:
+        return "none; the run stopped before there was anything to prove"
+    files = [outcome.path or "MODEL.nl", file]
+    guard = ["--"] if any(name.startswith("-") for name in files) else []
+    return "written; check it with: " + shlex.join(["galbb", "verify", *guard, *files])
 
 
 def size_text(problem: Problem) -> str:

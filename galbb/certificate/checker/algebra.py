@@ -108,7 +108,7 @@ class Algebra:
         return self._roots(parts)
 
     def _roots(self, parts: list[tuple[Form, Any]]) -> Form:
-        factors = []
+        factors: list[tuple[Form, int]] = []
         for base, p in parts:
             atom = self.atom("root", frozenset(base.items()))
             self.roots[atom] = base
@@ -182,8 +182,9 @@ class Algebra:
                 continue
             is_above, atom = max(sums)
             expanded: Form = {}
+            unit: Form = {((atom, 1),): ONE}
             for monomial, c in form.items():
-                term, unit = {monomial: c}, {((atom, 1),): ONE}
+                term = {monomial: c}
                 if not is_above:
                     parts = [self.product((term, 1), (unit, 1))]
                 elif dict(monomial).get(atom, 0) > 0:

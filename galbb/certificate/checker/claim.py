@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import IO, Any, NamedTuple
 
 from galbb.ampl.reader import NlFile, parse_nl, read_nl
-from galbb.certificate import FORMAT, VERSION
+from galbb.certificate import FORMAT, UNBOUNDED, VERSION
 from galbb.certificate.checker.arithmetic import INF, Interval, absolute, is_within, point, scale
 from galbb.certificate.checker.equivalence import intervals, working_problem
 from galbb.certificate.checker.graph import Graph, Sweep
@@ -16,10 +16,9 @@ from galbb.errors import GalbbError
 from galbb.model.problem import Problem
 
 STATUSES = ("optimal", "infeasible", "unbounded", "limit")
-UNBOUNDED = 10**20
 
-# Is told the number of boxes checked, and the share of the file that has been read.
-OnProgress = Callable[[int, float], None]
+# Is told the numbers of boxes and steps checked, and the share of the file that has been read.
+OnProgress = Callable[[int, int, float], None]
 
 
 class Proven(NamedTuple):
@@ -45,20 +44,24 @@ def verify(
 ) -> Proven:
     """Raises Refused if the proof fails, and a GalbbError if a file cannot be read."""
     nl = read_nl(model)
+    if "\0" in os.fspath(certificate):
+        raise GalbbError("the certificate's name holds a NUL character")
     try:
         with open(certificate, "rb") as file:
             return check(nl, file, on_progress)
-    except (OSError, ValueError) as error:
-        if isinstance(error, ValueError) and "\0" not in os.fspath(certificate):
-            raise
-        cause = getattr(error, "strerror", None) or error
-        raise GalbbError(f"cannot read {os.fspath(certificate)!r}: {cause}") from None
+    except OSError as error:
+        raise GalbbError(f"cannot read {os.fspath(certificate)!r}: {error.strerror}") from None
 
 
 def check(nl: NlFile, file: IO[bytes], on_progress: OnProgress | None = None) -> Proven:
     size = file.seek(0, os.SEEK_END) if file.seekable() else 0
     if size:
         file.seek(0)
+
+    def report(boxes: int, steps: int) -> None:
+        if on_progress:
+            on_progress(boxes, steps, file.tell() / size if size else 0.0)
+
     records = lines(file)
     claim = _next(records)
     model = read_claim(nl, claim)
@@ -76,22 +79,20 @@ def check(nl: NlFile, file: IO[bytes], on_progress: OnProgress | None = None) ->
         if box is not None:
             radius = number(box)
             bounds = [(-radius if a == -INF else a, radius if b == INF else b) for a, b in bounds]
-        tree = Tree(State(working_problem(model, bounds, given), bound))
+        tree = Tree(State(working_problem(model, bounds, given), bound), report)
     while (record := _next(records)) != "end":
         if tree is None:
             raise Refused("there are boxes, but no working problem")
         tree.take(record)
-        if on_progress:
-            on_progress(tree.boxes, file.tell() / size if size else 0.0)
     require(next(records, records) is records, "the file goes on after its end")
     if tree:
         tree.finish()
     return Proven(
-        model,
-        *[claim[key] for key in ("objno", "status", "bound")],
-        None if value is None else float(approximately(sign * (value[0] + value[1]) / 2)),
-        *[claim[key] for key in ("abs_gap", "rel_gap", "feas_tol", "box")],
-        *((tree.boxes, tree.steps) if tree else (0, 0)),
+        problem=model,
+        objective=None if value is None else approximately(sign * value[1]),
+        boxes=tree.boxes if tree else 0,
+        steps=tree.steps if tree else 0,
+        **{key: claim[key] for key in Proven._fields if key in claim},
     )
 
 

@@ -114,9 +114,10 @@ class Curve:
         """Whether one of the lines holds at each point of x where the function is defined."""
         if is_empty(x):
             return True
-        for line in lines if self.operator else ():
-            if is_convex(self.operator, -line.sign, x, self.exponent) and self._ends(x, line):
-                return True
+        if (op := self.operator) and any(
+            is_convex(op, -line.sign, x, self.exponent) and self._ends(x, line) for line in lines
+        ):
+            return True
         self._cover(x)
         stack = [(part, bend) for arc, bend in self.arcs if not is_empty(part := meet(x, arc))]
         for _ in range(MAX_PIECES):

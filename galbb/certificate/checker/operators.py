@@ -60,7 +60,7 @@ def _widened(value: tuple) -> Interval:
 
 PI = _widened(libmp.mpf_pi(PRECISION))
 HALF_PI = scale(HALF, PI)
-LIMITS = {
+LIMITS: dict[Op, dict[Any, Interval]] = {
     Op.EXP: {-INF: point(ZERO), 0: point(ONE)},
     Op.LOG: {0: point(-INF)},
     Op.COS: {0: point(ONE)},

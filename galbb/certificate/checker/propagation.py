@@ -16,7 +16,7 @@ from galbb.certificate.checker.arithmetic import (
     neg,
     point,
 )
-from galbb.certificate.checker.operators import images, unary
+from galbb.certificate.checker.operators import DOMAINS, images, unary
 from galbb.certificate.checker.parsing import index, require
 from galbb.certificate.checker.state import Judge, State, outside
 from galbb.model.dag import Op
@@ -72,6 +72,7 @@ def at_most(state: State, terms: list[tuple[int, Interval]], ceiling: Any) -> Ju
 
 def misses(op: Op, p: Any, x: Interval, end: Any, z: Interval) -> bool:
     """Whether a unary operator takes no value in z on x, except perhaps at x's end `end`."""
+    x = meet(x, DOMAINS.get(op, ENTIRE))
     for lo, hi in (meet(x, (-INF, ZERO)), meet(x, (ZERO, INF))):
         if lo > hi or lo == hi == end:
             continue

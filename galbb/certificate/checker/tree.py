@@ -1,6 +1,7 @@
 """The tree of boxes: each record takes up one open box, and closes or splits it."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from galbb.certificate.checker.arithmetic import EMPTY, INF, Interval, hull, is_within
@@ -13,6 +14,7 @@ from galbb.certificate.checker.taylor import lagrangian, monotone
 
 MAX_DEPTH = 40_000
 MAX_NESTING = 8
+REPORT_STEPS = 100
 NAME = re.compile(rf"[1-9a-f][0-9a-f]{{0,{MAX_DEPTH // 4}}}")
 # Each rule with the number of its hints.
 RULES: dict[str, Any] = {
@@ -29,8 +31,8 @@ RULES: dict[str, Any] = {
 class Tree:
     """`open` holds the ranges of each box's variables and objective; None if it is closed."""
 
-    def __init__(self, root: State) -> None:
-        self.root, self.boxes, self.steps = root, 0, 0
+    def __init__(self, root: State, report: Callable[[int, int], None]) -> None:
+        self.root, self.report, self.boxes, self.steps = root, report, 0, 0
         self.inherited = [*range(root.problem.dag.n), root.problem.objective]
         self.open: dict[int, list[Interval] | None] = {1: self._heritage(root)}
 
@@ -84,6 +86,8 @@ class Tree:
             if state.is_closed:
                 return
             self.steps += 1
+            if not self.steps % REPORT_STEPS:
+                self.report(self.boxes, self.steps)
             name = "unreadable"
             try:
                 name, hints = tagged(step, RULES, "rule")
@@ -130,5 +134,5 @@ def apply(state: State, rule: str, hints: list[Any]) -> None:
         state.narrow(k, x)
 
 
-def approximately(t: Any) -> str:
-    return repr(float(t) if abs(t) < 1e308 else INF if t > 0 else -INF)
+def approximately(t: Any) -> float:
+    return float(t) if abs(t) < 1e308 else INF if t > 0 else -INF

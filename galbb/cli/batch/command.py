@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from galbb.cli import ABORTED
+from galbb.cli.batch.checking import CHECKER, check_to_row, checks_due, merged
 from galbb.cli.batch.display import Display
 from galbb.cli.batch.processes import preload, run_isolated
 from galbb.cli.batch.reference import Reference, judged, match, read_references
@@ -38,6 +39,7 @@ FILE = click.Path(path_type=Path, readable=False)
 @click.option("--out", type=FILE, metavar="CSV", help="Write a row per model, and resume from it.")
 @click.option("--restart", is_flag=True, help="Discard the rows that --out already holds.")
 @click.option("--jobs", type=click.IntRange(1), default=1, metavar="N", help="Models at a time.")
+@click.option("--verify", is_flag=True, help="Check each certificate that --certificate wrote.")
 @solve_flags
 def batch(
     paths: tuple[str, ...],
@@ -45,6 +47,7 @@ def batch(
     out: Path | None,
     restart: bool,
     jobs: int,
+    verify: bool,
     **values: Any,
 ) -> int:
     """Solve many models, each in a process of its own.
@@ -52,20 +55,27 @@ def batch(
     A PATH is an .nl file, or a folder to search. Limits apply to each model. An option that names
     an output file, such as --report, here names a folder with a file per model.
 
-    The exit status is 1 after a wrong claim or a model that failed, and 2 for bad usage.
+    The exit status is 1 after a wrong claim, a refused certificate or a model that failed, and 2
+    for bad usage.
     """
     options = Options(**values)
+    if verify and options.certificate is None:
+        raise click.UsageError("--verify needs --certificate FOLDER")
     tasks = make_tasks(paths, options)
     references = match(tasks, [r for file in reference_files for r in read_references(file)])
     if reference_files and not references:
         raise click.UsageError("the reference names none of these models")
     if out and out.resolve() in map(Path.resolve, reference_files):
         raise OutputError(f"{out}: the results would overwrite the reference")
-    return run_batch(tasks, references, Results(out, options, restart), jobs)
+    return run_batch(tasks, references, Results(out, options, restart), jobs, verify)
 
 
 def run_batch(
-    tasks: Sequence[Task], references: Mapping[Path, Reference], results: Results, jobs: int
+    tasks: Sequence[Task],
+    references: Mapping[Path, Reference],
+    results: Results,
+    jobs: int,
+    verify: bool = False,
 ) -> int:
     """Run the tasks that `results` lacks, print the summary, and return the exit status."""
 
@@ -78,6 +88,7 @@ def run_batch(
     if rows:
         complain(f"keeping {counted(len(rows), 'row')} of {results.path}; --restart solves anew")
 
+    is_stopped = False
     try:
         with terminate_as_interrupt(), Display([t.name for t in tasks], len(rows)) as display:
             if left:
@@ -86,15 +97,37 @@ def run_batch(
                 for task, row in finished:
                     rows[task.path] = results.add(task, checked(task, row))
                     display.add(task.name, rows[task.path])
+        if verify:
+            check_certificates(tasks, rows, results, jobs)
     except KeyboardInterrupt:
+        is_stopped = True
         advice = "the same command resumes" if results.path else "with --out, a run can resume"
         complain(f"stopped after {len(rows):,} of {counted(len(tasks), 'model')}; {advice}")
 
     done = [rows[task.path] for task in tasks if task.path in rows]
     show(summary(done, tasks[0].options.time_limit, bool(references)))
-    if len(done) < len(tasks):
+    if is_stopped:
         return ABORTED
     return 0 if went_well(done) else 1
+
+
+def check_certificates(
+    tasks: Sequence[Task], rows: dict[Path, Row], results: Results, jobs: int
+) -> None:
+    """Check the certificates that are not verified yet, and bring their rows up to date."""
+    checks = checks_due(tasks, rows)
+    preload(CHECKER)
+    try:
+        with (
+            terminate_as_interrupt(),
+            Display([check.name for check in checks], 0) as display,
+            closing(run_isolated(check_to_row, checks, jobs, display.refresh)) as finished,
+        ):
+            for check, answer in finished:
+                rows[check.path] = results.add(check, merged(check, answer))
+                display.add_check(check.name, rows[check.path])
+    finally:
+        results.begin(rows.values())  # a row that was added again replaces the first
 
 
 @contextmanager

@@ -49,13 +49,21 @@ class Display:
             self.bar.update(self.bar.task_ids[0], completed=self.done, refresh=True)
 
     def add(self, name: str, row: Row) -> None:
-        self.done += 1
         wrong = row.verdict == WRONG
-        line = printable(
-            f"{self.done:{len(str(self.total))}}/{self.total}  {name:{self.width}}  "
+        text = (
             f"{row.status:10} {number(row.objective, 8):>15} {row.seconds or 0:8.2f} s  "
             f"{'WRONG CLAIM: ' if wrong else ''}{row.note or row.stop_reason or ''}"
-        ).rstrip()
+        )
+        self._print(name, text, wrong)
+
+    def add_check(self, name: str, row: Row) -> None:
+        text = f"{row.check_seconds or 0:8.2f} s  certificate {row.certificate}"
+        self._print(name, text, row.is_refused)
+
+    def _print(self, name: str, text: str, wrong: bool) -> None:
+        self.done += 1
+        count = f"{self.done:{len(str(self.total))}}/{self.total}"
+        line = printable(f"{count}  {name:{self.width}}  {text}").rstrip()
         if self.bar:
             self.bar.console.out(line, style="bold red" if wrong else None, highlight=False)
         elif sys.stderr is not None:

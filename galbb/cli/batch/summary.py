@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from statistics import geometric_mean
 
 from galbb.cli.batch.reference import BETTER, WRONG
-from galbb.cli.batch.task import FAILURES, PROOFS, Row
+from galbb.cli.batch.task import FAILURES, PROOFS, VERIFIED, Row
 from galbb.report.document import Facts, Headline, Paragraph, Part, counted, listed
 
 SHIFT_SECONDS = 0.1
@@ -26,7 +26,7 @@ def mean_seconds(rows: Sequence[Row], time_limit: float | None) -> float:
 
 
 def went_well(rows: Sequence[Row]) -> bool:
-    return not any(row.verdict == WRONG or row.status in FAILURES for row in rows)
+    return not any(row.verdict == WRONG or row.status in FAILURES or row.is_refused for row in rows)
 
 
 def summary(rows: Sequence[Row], time_limit: float | None, checked: bool) -> Iterator[Part]:
@@ -51,7 +51,15 @@ def summary(rows: Sequence[Row], time_limit: float | None, checked: bool) -> Ite
         facts.append(("wrong claims", f"{len(wrong):,} of {compared:,} checked"))
         if missing := [r.name for r in rows if r.verdict is None and r.status not in FAILURES]:
             facts.append(("no reference", listed(missing)))
+    refused = [row for row in rows if row.is_refused]
+    if written := sum(row.certificate is not None for row in rows):
+        verified = sum(row.certificate == VERIFIED for row in rows)
+        facts.append(("certificates", f"{written:,} written, {verified:,} verified"))
     yield Facts(facts)
+
+    if refused:
+        yield Headline(f"{counted(len(refused), 'certificate')} refused", "warning")
+        yield from (Paragraph(f"{row.name}: {row.certificate}") for row in refused)
 
     better = [row for row in rows if row.verdict == BETTER]
     failed = [row for row in rows if row.status in FAILURES]

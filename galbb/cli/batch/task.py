@@ -14,6 +14,7 @@ from galbb.options import SPECS, Options
 
 PROOFS = ("optimal", "infeasible", "unbounded")
 FAILURES = ("error", "crash", "killed")
+WRITTEN, VERIFIED, REFUSED = "written", "verified", "REFUSED"
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,16 @@ class Row:
     assumed_box: float | None = None
     verdict: str | None = None  # against the reference: ok, better or WRONG
     note: str | None = None  # the cause of a failure or a verdict
+    certificate: str | None = None  # written, verified, or REFUSED with the reason
+    certificate_bytes: int | None = None
+    check_seconds: float | None = None
     path: str = ""
     digest: str | None = None
     options: str | None = None
+
+    @property
+    def is_refused(self) -> bool:
+        return (self.certificate or "").startswith(REFUSED)
 
 
 def solve_to_row(task: Task) -> Row:
@@ -54,6 +62,7 @@ def solve_to_row(task: Task) -> Row:
     except GalbbError as error:
         return Row(name=task.name, status="error", note=str(error))
     result = outcome.result
+    file = task.options.certificate if result.trace.has_certificate else None
     return Row(
         name=task.name,
         status=result.status,
@@ -66,6 +75,8 @@ def solve_to_row(task: Task) -> Row:
         sense="max" if outcome.maximize else "min",
         max_violation=result.max_violation,
         assumed_box=result.assumed_box,
+        certificate=file and WRITTEN,
+        certificate_bytes=os.path.getsize(file) if file else None,
     )
 
 

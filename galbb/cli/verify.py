@@ -1,0 +1,40 @@
+"""`galbb verify`."""
+
+import sys
+import time
+
+import click
+
+from galbb.report.progress import progress_display
+from galbb.report.terminal import show
+
+
+@click.command()
+@click.argument("model", metavar="MODEL.nl")
+@click.argument("certificate")
+@click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
+def verify(model: str, certificate: str, quiet: bool) -> int:
+    """Check a certificate, without the solver.
+
+    The exit status is 0 if it proves its claim, 1 if it does not, and 2 for bad input.
+    """
+    # Imported here so that `galbb --help` does not load the checker.
+    from galbb.certificate.checker import claim
+    from galbb.certificate.checker.parsing import Refused
+    from galbb.report.verification import refusal, verification
+
+    started = time.monotonic()
+    try:
+        with progress_display(None if quiet else sys.stderr) as display:
+
+            def on_progress(boxes: int, steps: int, share: float) -> None:
+                if display and display.is_due(seconds := time.monotonic() - started):
+                    read = f"  read {share:.0%}" if share else ""
+                    display.show(f"{seconds:6.1f} s  boxes {boxes:,}  steps {steps:,}{read}")
+
+            proven = claim.verify(model, certificate, on_progress)
+    except Refused as error:
+        show(refusal(certificate, str(error)))
+        return 1
+    show(verification(proven, time.monotonic() - started))
+    return 0

@@ -1,0 +1,56 @@
+"""What `galbb verify` prints: exactly what is now proven, or the first thing that fails."""
+
+from galbb.certificate.checker.claim import Proven
+from galbb.report.document import Facts, Headline, Paragraph, Part, counted, number, rounded
+
+
+def refusal(certificate: str, reason: str) -> list[Part]:
+    return [
+        Headline(f"{certificate}: REFUSED", "warning"),
+        Paragraph(f"{reason[0].upper()}{reason[1:]}."),
+        Paragraph("This certificate proves nothing."),
+    ]
+
+
+def verification(proven: Proven, seconds: float) -> list[Part]:
+    where = "" if proven.box is None else " within the assumed box"
+    status = "stopped run" if proven.status == "limit" else proven.status
+    effort = [
+        counted(proven.boxes, "box record"),
+        counted(proven.steps, "step"),
+        f"{seconds:.3f} s",
+    ]
+    return [
+        Headline(f"{proven.problem.name}: verified, {status}{where}", "good"),
+        *map(Paragraph, statements(proven)),
+        Facts([("check", ", ".join(effort))]),
+    ]
+
+
+def statements(proven: Proven) -> list[str]:
+    point = "feasible point" + ("" if proven.box is None else " in the assumed box")
+    side = "above" if proven.problem.maximize else "below"
+    if proven.status == "infeasible":
+        sentences = [f"Proven: there is no {point}."]
+    elif proven.bound is None:
+        sentences = ["No finite bound on the objective is proven."]
+    else:
+        bound = rounded(proven.bound, up=proven.problem.maximize)
+        sentences = [f"Proven: no {point} has an objective {side} {bound}."]
+    if proven.objective is not None:
+        sentences.append(
+            f"Proven: the witness has objective {number(proven.objective)}, lies within the "
+            f"variable bounds and violates no row by more than {proven.feas_tol!r}."
+        )
+    if proven.status == "optimal":
+        gaps = f"{proven.abs_gap!r} absolute or {proven.rel_gap!r} relative"
+        sentences.append(f"Proven: its gap to the bound is within {gaps}.")
+    if proven.box is not None:
+        sentences.append(
+            f"Assumed: abs(x) <= {proven.box!r} where the model gives no bound. "
+            "Nothing is claimed outside that box."
+        )
+    if proven.objno != 1:
+        objective = f"objective {proven.objno} of the file" if proven.objno else "the constant 0"
+        sentences.append(f"The objective here is {objective}.")
+    return sentences
