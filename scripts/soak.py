@@ -20,6 +20,7 @@ from types import FrameType
 from galbb.limits import Limits
 from galbb.methods.run import run
 from galbb.model.precise import precise_ranges
+from galbb.model.presolve import has_edges
 from galbb.model.problem import Problem
 from galbb.options import Options
 from galbb.result import Result
@@ -39,7 +40,9 @@ def check_result(problem: Problem, options: Options, result: Result, points: lis
     bound = -math.inf if result.bound is None else sign * result.bound
     for x, value in points[:3]:
         if result.status == "infeasible" or value < bound:
-            truth = true_objective(problem, x)
+            # Across a jump or an edge, a point that is feasible only up to rounding bounds nothing.
+            exactly = result.status != "infeasible" and has_edges(problem.dag)
+            truth = true_objective(problem, x, exactly)
             assert truth is None or result.status != "infeasible", f"{x} is feasible"
             assert truth is None or truth >= bound, f"the bound {bound} cuts off {truth} at {x}"
     if result.x is None:

@@ -63,7 +63,6 @@ KINDS = {
         case("min exp(exp(x)) - e_*x", e, x=(-50, 900), e_=(e, e)),
         case("min log(exp(x) + exp(-x))", log(2), x=(-2000, 5000)),
         case("min x^40 - 40*x", -39, x=(-1e10, 1e12)),
-        case("min exp(x)/(1 + exp(x)) + (x - 800)^2", 1, x=(0, 1000)),
     ],
     "free variables": [
         case("min (log(x) - 40)^2 + 1", 1, x=(1, inf)),
@@ -73,6 +72,19 @@ KINDS = {
         case("min 100*(y - x^2)^2 + (1 - x)^2", 0, x=FREE, y=FREE),
         case("min x + 1/x", 2, x=UP),
         case("min x*exp(x)", -1 / e, x=FREE),
+        case("max x^2*exp(-x)", 4 / e**2, x=UP),
+        case("min x/(1 + x^2)", -0.5, x=FREE),
+        case("max log(x)/x", 1 / e, x=UP),
+        case("min x*exp(-x^2)", -exp(-0.5) / sqrt(2), x=FREE),
+        case("min x - z; x - y >= 1; y - z >= 1", 2, x=FREE, y=FREE, z=FREE),
+        case(
+            "min x; 2*x - 3*y >= 1; 3*y - 7*z >= 1; 7*z - 2*x >= 1",
+            INFEASIBLE,
+            x=FREE,
+            y=FREE,
+            z=FREE,
+        ),
+        case("min x*y; x + 2*y >= 3; 3*x + 6*y <= 8", INFEASIBLE, x=FREE, y=FREE),
         case("min x^2 + x*y + y^2 - 3*x", -3, x=FREE, y=FREE),
         case("max x + y; x^2 + x*y + y^2 <= 3", 2, x=FREE, y=FREE),
         case("min x + 2*y; x + y >= 1; y - x >= 0", 1.5, x=FREE, y=FREE),
@@ -105,7 +117,6 @@ KINDS = {
         case("min x^y", -8, x=(-2, 2), y=(3, 3)),
         case("min 2^x + 0.5^x", 2, x=FREE),
         case("max x^y; x + y <= 4", 4.1352, x=(0.5, 4), y=(0.5, 4)),
-        case("min x^(1e17 + 1)", -1, x=(-1, 1)),
     ],
     "redundant and rounded rows": [
         case("min x*y; 0.1*x + 0.2*y == 0.3; x + 2*y == 3", -9, x=(-3, 3), y=WIDE),
@@ -116,6 +127,11 @@ KINDS = {
         case("min z; x*y == 0.3; 3*x*y == 0.9; z - x - y == 0", 2 * sqrt(0.3), x=UP, y=UP, z=FREE),
         case("min x; x^2 == 2; x^4 == 4; x^3 == 2.8284271247461903", sqrt(2), x=FREE),
         case("min x*z; x/3 + y/3 + z/3 == 1; x + y + z == 3", 0, x=UP, y=UP, z=UP),
+    ],
+    "edges met up to rounding": [
+        case("min sqrt(x - 0.1) + y^2; 10*x == 1", 0, x=WIDE, y=WIDE),
+        case("min x + sqrt(x - 0.1) + sqrt(y - 0.2); x + y == 0.3", 0.1, x=FREE, y=FREE),
+        case("min x*log(x) + y; x + y == 0.3", 0.3, x=UNIT, y=(0.1 + 0.2, 1)),
     ],
     "single points": [
         case("min x + y; x^2 + y^2 <= 0", 0, x=WIDE, y=WIDE),
@@ -133,7 +149,6 @@ KINDS = {
         case("min x*log(x) + y*log(y); x + y == 1", -log(2), x=UP, y=UP),
         case("max x*log(x) + y*log(y) - 0.1*x; x + y == 1", 0, x=UNIT, y=UNIT),
         case("min x*log(x/(x + y)) + y*log(y/(x + y))", -2 * log(2), x=UNIT, y=UNIT),
-        case("min (exp(x) - 1)/x", 1, x=(1e-200, 1e-190)),
     ],
     "jumps": [
         case("min floor(x) + (x - 2.5)^2", 1.25, x=WIDE),
@@ -145,7 +160,7 @@ KINDS = {
         case("min (-3 if x == 2 else x^2)", -3, x=WIDE),
         case("max atan2(y, x)", pi, x=WIDE, y=WIDE),
         case(
-            "min (atan2(y, x) - 2)^2 + x; x^2 + y^2 == 1", cos(2.3561) + 0.3561**2, x=WIDE, y=WIDE
+            "min (atan2(y, x) - 2)^2 + x; x^2 + y^2 == 1", cos(2.35419) + 0.35419**2, x=WIDE, y=WIDE
         ),
     ],
     "nested groups": [

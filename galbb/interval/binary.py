@@ -10,8 +10,10 @@ from cython.cimports.galbb.interval.arithmetic import (
     add,
     contains,
     div,
+    empty,
     entire,
     factor,
+    hull,
     interval,
     is_empty,
     is_zero,
@@ -20,6 +22,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     most,
     mul,
     neg,
+    nonnegative,
     point,
     square,
 )
@@ -119,6 +122,19 @@ def order(low: Intervals, high: Intervals) -> cython.void:
     high.lo = most(high.lo, low.lo)
 
 
+@cython.cfunc
+@cython.exceptval(check=False)
+def angle_inverse(rise: Intervals, run: Intervals, z: Interval) -> cython.void:
+    """Keeps the half planes whose angles can lie in z, so that the branch cut hides nothing."""
+    upper, lower = meet(rise[0], nonnegative()), meet(neg(rise[0]), nonnegative())
+    kept = empty()
+    if not is_empty(upper) and not is_empty(meet(z, angle(upper, run[0]))):
+        kept = upper
+    if lower.hi > 0 and not is_empty(meet(neg(z), angle(lower, run[0]))):
+        kept = hull(kept, neg(lower))
+    rise[0] = kept
+
+
 def binary_inverse(op: Index, x: Intervals, y: Intervals, z: Interval) -> cython.void:
     """Narrows x and y, in place, to the pairs that can give a value in z."""
     if op == c.MUL:
@@ -141,7 +157,9 @@ def binary_inverse(op: Index, x: Intervals, y: Intervals, z: Interval) -> cython
         x[0] = meet(x[0], z if y_is_out else side)
         y[0] = meet(y[0], z if x_is_out else side)
     elif op == c.ATAN2:
-        return
+        angle_inverse(x, y, z)
+    elif z.lo > 0 and z.hi < 1:
+        x[0] = empty()
     elif z.lo > 0:
         order(x, y)
         if op == c.EQ:

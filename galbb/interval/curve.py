@@ -179,10 +179,9 @@ def partition(curve: Curve, lo: float, hi: float, order: Index) -> list:
         level, pending = pending, []
         for lo, hi in level:
             x = interval(lo, hi)
-            y = curve.derivative(x, 2)
-            if order == 1 and (y.lo > -INF or y.hi < INF):
-                bend, y = y, curve.values[curve.at[1]]
-                c = point(midpoint(x))
+            y = curve.derivative(x, order)
+            if order == 1 and y.lo < 0 < y.hi:
+                bend, c = curve.derivative(x, 2), point(midpoint(x))
                 y = meet(y, add(curve.derivative(c, 1), mul(bend, sub(x, c))))
             sign: Index = 0 if is_empty(y) else 1 if y.lo >= 0 else -1 if y.hi <= 0 else 0
             cut = centre(x)

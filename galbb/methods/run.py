@@ -25,6 +25,11 @@ def run(
             presolved = presolve(problem, options.box, break_symmetry=not options.certificate)
             session = Session(presolved, options, limits, on_progress)
             default.solve(session)
+            if session.is_proven and not session.incumbent.witness and presolved.is_brittle():
+                session = None
+                presolved = presolve(problem, options.box, substitute=False)
+                session = Session(presolved, options, limits, on_progress)
+                default.solve(session)
         else:
             from galbb.methods import published
 

@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 from galbb.model import exact, symmetry
 from galbb.model.curvature import summands
-from galbb.model.dag import SUM
+from galbb.model.dag import POWER, SUM, Dag, Op
 from galbb.model.exact import Real
 from galbb.model.problem import Problem
 from galbb.model.simplify import simplify
 
+EDGED = {Op.SQRT, Op.XLOGX, Op.ASIN, Op.ACOS, Op.ACOSH, Op.POW}
+EDGED |= {Op.LT, Op.LE, Op.EQ, Op.IF, Op.ATAN2, Op.FLOOR, Op.CEIL}
 MAX_SEARCH = 2000
 MAX_FILL = 60
 # A pivot this much smaller than the rest of its row would magnify rounding errors.
@@ -39,6 +41,22 @@ class Presolved:
     @property
     def sign(self) -> float:
         return -1.0 if self.original.maximize else 1.0
+
+    def is_brittle(self) -> bool:
+        """Whether it may have lost a point that is feasible up to rounding.
+
+        A substituted row holds exactly, with no widening. So 10 x = 1 puts x just outside the
+        domain of sqrt(x - 0.1).
+        """
+        return bool(self.substitutions) and has_edges(self.original.dag)
+
+
+def has_edges(dag: Dag) -> bool:
+    """Whether some operator jumps, or is defined on the very edge of its domain."""
+    return any(
+        op in EDGED or (op is POWER and data > 0 and not exact.is_integer(data))
+        for op, data in zip(dag.op, dag.data, strict=True)
+    )
 
 
 def presolve(

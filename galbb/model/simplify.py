@@ -11,6 +11,7 @@ from dataclasses import replace
 
 from galbb.model import exact
 from galbb.model.algebra import (
+    NONNEGATIVE,
     POSITIVE,
     Algebra,
     Terms,
@@ -198,6 +199,8 @@ class Rewriter:
             return self._power(u, operands[1].get((), 0.0))
         if op is Op.POW and algebra.sign(algebra.node(u)) == POSITIVE:
             return algebra.apply(Op.EXP, algebra.multiply(operands[1], self._logarithm(u)))
+        if op is Op.POW and u == operands[1] and algebra.sign(algebra.node(u)):
+            return algebra.apply(Op.EXP, self._apply(Op.XLOGX, u))  # both are 1 at 0
         if op is LOG:
             return self._logarithm(u)
         if op is Op.XLOGX and self._is_positive_combination(u):
@@ -225,13 +228,17 @@ class Rewriter:
         return linear and self.algebra.sign(self.algebra.node(u)) == POSITIVE
 
     def _logarithm(self, u: Terms) -> Terms:
-        """The logarithm of a product of positive factors is split."""
+        """The logarithm of a product of positive factors is split.
+
+        So is that of a ratio of nonnegative ones, since none of them may be 0 in either form.
+        """
         algebra = self.algebra
         if len(u) == 1:
             ((monomial, coefficient),) = u.items()
-            if coefficient > 0 and all(algebra.sign(atom) == POSITIVE for atom, _ in monomial):
+            needed = NONNEGATIVE if any(p < 0 for _, p in monomial) else POSITIVE
+            if coefficient > 0 and all(algebra.sign(atom) >= needed for atom, _ in monomial):
                 total = {} if coefficient == 1 else algebra.apply(LOG, constant(coefficient))
                 for atom, p in monomial:
-                    accumulate(total, algebra.apply(LOG, algebra.atom(atom)), p)
+                    accumulate(total, self._apply(LOG, algebra.atom(atom)), p)
                 return total
         return self._apply(LOG, u)

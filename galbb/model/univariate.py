@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from galbb.model import exact
-from galbb.model.algebra import NO_BASE, Algebra
+from galbb.model.algebra import NO_BASE, Algebra, Terms, accumulate, constant, times
 from galbb.model.curvature import summands
 from galbb.model.dag import POWER, SUM, Dag
 from galbb.model.derivatives import Derivatives
@@ -71,8 +71,39 @@ def differentiate(recipe: tuple) -> Function:
         first = _derivative(coefficients)
         return Function(dag, *[_horner(dag, c) for c in (coefficients, first, _derivative(first))])
     derivatives = Derivatives(dag)
-    slope = derivatives.gradient(value).get(0, dag.const(0.0))
-    return Function(dag, value, slope, derivatives.gradient(slope).get(0, dag.const(0.0)))
+    algebra = derivatives.algebra
+    slope = derivatives.gradient_forms(value).get(0, {})
+    bend = derivatives.gradient_forms(algebra.node(slope)).get(0, {})
+    return Function(dag, value, _factored(algebra, slope), _factored(algebra, bend))
+
+
+def _factored(algebra: Algebra, terms: Terms) -> int:
+    """The form's node, with the factors that all terms share taken out: (1 + x) * exp(x).
+
+    That shows its sign far out, where the terms themselves give infinity times 0.
+    """
+    exponents = [dict(monomial) for monomial in terms]
+    shared = tuple(
+        (atom, min(each[atom] for each in exponents))
+        for atom in (exponents[0] if len(terms) > 1 else ())
+        if all(atom in each for each in exponents)
+    )
+    if not shared:
+        return algebra.node(terms)
+    reciprocal = tuple((atom, -p) for atom, p in shared)
+    rest: Terms = {}
+    for monomial, c in terms.items():
+        left = times(monomial, reciprocal)
+        part = {left: 1.0}
+        if len(left) == 1 and left[0][1] == 1:
+            inner, offset = summands(algebra.dag, left[0][0])
+            part = constant(offset)
+            for k, weight in inner.items():
+                is_power = algebra.dag.op[k] is POWER
+                factor = (algebra.dag.args[k][0], algebra.dag.data[k]) if is_power else (k, 1.0)
+                accumulate(part, {(factor,): 1.0}, weight)
+        accumulate(rest, part, c)
+    return algebra.dag.mul(algebra.product(shared), algebra.node(rest))
 
 
 def polynomial(dag: Dag, node: int, base: int = 0) -> dict[int, Real] | None:

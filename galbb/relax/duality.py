@@ -18,6 +18,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     contains,
     div,
     is_zero,
+    least,
     magnitude,
     mul,
     point,
@@ -26,6 +27,7 @@ from cython.cimports.galbb.interval.arithmetic import (
 from cython.cimports.galbb.interval.codes import SUM
 from cython.cimports.galbb.interval.memory import Arena
 from cython.cimports.galbb.relax.rows import Rows
+from cython.cimports.libc.math import fabs
 
 MAX_REPAIRS = cython.declare(Index, 60)
 
@@ -40,23 +42,14 @@ class SafeBound:
         self.repairs = self.arena.indices(2 * MAX_REPAIRS)
 
     def derive(self, cost: Intervals, dual: Vector, ranges: Intervals) -> float:
-        """A lower bound of cost * z over the rows and `ranges`. `cost` may be NULL, for zero."""
-        rows: Rows = self.rows
-        if self.capacity < rows.count:
-            self.capacity = rows.row_capacity
-            self.weights = self.arena.intervals(self.capacity)
-        for j in range(rows.width):
-            self.reduced[j] = point(0.0) if cost == cython.NULL else cost[j]
-        for i in range(rows.count):
-            self.weights[i] = point(0.0)
-            if dual[i] != 0:
-                shift(self, i, point(dual[i]))
-        repair(self, ranges)
-        self.base = 0.0
-        for i in range(rows.count):
-            if not is_zero(self.weights[i]):
-                self.base = add_down(self.base, mul(self.weights[i], rows.sides[i]).lo)
-        return self.total(ranges)
+        """A lower bound of cost * z over the rows and `ranges`. `cost` may be NULL, for zero.
+
+        `dual` may be changed, to the multipliers that were used.
+        """
+        bound = weigh(self, cost, dual, ranges)
+        if bound == -INF and tidy(dual, self.rows.count, cost == cython.NULL):
+            return weigh(self, cost, dual, ranges)
+        return bound
 
     def explain(self, journal: Journal, dual: Vector, goal: Index, sign: Index) -> cython.int:
         """Gives the journal the last derivation, whose cost was sign * node `goal`."""
@@ -93,6 +86,55 @@ class SafeBound:
         for j in range(self.rows.width):
             bound = add_down(bound, mul(self.reduced[j], ranges[self.rows.node[j]]).lo)
         return bound
+
+
+@cython.cfunc
+def weigh(safe: SafeBound, cost: Intervals, dual: Vector, ranges: Intervals) -> float:
+    rows: Rows = safe.rows
+    if safe.capacity < rows.count:
+        safe.capacity = rows.row_capacity
+        safe.weights = safe.arena.intervals(safe.capacity)
+    for j in range(rows.width):
+        safe.reduced[j] = point(0.0) if cost == cython.NULL else cost[j]
+    for i in range(rows.count):
+        safe.weights[i] = point(0.0)
+        if dual[i] != 0:
+            shift(safe, i, point(dual[i]))
+    repair(safe, ranges)
+    safe.base = 0.0
+    for i in range(rows.count):
+        if not is_zero(safe.weights[i]):
+            safe.base = add_down(safe.base, mul(safe.weights[i], rows.sides[i]).lo)
+    return safe.total(ranges)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def tidy(dual: Vector, count: Index, is_ray: cython.bint) -> cython.bint:
+    """Rounds the multipliers if all are short numbers but for noise, so that terms cancel exactly.
+
+    A ray is first scaled to make its least entry a number with many divisors.
+    """
+    smallest = INF
+    for i in range(count):
+        smallest = least(smallest, fabs(dual[i])) if dual[i] != 0 else smallest
+    unit = 5040 / smallest if is_ray else 1.0
+    for i in range(count):
+        y = unit * dual[i]
+        if not fabs(shortened(y) - y) <= 1e-11 * fabs(y):
+            return False
+    for i in range(count):
+        dual[i] = shortened(unit * dual[i])
+    return smallest < INF
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def shortened(y: float) -> float:
+    """The leading 26 bits (Veltkamp's split)."""
+    spread = 134217729.0 * y
+    return spread - (spread - y)
 
 
 @cython.cfunc

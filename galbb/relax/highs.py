@@ -142,7 +142,7 @@ class Solver:
                 return FAILED
         if status == STATUS.kInfeasible:
             if not highs.getDualRayExist()[1]:
-                return FAILED
+                return seek_ray(self)
             return INFEASIBLE if take_duals(self, highs.getDualRay()[2].tolist(), 1.0) else FAILED
         if status != STATUS.kOptimal:
             return FAILED
@@ -161,6 +161,16 @@ class Solver:
 @cython.exceptval(check=False)
 def within_reach(bound: float, otherwise: float) -> float:
     return bound if fabs(bound) < FAR else otherwise
+
+
+@cython.cfunc
+def seek_ray(solver: Solver) -> Index:
+    """Only the dual method leaves a Farkas ray, and on free columns it needs a zero cost to run."""
+    if not solver.column_arrays[0].any():
+        return FAILED
+    solver.column_arrays[0].fill(0.0)
+    solver.highs.changeColsCost(solver.rows.width, solver.all_columns, solver.column_arrays[0])
+    return INFEASIBLE if solver.solve(False) == INFEASIBLE else FAILED
 
 
 @cython.cfunc
