@@ -23,7 +23,7 @@ READY := $(VENV)/ready
 PACKAGING := pyproject.toml setup.py
 KERNELS := $(shell grep -rlE --include='*.py' '^(import|from) cython' galbb; find galbb -name '*.pxd')
 
-.PHONY: solve test lint models floudas coconut bench fuzz clean
+.PHONY: solve test lint check-install models floudas coconut bench fuzz clean
 
 solve: $(READY)
 	@$(GALBB) solve $(OPTIONS) -- "$$MODEL"
@@ -35,6 +35,9 @@ lint: $(READY)-lint $(READY)-test
 	$(PY) -m ruff check .
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy
+
+check-install: $(VENV)/toolchain
+	$(PY) scripts/check_install.py
 
 models: $(READY)-pyomo
 	$(PY) -m models

@@ -15,7 +15,7 @@ The alphas split that quadratic into a convex part, which is replaced by its tan
 rough minimizer, and a separable part. The result bounds the box, and narrows each variable.
 """
 
-from collections.abc import Sequence
+from typing import Any
 
 import cython
 from cython.cimports.galbb.contract.domain import Domain
@@ -68,7 +68,8 @@ class LagrangianBound(Technique):
         self.multipliers = self.arena.vector(self.system.m)
         self.setup_work = differentiation_work(self)
 
-    def set_multipliers(self, multipliers: Sequence[float], rho: float) -> None:
+    def set_multipliers(self, multipliers: Any, rho: float) -> None:
+        """Takes a list or an array, with a multiplier for each row."""
         for i in range(self.system.m):
             self.multipliers[i] = multipliers[i]
         self.rho = rho
@@ -116,7 +117,7 @@ def differentiation_work(step: LagrangianBound) -> float:
             support |= supports[tape.arg[e]]
         supports.append(support)
         if tape.op[k] > SUM:
-            visits += cython.cast(float, support.bit_count()) + 1  # type: ignore[attr-defined]
+            visits += cython.cast(float, support.bit_count()) + 1
     return 15_000 * visits if visits else INF
 
 

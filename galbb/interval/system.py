@@ -65,8 +65,11 @@ class System:
     def nonlinear_variables(self) -> list:
         return [j for j in range(self.n) if self.is_nonlinear_input[j]]
 
-    def add_curves(self, ranges: list) -> None:
-        """Analyses the univariate parts, and the operators that change curvature, on `ranges`."""
+    def add_curves(self, ranges: list) -> list:
+        """Analyses the univariate parts, and the operators that change curvature, on `ranges`.
+
+        Returns their positions.
+        """
         tape, dag = self.tape, self.problem.dag
         roots = [tape.nodes[self.objective], *[tape.nodes[self.rows[i]] for i in range(self.total)]]
         parts = univariate_parts(dag, tape.nodes, roots)
@@ -95,6 +98,7 @@ class System:
                         dag.poll()
                 self.curves[k], self.base[k] = made[key], at
         link_users(self)
+        return [k for k in range(tape.size) if self.base[k] >= 0]
 
 
 @cython.cfunc

@@ -1,6 +1,5 @@
 """The default strategy: how the model is prepared, and what is done on a box, cheapest first."""
 
-
 from galbb.contract.domain import Domain
 from galbb.contract.lagrangian import LagrangianBound
 from galbb.contract.linear import LpBound

@@ -104,7 +104,7 @@ class Session:
             if result.max_violation:
                 self.trace.worst_row = witness.violations.index(result.max_violation)
         if self.tree:
-            self.trace.tallies = [
+            self.trace.tallies += [
                 Tally(t.name, t.calls, t.seconds, t.reductions, t.prunes)
                 for t in self.tree.all_techniques()
             ]

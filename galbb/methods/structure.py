@@ -1,12 +1,16 @@
 """Compiles the presolved problem, with all the structure that its root ranges reveal."""
 
+from collections.abc import Callable
+from typing import Any
+
 from galbb.contract.domain import Domain
 from galbb.contract.propagation import propagate
 from galbb.interval.system import System
 from galbb.methods.session import Session
 from galbb.model.curvature import convex_groups
-from galbb.model.implied import implied_rows
+from galbb.model.implied import FINDERS, find_rows
 from galbb.model.simplify import required
+from galbb.result import Tally
 from galbb.search.primal import LocalSearch
 
 SWEEPS = 50
@@ -14,8 +18,14 @@ SWEEPS = 50
 
 def exploit_structure(session: Session) -> Domain:
     """The domain of the root. Where it is found empty, the tree finds so again and says why."""
-    problem, feas_tol = session.presolved.problem, session.options.feas_tol
-    is_certified = session.certificate is not None
+    presolved, feas_tol = session.presolved, session.options.feas_tol
+    problem, is_certified = presolved.problem, session.certificate is not None
+    session.trace.tallies += [
+        Tally(
+            "read and presolve", 1, session.limits.elapsed(), presolved.original.n - problem.n, 0
+        ),
+        Tally("symmetry", 1, 0.0, presolved.symmetries, 0),
+    ]
     system = System(problem, feas_tol)
     domain = Domain(system, is_certified)
     if not propagate(domain, SWEEPS):
@@ -23,21 +33,35 @@ def exploit_structure(session: Session) -> Domain:
     if not is_certified:
         session.report(domain.lower, 0, 1)
     # An early cutoff bounds free variables and often ends the run, before any analysis.
-    LocalSearch(domain, session.limits, session.incumbent).probe()
+    tallied(session, "first point", LocalSearch(domain, session.limits, session.incumbent).probe)
     if not propagate(domain, SWEEPS):
         return Domain(system, is_certified)
     ranges = dict(zip(system.tape.nodes, domain.node_ranges(), strict=True))
     # What is found becomes a root, which has to be defined. So the branches of IFs are left out.
     nodes = sorted(required(problem.dag, [problem.objective, *problem.rows], {}))
-    groups = convex_groups(problem.dag, nodes, ranges.__getitem__)
+    groups = tallied(
+        session, "convex groups", convex_groups, problem.dag, nodes, ranges.__getitem__
+    )
     # A certificate has no rule for implied rows, and its domain has to derive the ranges anew.
-    implied = [] if is_certified else implied_rows(problem, nodes, ranges.__getitem__)
+    implied = [
+        row
+        for finder in (() if is_certified else FINDERS)
+        for row in tallied(session, finder, find_rows, finder, problem, nodes, ranges.__getitem__)
+    ]
     if groups or implied:
         system = System(problem, feas_tol, implied, groups)
         domain = Domain(system, is_certified)
         domain.cutoff = session.incumbent.cutoff
         if not ((is_certified or domain.restrict(ranges)) and propagate(domain, SWEEPS)):
             return Domain(System(problem, feas_tol, implied), is_certified)
-    system.add_curves(domain.node_ranges())
+    tallied(session, "univariate curves", system.add_curves, domain.node_ranges())
     domain.revisit()
     return domain
+
+
+def tallied(session: Session, name: str, step: Callable[..., list], *arguments: Any) -> list:
+    """Runs a step of the set-up. What it finds counts as its reductions."""
+    started = session.limits.elapsed()
+    found = step(*arguments)
+    session.trace.tallies.append(Tally(name, 1, session.limits.elapsed() - started, len(found), 0))
+    return found

@@ -65,7 +65,7 @@ def is_modest(exponent: Real) -> bool:
 
 
 class Algebra:
-    """Turns nodes into forms and forms into nodes. `lower` bounds tell which variables are positive."""
+    """Turns nodes into forms and back. `lower` bounds tell which variables are positive."""
 
     def __init__(self, dag: Dag, lower: list[float] | None = None) -> None:
         self.dag = dag
@@ -228,7 +228,7 @@ class Algebra:
         )
 
     def _gather_logarithms(self, terms: Terms) -> Terms:
-        """Rewrites the terms c * x * log(u) as one product for each u, with u * log(u) set apart."""
+        """Rewrites the terms c * x * log(u) as one product for each u, u * log(u) apart."""
         dag = self.dag
         if not dag.has_logarithms:
             return terms

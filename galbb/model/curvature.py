@@ -103,7 +103,8 @@ def _monomial_groups(dag: Dag, k: int, ranges: Range) -> Iterator[Group]:
     if not exponents or len(exponents) < 2:
         return
     rising = [p for p in exponents.values() if p > 0]
-    degree = sum(map(Fraction, exponents.values())) if any(p != 1 for p in rising) else 0
+    is_bilinear = all(p == 1 for p in rising)
+    degree = 0 if is_bilinear else sum([Fraction(p) for p in exponents.values()])
     if not rising or (len(rising) == 1 and degree >= 1):
         sign = 1
     elif len(rising) == len(exponents) and 0 < degree <= 1:
@@ -210,7 +211,9 @@ def _quadratic_groups(dag: Dag, k: int, terms: dict[int, Real]) -> Iterator[Grou
         if len(leaves) > MAX_ORDER or len(diagonal) < len(leaves):
             continue
         sign = 1 if diagonal[0] > 0 else -1
-        quadratic = {(dag.args[a][0], dag.args[a][-1]): sign * c for a, c in block.items()}
+        quadratic: Quadratic = {
+            (dag.args[a][0], dag.args[a][-1]): sign * c for a, c in block.items()
+        }
         at = {u: i for i, u in enumerate(leaves)}
         matrix = np.zeros((len(leaves), len(leaves)))
         for (u, v), c in quadratic.items():

@@ -1,6 +1,7 @@
 """Presolve: the model as a minimization, simplified, and without the variables that rows define."""
 
 import math
+import operator
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -37,6 +38,7 @@ class Presolved:
     variables: list[int]  # the node that stands for each of the original's variables
     substitutions: list[Substitution] = field(default_factory=list)
     assumed_box: float | None = None
+    symmetries: int = 0  # the bounds and rows that break them
 
     @property
     def sign(self) -> float:
@@ -71,9 +73,9 @@ def presolve(
         negated = problem.dag.sum([problem.objective], [-1.0])
         problem = replace(problem, objective=negated, maximize=False)
     problem = simplify(problem)
-    if break_symmetry:
-        problem = symmetry.break_symmetry(problem)
-    result = Presolved(original, problem, list(range(problem.n)))
+    broken = symmetry.break_symmetry(problem) if break_symmetry else problem
+    result = Presolved(original, broken, list(range(problem.n)))
+    result.symmetries = broken.m - problem.m + sum(map(operator.ne, broken.lower, problem.lower))
     result.assumed_box = box if is_assumed else None
     if substitute:
         eliminate(result)
@@ -135,7 +137,7 @@ def choose_substitutions(problem: Problem, definitions: dict[int, int]) -> list[
         largest = max([abs(exact.nearest(terms[k])) for k in live if k < n], default=0.0)
         candidates = []
         for j in live:
-            if j >= n or j in definitions or abs(terms[j]) <= SMALL_PIVOT * largest:
+            if j >= n or j in definitions or abs(exact.nearest(terms[j])) <= SMALL_PIVOT * largest:
                 continue
             is_free = problem.lower[j] == -math.inf and problem.upper[j] == math.inf
             # Inside a nonlinear term a variable is worth more than its definition: it has bounds

@@ -1,6 +1,5 @@
 """Branching on the variable that is to blame for the gap."""
 
-
 import cython
 from cython.cimports.galbb.contract.domain import Domain
 from cython.cimports.galbb.interval import codes as c

@@ -77,14 +77,18 @@ class LocalSearch(Technique):
             self.adopt()
             memcpy(domain.point, self.best, n * cython.sizeof(cython.double))
 
-    def probe(self) -> None:
-        """Solves from the model's start, and from a few random points if that finds nothing."""
+    def probe(self) -> list:
+        """Solves from the model's start, and from a few random points if that finds nothing.
+
+        Returns the feasible points found: one or none.
+        """
         self.incumbent.probes += 1
         memcpy(self.x, self.start, self.system.n * cython.sizeof(cython.double))
         while not self.descend(self.region) and self.solver_work < PROBE_WORK:
             if self.solves >= ROOT_STARTS or self.limits.reached():
                 break
             self.starts.draw(self.x, self.region, self.start)
+        return [self.incumbent.point] if self.value < INF else []
 
     @cython.ccall
     def is_due(self) -> cython.bint:

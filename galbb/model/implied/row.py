@@ -1,0 +1,17 @@
+"""What the finders of implied rows share."""
+
+from galbb.model.curvature import summands
+from galbb.model.dag import SUM, Dag
+from galbb.model.exact import Real
+
+Row = tuple[int, float, float]  # a node and its two sides
+Linear = tuple[dict[int, Real], Real]  # coefficients by node, and a constant
+
+MAX_TERMS = 25
+
+
+def linear_form(dag: Dag, node: int) -> Linear:
+    if dag.op[node] is not SUM:
+        return {node: 1.0}, 0.0
+    terms, offset = summands(dag, node)
+    return {k: c for k, c in terms.items() if c}, offset
