@@ -1,7 +1,7 @@
 """The watch: an observer on the gate that fails when a step drops a point that matters."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from galbb.limits import Limits
@@ -10,6 +10,7 @@ from galbb.methods.session import Session
 from galbb.model.presolve import Presolved, presolve
 from galbb.model.problem import Problem
 from galbb.options import Options
+from galbb.search.tree import Tree
 from scripts.sampling import true_objective
 
 Box = Sequence[tuple[float, float]]
@@ -83,18 +84,27 @@ def restricted(presolved: Presolved, x: Sequence[float]) -> list[float]:
 
 
 def watched_run(
-    problem: Problem, options: Options, points: Sequence[Sequence[float]], cutoff: float
+    problem: Problem,
+    options: Options,
+    points: Sequence[Sequence[float]],
+    cutoff: float,
+    prepare: Callable[[Session, Tree], None] = lambda session, tree: None,
 ) -> Watch:
-    """Searches blind: with a fixed cutoff and no incumbent, so that the points go on mattering."""
+    """Searches blind: with a fixed cutoff and no incumbent, so that the points go on mattering.
+
+    `prepare` may change the tree, or its techniques, before the search.
+    """
     session = Session(presolve(problem), options, Limits(options))
-    reduced = session.presolved.problem
-    kept = [restricted(session.presolved, x) for x in points]
-    domain = default.exploit_structure(session)
-    tape = domain.system.tape
-    watch = Watch(session, kept, [tape.at(x)[tape.position[reduced.objective]] for x in kept])
-    session.observers.append(watch)
     session.incumbent.offer = lambda *_: False
-    session.incumbent.cutoff = domain.cutoff = cutoff
-    default.outer_loop(session, *default.assemble(session, domain))
+    session.incumbent.cutoff = cutoff
+    domain = default.exploit_structure(session)
+    domain.cutoff = cutoff
+    tree, lagrangian = default.assemble(session, domain)
+    tree.techniques[:] = [t for t in tree.techniques if t.name != "local search"]
+    system, kept = domain.system, [restricted(session.presolved, x) for x in points]
+    watch = Watch(session, kept, [system.tape.at(x)[system.objective] for x in kept])
+    session.observers.append(watch)
+    prepare(session, tree)
+    default.outer_loop(session, tree, lagrangian)
     watch.finish()
     return watch

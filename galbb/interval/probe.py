@@ -1,0 +1,75 @@
+"""The interval kernels, callable from Python so that tests can reach them. Intervals are pairs."""
+
+import cython
+from cython.cimports.galbb.interval import arithmetic, binary, elementary, powers
+from cython.cimports.galbb.interval.arithmetic import Interval
+
+LIBM_ERROR = powers.LIBM_ERROR
+
+
+@cython.cfunc
+def load(x: tuple) -> Interval:
+    return arithmetic.interval(x[0], x[1])
+
+
+@cython.cfunc
+def pair(x: Interval) -> tuple:
+    return x.lo, x.hi
+
+
+def add(x: tuple, y: tuple) -> tuple:
+    return pair(arithmetic.add(load(x), load(y)))
+
+
+def scale(c: float, x: tuple) -> tuple:
+    return pair(arithmetic.scale(c, load(x)))
+
+
+def centre(x: tuple) -> float:
+    return arithmetic.centre(load(x))
+
+
+def unary_range(op: int, x: tuple, p: tuple) -> tuple:
+    return pair(elementary.unary(op, load(x), load(p)))
+
+
+def unary_decoration(op: int, x: tuple, p: tuple) -> int:
+    return elementary.unary_decoration(op, load(x), load(p))
+
+
+def unary_inverse(op: int, x: tuple, p: tuple, y: tuple) -> tuple:
+    return pair(elementary.inverse(op, load(x), load(p), load(y)))
+
+
+def unary_slope(op: int, x: tuple, p: tuple) -> tuple:
+    return pair(elementary.slope(op, load(x), load(p)))
+
+
+def unary_bend(op: int, x: tuple, p: tuple) -> int:
+    return elementary.bend(op, load(x), load(p))
+
+
+def unary_value(op: int, x: float, p: float) -> float:
+    return elementary.value(op, x, p)
+
+
+def binary_range(op: int, x: tuple, y: tuple) -> tuple:
+    return pair(binary.binary(op, load(x), load(y)))
+
+
+def binary_decoration(op: int, x: tuple, y: tuple) -> int:
+    return binary.binary_decoration(op, load(x), load(y))
+
+
+def binary_inverse(op: int, x: tuple, y: tuple, z: tuple) -> tuple:
+    left, right = load(x), load(y)
+    binary.binary_inverse(op, cython.address(left), cython.address(right), load(z))
+    return pair(left), pair(right)
+
+
+def binary_slope(op: int, side: int, x: tuple, y: tuple, z: tuple) -> tuple:
+    return pair(binary.partial(op, side, load(x), load(y), load(z)))
+
+
+def binary_value(op: int, x: float, y: float) -> float:
+    return binary.binary_value(op, x, y)
