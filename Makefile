@@ -23,7 +23,7 @@ READY := $(VENV)/ready
 PACKAGING := pyproject.toml setup.py
 KERNELS := $(shell grep -rlE --include='*.py' '^(import|from) cython' galbb; find galbb -name '*.pxd')
 
-.PHONY: solve test lint check-install models floudas coconut bench fuzz clean
+.PHONY: solve test lint check-install models floudas coconut bench fuzz soak clean
 
 solve: $(READY)
 	@$(GALBB) solve $(OPTIONS) -- "$$MODEL"
@@ -54,6 +54,10 @@ FUZZ_SECONDS ?= 60
 fuzz: $(READY)-fuzz
 	$(PY) -m scripts.fuzz_reader build/fuzz -artifact_prefix=build/ \
 		-max_total_time=$(FUZZ_SECONDS) -timeout=10
+
+SOAK_MODELS ?= 50000
+soak: $(READY)
+	$(PY) -m scripts.soak --count $(SOAK_MODELS) $(OPTIONS)
 
 # Keeps the fetched test sets and the results.
 clean:

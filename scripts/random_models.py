@@ -51,7 +51,10 @@ class RandomModel:
             maximize=rng.random() < 0.3,
             name=f"random {seed}",
         )
-        for _ in range(rng.choice([0, 0, 1, 1, 2, 3])):
+        is_square = rng.random() < 0.08
+        for _ in range(n if is_square else 0):
+            self.add_row(function(kind), is_equality=True)
+        for _ in range(0 if is_square else rng.choice([0, 0, 1, 1, 2, 3])):
             self.add_row(function(rng.choice([kind, self.linear, self.linear, rng.choice(kinds)])))
 
     def bounds(self, is_positive: bool) -> tuple[float, float]:
@@ -82,7 +85,7 @@ class RandomModel:
             self.shared.clear()
         return node
 
-    def add_row(self, node: int) -> None:
+    def add_row(self, node: int, is_equality: bool = False) -> None:
         rng, problem = self.rng, self.problem
         value = self.value(node)
         if not math.isfinite(value) or rng.random() < 0.05:
@@ -91,8 +94,8 @@ class RandomModel:
         sides = [(-math.inf, value + above), (value - below, math.inf)] * 2
         lo, hi = rng.choice([*sides, (value - below, value + above), *[(value, value)] * 3])
         problem.rows.append(node)
-        problem.row_lower.append(lo)
-        problem.row_upper.append(hi)
+        problem.row_lower.append(value if is_equality else lo)
+        problem.row_upper.append(value if is_equality else hi)
 
     def number(self) -> float:
         rng = self.rng

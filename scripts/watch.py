@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from galbb.interval.system import System
 from galbb.limits import Limits
 from galbb.methods import default
 from galbb.methods.session import Session
@@ -29,8 +30,10 @@ def holds(box: Box, x: Sequence[float]) -> bool:
 class Watch:
     """Follows points of the presolved problem. Their exact values are taken only on an alarm."""
 
-    def __init__(self, session: Session, points: list[list[float]], values: list[float]) -> None:
-        self.session, self.points, self.values = session, points, values
+    def __init__(self, session: Session, system: System, points: list[list[float]]) -> None:
+        self.session, self.system, self.points = session, system, points
+        self.sides = system.widened_sides()
+        self.values = [system.tape.at(x)[system.objective] for x in points]
         self.steps = 0
 
     def __call__(self, technique: str, before: Box, domain: Any) -> None:
@@ -53,15 +56,26 @@ class Watch:
     def value(self, x: Sequence[float]) -> float | None:
         return true_objective(self.session.presolved.problem, x)
 
+    def estimate(self, x: Sequence[float]) -> float:
+        """The objective in floating point; infinite if x looks infeasible."""
+        system = self.system
+        values = system.tape.at(x)
+        rows = [values[k] for k in system.row_positions()]
+        is_defined = math.isfinite(values[system.objective])
+        return values[system.objective] if is_defined and holds(self.sides, rows) else math.inf
+
     def trade(self, at: int, moved: list[float]) -> None:
-        old, new = self.value(self.points[at]), self.value(moved)
-        if new is not None and old is not None:
-            assert new <= old + 1e-6 * (1 + abs(old)), f"{self.points[at]} beats {moved}"
-            self.values[at] = new
-        self.points[at] = moved if old is not None else [math.nan] * len(moved)
+        x, value = self.points[at], self.estimate(moved)
+        if value > self.values[at] + 1e-9 * abs(value) or value == math.inf:
+            # Far out, a value can be beyond the oracle.
+            old, new = self.value(x), self.value(moved)
+            if old is not None and old < self.cutoff and max(map(abs, moved)) < 1e3:
+                is_as_good = new is not None and new <= old + 1e-6 * (1 + abs(old))
+                assert is_as_good, f"{x} was traded for the worse {moved}"
+        self.points[at], self.values[at] = moved, value
 
     def alarm(self, x: Sequence[float], level: float, what: str) -> None:
-        value = self.value(x) if not any(map(math.isnan, x)) else None
+        value = self.value(x)
         assert value is None or value >= level, f"{what} {x}, where the objective is {value}"
 
     def finish(self) -> None:
@@ -101,8 +115,7 @@ def watched_run(
     domain.cutoff = cutoff
     tree, lagrangian = default.assemble(session, domain)
     tree.techniques[:] = [t for t in tree.techniques if t.name != "local search"]
-    system, kept = domain.system, [restricted(session.presolved, x) for x in points]
-    watch = Watch(session, kept, [system.tape.at(x)[system.objective] for x in kept])
+    watch = Watch(session, domain.system, [restricted(session.presolved, x) for x in points])
     session.observers.append(watch)
     prepare(session, tree)
     default.outer_loop(session, tree, lagrangian)
