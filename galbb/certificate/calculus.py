@@ -15,9 +15,26 @@ class Calculus:
     def __init__(self, dag: Dag) -> None:
         self.dag = dag
         self.zero, self.one = dag.const(0.0), dag.const(1.0)
+        self.has_branches = Op.IF in dag.op
 
     def gradient(self, node: int, leaves: Container[int] = ()) -> dict[int, int]:
         """The entries by variable. Each of `leaves` counts as a variable of its own."""
+        dag = self.dag
+        # An IF chooses between its branches' gradients, since the idle one may be undefined.
+        choices: dict[int, dict[int, int]] = {}
+        for k in dag.reachable([node]) if self.has_branches else ():
+            if dag.op[k] is Op.IF:
+                test, *branches = dag.args[k]
+                then, otherwise = [self._reverse(b, leaves, choices) for b in branches]
+                choices[k] = {
+                    j: dag.node(Op.IF, (test, then.get(j, self.zero), otherwise.get(j, self.zero)))
+                    for j in sorted(then | otherwise)
+                }
+        return self._reverse(node, leaves, choices)
+
+    def _reverse(
+        self, node: int, leaves: Container[int], choices: dict[int, dict[int, int]]
+    ) -> dict[int, int]:
         dag, entries = self.dag, {}
         shares, waiting = {node: [self.one]}, [-node]
         while waiting:
@@ -27,7 +44,8 @@ class Calculus:
             if k < dag.n or k in leaves:
                 entries[k] = adjoint
                 continue
-            for a, partial in zip(dag.args[k], self._partials(k), strict=True):
+            partials = [*choices[k].items()] if k in choices else self._edges(k)
+            for a, partial in partials:
                 if partial != self.zero and dag.op[a] is not CONST:
                     if a not in shares:
                         heappush(waiting, -a)
@@ -35,6 +53,9 @@ class Calculus:
         if dag.poll:
             dag.poll()
         return entries
+
+    def _edges(self, k: int) -> list[tuple[int, int]]:
+        return list(zip(self.dag.args[k], self._partials(k), strict=True))
 
     def hessian(self, node: int, leaves: Container[int] = ()) -> dict[tuple[int, int], int]:
         """The entries (i, j) with i >= j."""
@@ -52,7 +73,7 @@ class Calculus:
             return self.dag.mul(a, b)
         return self._power(a, 2.0) if a == b else self.dag.node(MUL, (a, b))
 
-    def _power(self, u: int, p: object) -> int:
+    def _power(self, u: int, p: float | Fraction) -> int:
         return u if p == 1 else self.one if p == 0 else self.dag.node(POWER, (u,), p)
 
     def _partials(self, k: int) -> list[int]:
@@ -82,9 +103,6 @@ class Calculus:
             case Op.ATAN2:
                 radius = dag.sum([power(u, 2.0), power(v, 2.0)], [1.0, 1.0])
                 return [of(DIV, v, radius), line(-1.0, of(DIV, u, radius))]
-            case Op.IF:
-                fails = of(Op.EQ, u, self.zero)
-                return [self.zero, line(-1.0, fails, 1.0), fails]
             case Op.SQRT:
                 return [line(0.5, power(u, -0.5))]
             case Op.EXP:

@@ -48,6 +48,7 @@ class Algebra:
         self.sums: dict[int, Form] = {}  # atoms that equal a form
         self.roots: dict[int, Form] = {}
         self.logarithms: dict[int, int] = {}  # of whole numbers
+        self.sizes: dict[int, Form] = {}  # by logarithm: the form whose size it takes
         self.facts: dict[Monomial, Signs] = {}
 
     def atom(self, *key: Any) -> int:
@@ -98,11 +99,13 @@ class Algebra:
         if p.denominator == 1 or not c:
             return self.product((form, math.ceil(p)))
         # With one factor of unknown sign and an odd exponent, `assume` has settled that sign too.
-        parts = [(constant(abs(c)), p)] if abs(c) != 1 else []
+        sizes = [(abs(c.numerator), p), (c.denominator, -p)]
+        scale = [(constant(Q(n)), q) for n, q in sizes if n > 1]
+        parts = scale[:]
         for atom, q in monomial:
             signs = self.facts.get(((atom, 1),), ANY)
             if atom not in self.roots and NONZERO <= signs:
-                return self._roots([*parts[: abs(c) != 1], ({monomial: c / abs(c)}, p)])
+                return self._roots([*scale, ({monomial: c / abs(c)}, p)])
             base = self.roots.get(atom) or {((atom, 1),): -ONE if -1 in signs else ONE}
             parts.append((base, p * q))
         return self._roots(parts)
@@ -122,19 +125,35 @@ class Algebra:
         accumulate(total, self._whole_logarithm(c.denominator), -ONE)
         for atom, p in monomial:
             root = self.roots.get(atom)
+            if not root:
+                self.sizes[self.atom("log", atom)] = {((atom, 1),): ONE}
             accumulate(total, self.logarithm(root) if root else self.opaque("log", atom), p)
         return total
+
+    def exponential(self, form: Form) -> Form:
+        """That of a combination of logarithms is a product of powers."""
+        powers = []
+        for monomial, c in form.items():
+            base = (
+                self.sizes.get(monomial[0][0]) if _plain(monomial[:1]) == monomial != () else None
+            )
+            if not base or (signs := self.signs(base)) not in ({1}, {-1}):
+                result = self.opaque("exp", frozenset(form.items()))
+                self.assume(result, POSITIVE)
+                return result
+            powers.append((self.power(accumulate({}, base, Q(*signs)), c), 1))
+        return self.product(*powers)
 
     def _whole_logarithm(self, n: int) -> Form:
         if n < 2:
             return {}
-        self.logarithms[self.atom("log of", n)] = n
+        self.logarithms[atom := self.atom("log of", n)] = n
+        self.sizes[atom] = constant(Q(n))
         return self.opaque("log of", n)
 
     def signs(self, form: Form) -> Signs:
         """The signs that the form can have."""
         monomial, c = self.single(form)
-        found = ANY if c else frozenset({0})
         product = {1}
         for atom, p in monomial:
             signs = self.facts.get(((atom, 1),), ANY)
@@ -142,14 +161,12 @@ class Algebra:
                 signs = signs & self.signs(self.roots[atom]) & NONNEGATIVE
             product = {a * (b if p % 2 == 1 else abs(b)) for a in product for b in signs}
         product &= self.facts.get(monomial, ANY)
-        return frozenset(s if c > 0 else -s for s in product) if c else found
+        return frozenset(s if c > 0 else -s for s in product) if c else frozenset({0})
 
     def signs_of_sum(self, terms: list[tuple[Form, Any]]) -> Signs:
         total = {0}
         for form, weight in terms:
-            signs = self.signs(accumulate({}, form, weight) if len(form) < 2 else form)
-            if len(form) > 1:
-                signs = frozenset(s * ((weight > 0) - (weight < 0)) for s in signs)
+            signs = {s * ((weight > 0) - (weight < 0)) for s in self.signs(form)}
             if NONZERO <= total | signs:
                 return ANY
             total = {a or b for a in total for b in signs}

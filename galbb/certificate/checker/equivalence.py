@@ -19,7 +19,7 @@ from galbb.certificate.checker.algebra import (
     constant,
     signs_of,
 )
-from galbb.certificate.checker.arithmetic import ENTIRE, INF, ONE, Interval, Q, exact
+from galbb.certificate.checker.arithmetic import EMPTY, ENTIRE, INF, ONE, Interval, Q, exact
 from galbb.certificate.checker.graph import strictly_needed
 from galbb.certificate.checker.parsing import index, items, require
 from galbb.model.dag import Dag, Op
@@ -29,6 +29,10 @@ OPERATORS = {op.name.lower(): op for op in Op if op is not Op.VAR}
 BINARY = (Op.MUL, Op.DIV, Op.POW, Op.MIN, Op.MAX, Op.ATAN2, Op.LT, Op.LE, Op.EQ)
 # These have a domain that no sign describes, so they are defined only where the model has them.
 RESTRICTED = (Op.POW, Op.LOG10, Op.TAN, Op.ASIN, Op.ACOS, Op.ACOSH, Op.ATANH)
+
+
+class Undefined(Exception):
+    """The model is defined at no point that meets its bounds and the solved rows."""
 
 
 class WorkingProblem(NamedTuple):
@@ -47,27 +51,33 @@ def working_problem(model: Problem, bounds: list[Interval], given: Any) -> Worki
     roots = [index(k, len(dag)) for k in [given.get("objective"), *items(given.get("rows"))]]
     require(len(roots) > model.m, "the working problem has fewer rows than the model")
 
-    rewriter = Rewriter(bounds)
-    rows, sides = list(model.rows), intervals(model.row_lower, model.row_upper)
     solved = [items(pair, 2) for pair in items(given.get("solved"))]
     require(len(solved) <= min(model.n, model.m), "too many variables are solved for")
-    for j, i in [(index(j, model.n), index(i, model.m)) for j, i in solved]:
-        rewriter.solve(j, rewriter.forms(model.dag, [rows[i]])[0], sides[i])
-        rows[i], sides[i] = j, bounds[j]
-    if Op.IF in model.dag.op:  # its branches are read in the light of all that the model implies
-        rewriter.forms(model.dag, [model.objective, *model.rows])
-    originals = rewriter.forms(model.dag, [model.objective, *rows])
-    originals[0] = accumulate({}, originals[0], -ONE if model.maximize else ONE)
+    solved_for = {index(i, model.m): index(j, model.n) for j, i in solved}
+    sides = intervals(model.row_lower, model.row_upper) + [ENTIRE] * (len(roots) - 1 - model.m)
+    rows = [
+        (k, bounds[solved_for[i]] if i in solved_for else sides[i]) for i, k in enumerate(roots[1:])
+    ]
+    try:
+        rewriter = Rewriter(bounds)
+        for i, j in solved_for.items():
+            rewriter.solve(j, rewriter.forms(model.dag, [model.rows[i]])[0], sides[i])
+        # The branches of an IF are read again, in the light of all that the model implies.
+        for _ in range(1 + (Op.IF in model.dag.op)):
+            objective, *functions = rewriter.forms(model.dag, [model.objective, *model.rows])
+    except Undefined:
+        return WorkingProblem(dag, [bounds[j] for j in kept], roots[0], [(roots[0], EMPTY), *rows])
 
+    originals = [accumulate({}, objective, -ONE if model.maximize else ONE)]
+    originals += [
+        rewriter.variables[solved_for[i]] if i in solved_for else f for i, f in enumerate(functions)
+    ]
     copies = rewriter.forms(dag, roots, kept)
     for at, (original, copy) in enumerate(zip(originals, copies, strict=False)):
         name = f"row {model.row_name(at - 1)}" if at else "objective"
         is_same = rewriter.is_zero(accumulate(dict(original), copy, -ONE))
         require(is_same, f"the working problem's {name} cannot be matched with the model's")
-    sides += [ENTIRE] * (len(roots) - 1 - model.m)
-    return WorkingProblem(
-        dag, [bounds[j] for j in kept], roots[0], list(zip(roots[1:], sides, strict=True))
-    )
+    return WorkingProblem(dag, [bounds[j] for j in kept], roots[0], rows)
 
 
 def intervals(lower: list[float], upper: list[float]) -> list[Interval]:
@@ -116,18 +126,15 @@ class Rewriter(Algebra):
         nodes = dag.reachable(roots)
         assumed = strictly_needed(dag, roots) if kept is None else set()
         forms: dict[int, Form] = {}
-        doubtful, varying = set[int](), set[int]()
+        doubtful: set[int] = set()
         for k in nodes:
             op, args, data = dag.op[k], dag.args[k], dag.data[k]
-            if op is Op.VAR or not varying.isdisjoint(args):
-                varying.add(k)
             operands, form = [forms[a] for a in args], None
             if op is Op.VAR:
                 form = self.variables[k if kept is None else kept[k]]
             elif k in assumed or doubtful.isdisjoint(args):
-                if op is Op.POW and not (args[1] in varying and self._is(operands[0], POSITIVE)):
-                    if operands[1].keys() <= {()}:
-                        op, data = Op.POWER, operands.pop().get((), 0.0)
+                if op is Op.POW and operands[1].keys() <= {()}:
+                    op, data = Op.POWER, operands.pop().get((), 0.0)
                 form = self._operation(op, operands, data, k in assumed)
             elif op is Op.IF:
                 form = self.defined.get(_key(op, operands, data))
@@ -152,7 +159,8 @@ class Rewriter(Algebra):
             total: Form = {}
             for form, weight in terms:
                 accumulate(total, form, weight)
-            self.assume(total, self.signs_of_sum(terms))
+            merged = [({monomial: ONE}, c) for monomial, c in total.items()]
+            self.assume(total, self.signs_of_sum(terms) & self.signs_of_sum(merged))
             return total
         key, u = _key(op, operands, data), operands[-1]
         if key in self.defined:
@@ -164,11 +172,13 @@ class Rewriter(Algebra):
             allowed = (NONZERO if p < 0 else ANY) & (ANY if p.denominator == 1 else NONNEGATIVE)
         is_exponential = op is Op.POW and self._is(operands[0], POSITIVE)
         if is_assumed:
+            if allowed != ANY and not self.signs(u) & allowed:
+                raise Undefined
             self.assume(u, allowed)
         elif not self._is(u, allowed) or (op in RESTRICTED and not is_exponential):
             return None
 
-        if p is not None and (u or p >= 0):
+        if p is not None:
             form = self.power(u, p)
             form = self.product((operands[0], 1), (form, 1)) if op is Op.DIV else form
         elif op is Op.LOG:
@@ -176,11 +186,9 @@ class Rewriter(Algebra):
         elif op is Op.XLOGX:
             form = self.product((u, 1), (self.logarithm(u), 1))
         elif is_exponential:
-            exponent = self.product((u, 1), (self.logarithm(operands[0]), 1))
-            return self._operation(Op.EXP, [exponent], None, is_assumed)
+            form = self.exponential(self.product((u, 1), (self.logarithm(operands[0]), 1)))
         else:
-            form = self.opaque(*key)
-            self.assume(form, POSITIVE if op is Op.EXP else ANY)
+            form = self.exponential(u) if op is Op.EXP else self.opaque(*key)
         self.defined[key] = form
         return form
 
