@@ -142,7 +142,7 @@ def choose_substitutions(problem: Problem, definitions: dict[int, int]) -> list[
             is_free = problem.lower[j] == -math.inf and problem.upper[j] == math.inf
             # Inside a nonlinear term a variable is worth more than its definition: it has bounds
             # of its own and can be branched on. Only a multiple of another variable is as good.
-            is_sparse = uses[j] <= 2 or (uses[j] - 1) * len(terms) <= MAX_FILL
+            is_sparse = uses[j] <= 2 or (is_linear and (uses[j] - 1) * len(terms) <= MAX_FILL)
             if (is_linear and len(live) <= 2) or (j not in nonlinear and is_sparse):
                 candidates.append((not is_free, j in nonlinear, uses[j], -j))
         for *_, last in sorted(candidates)[:3]:

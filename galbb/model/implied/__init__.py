@@ -9,11 +9,12 @@ from itertools import islice
 
 from galbb.model.curvature import Range
 from galbb.model.implied.denominators import cleared_rows
-from galbb.model.implied.leading import horner_rows, minorant_rows
+from galbb.model.implied.leading import horner_rows, minorant_rows, parabola_rows
 from galbb.model.implied.logarithms import logarithm_rows
 from galbb.model.implied.parallel import parallel_rows
 from galbb.model.implied.products import product_rows
 from galbb.model.implied.row import Row
+from galbb.model.implied.squares import square_rows
 from galbb.model.problem import Problem
 
 MAX_ROWS = 400
@@ -25,6 +26,8 @@ FINDERS: dict[str, Callable[[Problem, list[int], Range], Iterator[Row]]] = {
     "cleared rows": cleared_rows,
     "minorant": minorant_rows,
     "Horner rows": horner_rows,
+    "parabola rows": parabola_rows,
+    "sums of squares": square_rows,
 }
 
 

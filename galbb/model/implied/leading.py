@@ -6,12 +6,10 @@ from collections.abc import Iterator
 from galbb.model import exact
 from galbb.model.algebra import Algebra, Terms, accumulate, is_constant
 from galbb.model.curvature import Range, factors, summands
-from galbb.model.dag import SUM
+from galbb.model.dag import MUL, SUM
 from galbb.model.exact import Real
-from galbb.model.implied.row import MAX_TERMS, Row
+from galbb.model.implied.row import MAX_TERMS, VAST, Row
 from galbb.model.problem import Problem
-
-VAST = 1e6
 
 
 def minorant_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[Row]:
@@ -77,3 +75,26 @@ def horner_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[R
             form, degree = accumulate(algebra.multiply(form, step), layers[p]), p
         horner = algebra.node(form)
         yield dag.sum([horner, node], [1.0, -1.0]), 0.0, 0.0
+
+
+def parabola_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[Row]:
+    """Functions that hold both a product and its square, as a parabola in that product."""
+    dag = problem.dag
+    algebra = Algebra(dag)
+    for node in [problem.objective, *problem.rows]:
+        if dag.op[node] is not SUM or sum([dag.op[a] is MUL for a in dag.args[node]]) < 2:
+            continue
+        terms, offset = summands(dag, node)
+        products = {k: factors(dag, k) or {} for k in terms if dag.op[k] is MUL}
+        roots = {
+            frozenset([(u, exact.mul(2.0, p)) for u, p in exponents.items()]): k
+            for k, exponents in products.items()
+            if exponents and ranges(k)[1] - ranges(k)[0] > VAST
+        }
+        squares = {k: roots.get(frozenset(exponents.items())) for k, exponents in products.items()}
+        if any(squares.values()):
+            form: Terms = {(): offset}
+            for k, c in terms.items():
+                root = squares.get(k)
+                accumulate(form, {((root, 2.0),): c} if root else {((k, 1.0),): c})
+            yield dag.sum([algebra.node(form), node], [1.0, -1.0]), 0.0, 0.0

@@ -8,6 +8,8 @@ Row = tuple[int, float, float]  # a node and its two sides
 Linear = tuple[dict[int, Real], Real]  # coefficients by node, and a constant
 
 MAX_TERMS = 25
+# A range this wide is treated as unbounded.
+VAST = 1e6
 
 
 def linear_form(dag: Dag, node: int) -> Linear:
