@@ -51,7 +51,7 @@ class RandomModel:
             maximize=rng.random() < 0.3,
             name=f"random {seed}",
         )
-        is_square = rng.random() < 0.08
+        self.is_square = is_square = rng.random() < 0.08
         for _ in range(n if is_square else 0):
             self.add_row(function(kind), is_equality=True)
         for _ in range(0 if is_square else rng.choice([0, 0, 1, 1, 2, 3])):

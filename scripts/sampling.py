@@ -88,11 +88,13 @@ def _slack(lo: float, hi: float) -> float:
     return min(ROUNDING * (1 + abs(lo)), 1e-10) if lo == hi else 0.0
 
 
-def true_objective(problem: Problem, x: Sequence[float], exactly: bool = False) -> float | None:
+def true_objective(
+    problem: Problem, x: Sequence[float], slack: float | None = None
+) -> float | None:
     """A float just above the objective (negated for a maximum), if x is proven feasible.
 
-    Unless `exactly`, equalities may be off by rounding. The value then allows for the move that
-    would mend them.
+    Rows may be off by `slack`; by default, equalities by their rounding. The value then allows for
+    the move that would mend them.
     """
     ranges = precise_ranges(problem.dag, [problem.objective, *problem.rows], x)
     if ranges is None or not all(math.isfinite(lo + hi) for lo, hi in ranges):
@@ -101,6 +103,6 @@ def true_objective(problem: Problem, x: Sequence[float], exactly: bool = False) 
     miss = 0.0
     for (lo, hi), bottom, top in zip(ranges[1:], problem.row_lower, problem.row_upper, strict=True):
         miss = max(miss, bottom - lo, hi - top)
-        if max(bottom - lo, hi - top) > (0.0 if exactly else _slack(bottom, top)):
+        if max(bottom - lo, hi - top) > (_slack(bottom, top) if slack is None else slack):
             return None
     return value + 1e-7 * (1 + abs(value)) if miss else value

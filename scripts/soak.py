@@ -20,13 +20,13 @@ from types import FrameType
 from galbb.limits import Limits
 from galbb.methods.run import run
 from galbb.model.precise import precise_ranges
-from galbb.model.presolve import has_edges
+from galbb.model.presolve import presolve
 from galbb.model.problem import Problem
 from galbb.options import Options
 from galbb.result import Result
 from scripts.random_models import RandomModel
 from scripts.sampling import feasible_samples, true_objective
-from scripts.watch import watched_run
+from scripts.watch import restricted, watched_run
 
 NODE_LIMIT = 12
 WATCHED_POINTS = 6
@@ -40,10 +40,12 @@ def check_result(problem: Problem, options: Options, result: Result, points: lis
     bound = -math.inf if result.bound is None else sign * result.bound
     for x, value in points[:3]:
         if result.status == "infeasible" or value < bound:
-            # Across a jump or an edge, a point that is feasible only up to rounding bounds nothing.
-            exactly = result.status != "infeasible" and has_edges(problem.dag)
-            truth = true_objective(problem, x, exactly)
+            truth = true_objective(problem, x)
             assert truth is None or result.status != "infeasible", f"{x} is feasible"
+            if truth is not None and true_objective(problem, x, slack=0.0) is None:
+                # Presolve mends a row that is off by rounding, and that move can be a long one.
+                presolved = presolve(problem)
+                truth = true_objective(presolved.problem, restricted(presolved, x))
             assert truth is None or truth >= bound, f"the bound {bound} cuts off {truth} at {x}"
     if result.x is None:
         assert result.status in ("infeasible", "limit") and result.objective is None

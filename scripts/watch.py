@@ -54,7 +54,9 @@ class Watch:
         return self.session.incumbent.cutoff
 
     def value(self, x: Sequence[float]) -> float | None:
-        return true_objective(self.session.presolved.problem, x)
+        """None unless x is well inside the widened rows, as the implied rows scale its miss."""
+        slack = self.session.options.feas_tol / 1e6
+        return true_objective(self.session.presolved.problem, x, slack)
 
     def estimate(self, x: Sequence[float]) -> float:
         """The objective in floating point; infinite if x looks infeasible."""

@@ -1,4 +1,4 @@
-"""Models of the kinds that the traps name, and their answers, each worked out by hand."""
+"""Models of the kinds that the traps name, and their answers, known in closed form or by a one-variable search."""
 
 from math import cos, e, exp, inf, log, pi, sqrt
 
@@ -134,7 +134,7 @@ KINDS = {
         case("min x*log(x) + y; x + y == 0.3", 0.3, x=UNIT, y=(0.1 + 0.2, 1)),
     ],
     "single points": [
-        case("min x + y; x^2 + y^2 <= 0", 0, x=WIDE, y=WIDE),
+        case("min x + y + 1; x^2 + y^2 <= 0", 1, x=WIDE, y=WIDE),
         case("min y; y - x^2 >= 0; y + x^2 <= 0", 0, x=FREE, y=FREE),
         case("min x*y; x^2 + y^2 <= 2; x + y >= 2", 1, x=WIDE, y=WIDE),
         case("min x + sqrt(x - 1) + sqrt(1 - x)", 1, x=FREE),

@@ -117,7 +117,7 @@ def test_symmetry_breaking_keeps_a_copy_of_each_point(seed):
     if (whole.m, whole.lower) == (broken.m, broken.lower):
         return
     for x, _ in feasible_samples(whole, random_model.planted, seed)[:3]:
-        if (value := true_objective(whole, x, exactly=True)) is None:
+        if (value := true_objective(whole, x, slack=0.0)) is None:
             continue
         images = (
             [sign * v for sign, v in zip(signs, order, strict=True)]
