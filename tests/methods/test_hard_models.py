@@ -101,3 +101,8 @@ def test_a_point_is_never_given_a_value_that_cancellation_made():
 def test_a_ray_that_ends_far_out_is_no_ray(text, least):
     result = solve(model(text, x=FREE, y=FREE), node_limit=50, feas_tol=1e-9)
     assert result.status != "unbounded" and (result.bound is None or result.bound <= least)
+
+
+@pytest.mark.parametrize("seed", [104713], ids=["the barrier parameter overflows"])
+def test_random_models_that_once_failed(seed):
+    assert check(seed) in ("optimal", "limit", "unbounded")

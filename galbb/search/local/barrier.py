@@ -130,10 +130,10 @@ class Barrier:
 @cython.cfunc
 @cython.exceptval(check=False)
 def lower_mu(self: Barrier, accuracy: float) -> cython.bint:
-    """False if it is low enough already."""
+    """False if it is low enough already, or has overflowed."""
     program = self.program
     floor = accuracy * max(min(fabs(program.f), program.unit), 1e-2)
-    if not self.mu > 1.5 * floor:
+    if not 1.5 * floor < self.mu < INF:
         return False
     self.mu = max(self.mu * clamp(sqrt(self.mu / program.unit), interval(1e-3, 0.2)), floor)
     program.rescale()
