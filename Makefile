@@ -23,7 +23,7 @@ READY := $(VENV)/ready
 PACKAGING := pyproject.toml setup.py
 KERNELS := $(shell grep -rlE --include='*.py' '^(import|from) cython' galbb; find galbb -name '*.pxd')
 
-.PHONY: solve test lint check-install models floudas coconut bench fuzz soak clean
+.PHONY: solve test lint check-install models floudas coconut bench papers fuzz soak clean
 
 solve: $(READY)
 	@$(GALBB) solve $(OPTIONS) -- "$$MODEL"
@@ -49,6 +49,11 @@ floudas coconut: $(READY)-pyomo
 bench: $(READY)-pyomo $(READY)-bench
 	$(PY) -m scripts.benchmark $(SETS) --out "$$RESULTS/bench-$(TIME_LIMIT)s" \
 		--time-limit $(TIME_LIMIT) --jobs $(JOBS) $(OPTIONS)
+
+# Seconds for each of the papers' runs that may stay open.
+PAPERS_TIME_LIMIT ?= 5
+papers: $(READY)-pyomo $(READY)-plots
+	$(PY) -m scripts.papers --time-limit $(PAPERS_TIME_LIMIT)
 
 FUZZ_SECONDS ?= 60
 fuzz: $(READY)-fuzz

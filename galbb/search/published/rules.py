@@ -106,6 +106,14 @@ class Inference(LeastReducedAxis):
             total += self.uncertainty(i)
         return total
 
+    def sources_of_row(self, i: Index, floor: float = 0.0) -> list:
+        """The two variables behind the end that lies farther outside row i's sides."""
+        system = self.domain.system
+        self.domain.sweep()
+        g, sides = self.domain.natural[system.rows[i]], system.exact_sides[i]
+        is_over = g.hi > sides.hi and not sides.lo - g.lo > g.hi - sides.hi
+        return sources(self, system.rows[i], is_over, floor)
+
     def select(self) -> list:
         """The objective's source variables, then the rows' whose weight is above the mean."""
         domain, system = self.domain, self.domain.system
@@ -113,17 +121,16 @@ class Inference(LeastReducedAxis):
         if widest < 0:
             return []
         domain.sweep()
-        floor = BALANCE * self.shares[widest]
+        floor = most(BALANCE * self.shares[widest], 1e-300)
         chosen = sources(self, system.objective, False, floor)
         blamed: dict = {}  # by variable: the rows whose source it is
         worst = cython.declare(cython.double[2], [0.0, 0.0])  # of inequalities, and of equalities
         for i in range(system.m):
             doubt, sides = self.uncertainty(i), system.exact_sides[i]
             if doubt > 0:
-                g, kind = domain.natural[system.rows[i]], cython.cast(Index, sides.lo == sides.hi)
+                kind: Index = sides.lo == sides.hi
                 worst[kind] = most(worst[kind], doubt)
-                is_over = g.hi > sides.hi and not sides.lo - g.lo > g.hi - sides.hi
-                for j in sources(self, system.rows[i], is_over, floor):
+                for j in self.sources_of_row(i, floor):
                     blamed.setdefault(j, []).append(i)
         weights = {}
         for j, rows in blamed.items():
@@ -168,7 +175,7 @@ def sources(rule: Inference, root: Index, is_upper: cython.bint, floor: float) -
     while depth >= 0 and len(found) < 2:
         k = rule.path[depth]
         rule.visited[k] = rule.traversal
-        if k < tape.n and rule.shares[k] >= floor and rule.shares[k] > 0:
+        if k < tape.n and rule.shares[k] >= floor:
             found.append(k)
         top, size = -1, -1.0
         for e in range(tape.first[k], tape.first[k + 1]):

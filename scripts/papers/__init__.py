@@ -1,0 +1,1 @@
+"""`make papers`: our figures beside those that the four papers print."""
