@@ -99,16 +99,24 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"; did you mean {close[0]}?" if close else ""
 
 
-METHODS = (
-    *("auglag", "auglag-2007", "auglag-finite", "auglag-adaptive", "penalty"),
-    *("alphabb", "interval"),
-)
+SUBPROBLEM_METHODS = ("auglag-2007", "auglag-finite", "auglag-adaptive", "penalty")
+METHODS = ("auglag", *SUBPROBLEM_METHODS, "alphabb", "interval")
 ALPHAS = (
     *("gerschgorin", "e-matrix", "e-matrix-diagonal", "mori-kokame", "lower-hessian"),
     *("kharitonov", "hertz", "scaled-gerschgorin-ones", "scaled-gerschgorin", "h-matrix"),
     "least-separation",
 )
 RULES = ("blame", "least-reduced-axis", "iir")
+# The options that only some methods have a use for.
+METHODS_WITH = {
+    **dict.fromkeys(("certificate", "workers", "scheduler", "checkpoint"), ("auglag",)),
+    **dict.fromkeys(("alpha", "box_reduction"), ("auglag", *SUBPROBLEM_METHODS, "alphabb")),
+    **dict.fromkeys(("rho1", "gamma", "tau"), ("auglag", *SUBPROBLEM_METHODS)),
+    "safeguard": ("auglag", "auglag-2007", "auglag-finite", "auglag-adaptive"),
+    "pieces": (*SUBPROBLEM_METHODS, "alphabb"),
+    "interval_tests": SUBPROBLEM_METHODS,
+    "fixed_precision": ("auglag-2007", "auglag-finite", "penalty"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,6 +152,11 @@ class Options:
     def __post_init__(self) -> None:
         for name, spec in SPECS.items():
             object.__setattr__(self, name, spec.check(name, getattr(self, name)))
+            methods = METHODS_WITH.get(name, METHODS)
+            if self.method not in methods and getattr(self, name) != spec.default:
+                raise OptionError(
+                    f"method {self.method} has no option {name}; it is for {', '.join(methods)}"
+                )
 
 
 SPECS: dict[str, Spec] = {f.name: f.metadata["spec"] for f in fields(Options)}

@@ -39,7 +39,7 @@ class AugmentedLagrangian:
         self.is_penalized = ~np.array(system.linear_rows(), dtype=bool)
         self.multipliers = np.zeros(system.m)
         self._positions = system.row_positions()
-        self._last_progress = math.inf
+        self._enough = math.inf  # the progress that lets rho stay
 
     def at(self, x: Sequence[float]) -> Iterate:
         values = self.system.tape.at(x)
@@ -84,6 +84,6 @@ class AugmentedLagrangian:
         progress = self.progress(iterate)
         estimate = self.rho * self.shifts(iterate) if multipliers is None else np.array(multipliers)
         self.multipliers = np.clip(np.nan_to_num(estimate), -self.safeguard, self.safeguard)
-        if not progress <= self.tau * self._last_progress:
+        if not progress <= self._enough:
             self.rho = min(self.gamma * self.rho, MAX_RHO)
-        self._last_progress = progress
+        self._enough = self.tau * progress

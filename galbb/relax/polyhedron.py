@@ -3,7 +3,7 @@
 import math
 
 import cython
-from cython.cimports.galbb.interval.arithmetic import INF, Index, Intervals
+from cython.cimports.galbb.interval.arithmetic import INF, Index, Intervals, add_down, most, mul
 from cython.cimports.galbb.interval.memory import Arena
 from cython.cimports.galbb.interval.system import System
 from cython.cimports.galbb.relax.duality import SafeBound
@@ -37,7 +37,10 @@ class Polyhedron:
     def minimize(self) -> float:
         status = self.solver.solve(False)
         self.is_solved = status == SOLVED
-        return safe_minimum(self.solver, self.safe, self.cost, self.ranges, status)
+        on_box = 0.0
+        for j in range(self.rows.width):
+            on_box = add_down(on_box, mul(self.cost[j], self.ranges[j]).lo)
+        return most(safe_minimum(self.solver, self.safe, self.cost, self.ranges, status), on_box)
 
 
 def safe_minimum(

@@ -11,7 +11,7 @@ from galbb.relax.underestimator cimport Underestimator
 @cython.final
 cdef class Term(Underestimator):
     cdef Tape tape
-    cdef Hessian hessian  # None for a convex term
+    cdef Hessian hessian  # None unless the term is a general one
     cdef Index column
     cdef Index top  # the term's position on the tape
     cdef double sign

@@ -71,7 +71,8 @@ class Term(Underestimator):
         is_convex = shape in ("constant", "linear", "convex" if sign > 0 else "concave")
         self.is_concave = not is_convex and shape != "unknown" and len(variables) == 1
         super().__init__(dag.n, [] if is_convex else variables, alpha, pieces, limits)
-        self.hessian = None if is_convex or self.is_concave else Hessian(dag, [node])
+        if not (is_convex or self.is_concave):
+            self.hessian = Hessian(dag, [node])
         self.tape = Tape(dag, [node])
         self.column, self.sign, self.top = column, sign, self.tape.position[node]
         self.values = self.arena.intervals(self.tape.size)

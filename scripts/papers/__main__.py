@@ -47,6 +47,7 @@ def main(out: Path, time_limit: float) -> int:
         "simple": tables.simple,
         "finite": lambda: tables.finite(False),
         "tight": lambda: tables.finite(True),
+        "first_penalty": tables.first_penalty,
         "shifts": tables.shifts,
         "alkylation": tables.alkylation,
         "applications": tables.applications,

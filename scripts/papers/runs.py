@@ -42,7 +42,7 @@ def effort(result: Result, printed: Pair | None) -> str:
 
 
 def number(value: float | None, digits: int = 7) -> str:
-    return "-" if value is None else f"{value:.{digits}g}"
+    return "-" if value is None else f"{float(f'{value:.{digits}g}'):.15g}"
 
 
 def table(head: list[str], rows: list[list[Any]]) -> str:

@@ -27,7 +27,10 @@ def gaps(is_fixed: bool) -> str:
         settings = {"fixed_precision": is_fixed, "time_limit": PROOF_SECONDS}
         theirs = (printed.FIXED if is_fixed else printed.SHRINKING)[name]
         return [
-            effort(solve(as_published(name), "auglag-2007", **settings, **tolerances(10.0**-k, 1e-4)), pair)
+            effort(
+                solve(as_published(name), "auglag-2007", **settings, **tolerances(10.0**-k, 1e-4)),
+                pair,
+            )
             for k, pair in zip(powers, theirs, strict=True)
         ]
 
@@ -43,6 +46,20 @@ def pieces() -> str:
     return by_problem(SMALL, ["two pieces", "objective"], cells)
 
 
+def first_penalty() -> str:
+    def cells(name: str) -> list:
+        settings = {"time_limit": PROOF_SECONDS, **tolerances(1e-8)}
+        own, ten = [
+            solve(as_published(name), "auglag-adaptive", rho1=rho, **settings) for rho in (None, 10)
+        ]
+        efforts = [effort(result, printed.FINITE[name][-1]) for result in (own, ten)]
+        return [number(own.trace.outer[0].rho, 2), *efforts]
+
+    return by_problem(
+        ["p01", "p05", "p11", "p13"], ["our ρ_1", "with that", "with ρ_1 = 10"], cells
+    )
+
+
 def medium(seconds: float) -> str:
     def cells(name: str) -> list:
         settings = {"fixed_precision": True, "time_limit": seconds, **tolerances(0.1, 1e-4)}
@@ -50,7 +67,11 @@ def medium(seconds: float) -> str:
             solve(as_published(name), "auglag-2007", box_reduction=mode, **settings)
             for mode in ("off", "on")
         ]
-        return [*map(effort, (off, on), printed.MEDIUM[name]), number(on.objective), number(on.bound)]
+        return [
+            *map(effort, (off, on), printed.MEDIUM[name]),
+            number(on.objective),
+            number(on.bound),
+        ]
 
     head = ["no box reduction", "box reduction", "objective", "bound"]
     return by_problem(list(printed.MEDIUM), head, cells)
@@ -77,7 +98,9 @@ def finite(is_tight: bool) -> str:
 
     def cells(name: str) -> list:
         settings = tolerances(1e-8 if is_tight else 1e-4 if name in SMALL else 0.1)
-        results = [solve(as_published(name), m, time_limit=PROOF_SECONDS, **settings) for m in methods]
+        results = [
+            solve(as_published(name), m, time_limit=PROOF_SECONDS, **settings) for m in methods
+        ]
         theirs = printed.FINITE[name][3:] if is_tight else printed.FINITE[name][:3]
         return [*map(effort, results, theirs), number(results[0].objective, 11 if is_tight else 7)]
 
@@ -91,11 +114,18 @@ def packings(seconds: float) -> tuple[str, dict[str, Packing]]:
         first, steps = follow(problem, "auglag-finite", **settings)
         second = solve(problem, "auglag-adaptive", **settings)
         status = "open" if first.status == "limit" else first.status
-        pictured[name] = (problem, first.x or (steps[-1].x if steps else None), bool(first.x), status)
+        pictured[name] = (
+            problem,
+            first.x or (steps[-1].x if steps else None),
+            bool(first.x),
+            status,
+        )
         answer = "infeasible" if status == "infeasible" else number(first.objective)
         answer += f" ({'infeasible' if objective is None else number(objective)})"
         rows.append([name, *map(effort, (first, second), theirs), answer, number(first.bound)])
-    return table(["problem", "`auglag-finite`", "`auglag-adaptive`", "objective", "bound"], rows), pictured
+    return table(
+        ["problem", "`auglag-finite`", "`auglag-adaptive`", "objective", "bound"], rows
+    ), pictured
 
 
 def unchanged() -> str:

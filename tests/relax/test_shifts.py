@@ -23,7 +23,9 @@ def random_matrix(seed, n):
     """Sparse or dense, thin or thick, nearly singular or not, and badly scaled."""
     rng = np.random.default_rng(seed)
     factor = rng.normal(size=(n, rng.integers(1, n + 1))).round(rng.choice([0, 15]))
-    middle = factor @ factor.T * rng.choice([1, 1, -1]) + rng.choice([0, 1]) * rng.normal(size=(n, n))
+    middle = factor @ factor.T * rng.choice([1, 1, -1]) + rng.choice([0, 1]) * rng.normal(
+        size=(n, n)
+    )
     radius = rng.choice([0, 1e-9, 1]) * rng.random((n, n))
     units = 10.0 ** rng.integers(-4, 5, n) if rng.random() < 0.4 else np.ones(n)
     scale = np.outer(units, units) * (rng.random((n, n)) < rng.choice([0.5, 1]))
@@ -77,7 +79,13 @@ def test_an_infinite_entry_gives_no_alpha(name):
 
 @pytest.mark.parametrize(
     ("name", "eigenvalue"),
-    list(zip(UNIFORM, [-43.8415, -43.7624, -41.0785, -115.219, -43.7624, -42.6986, -41.0652], strict=True)),
+    list(
+        zip(
+            UNIFORM,
+            [-43.8415, -43.7624, -41.0785, -115.219, -43.7624, -42.6986, -41.0652],
+            strict=True,
+        )
+    ),
 )
 def test_least_eigenvalues_of_the_illustrative_example(name, eigenvalue):
     assert alphas(name, HESSIAN, WIDTHS) == pytest.approx([-eigenvalue / 2] * 2, rel=5e-6)

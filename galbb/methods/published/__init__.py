@@ -2,15 +2,12 @@
 
 from collections.abc import Callable
 
-from galbb.errors import OptionError
 from galbb.limits import Limits
 from galbb.methods.session import Session
 from galbb.model.presolve import presolve
 from galbb.model.problem import Problem
-from galbb.options import SPECS, Options
+from galbb.options import Options
 from galbb.result import Progress
-
-DEFAULT_METHOD_ONLY = ("certificate", "workers", "scheduler", "checkpoint")
 
 
 def start(
@@ -20,9 +17,6 @@ def start(
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Session:
     """A session on the model's own variables."""
-    for name, spec in SPECS.items():
-        if name in DEFAULT_METHOD_ONLY and getattr(options, name) != spec.default:
-            raise OptionError(f"{name} works with the default method only, not {options.method}")
     return Session(presolve(problem, options.box, substitute=False), options, limits, on_progress)
 
 

@@ -76,6 +76,7 @@ class OuterLoop:
         rule = branching_rule(options.branching or "least-reduced-axis", domain, function.variables)
         self.tree = SubproblemTree(domain, steps, rule, limits, self.subproblem, self.is_2007)
         session.attach(self.tree)
+        self.known_value = math.inf if self.is_2007 else self.best_local_value()
 
     def first_rho(self) -> float:
         system = self.domain.system
@@ -88,8 +89,6 @@ class OuterLoop:
 
     def run(self) -> Iterator[Iteration]:
         session, phr, subproblem = self.session, self.phr, self.subproblem
-        if not self.is_2007:
-            self.find_known_value()
         for k in range(1, MAX_ITERATIONS + 1):
             self.minimize(k)
             if subproblem.upper == math.inf:  # P_k is empty, or a limit came first
@@ -100,25 +99,25 @@ class OuterLoop:
             f, (f_min, f_max) = iterate.f, self.f_range
             c, infeasibility = max(f - f_min, f_max - f), phr.violation(iterate)
             gamma, epsilon = f - subproblem.upper, subproblem.upper - bound
-            # The second test is implied by the first, and is free of rounding.
-            if not self.is_2007 and gamma + epsilon < -c and bound > f_max:
+            is_last = bool(session.limits.reason) or phr.rho >= MAX_RHO or k == MAX_ITERATIONS
+            # The c_k test, which is new in 2012, implies the rigorous one.
+            if (is_last or (not self.is_2007 and gamma + epsilon < -c)) and bound > f_max:
                 bound = math.inf
             session.report(bound, self.tree.nodes, self.tree.waiting())
             session.end_iteration(phr.rho, f, infeasibility)
             y = phr.multipliers.tolist()
             yield Iteration(phr.rho, y, subproblem.x, f, infeasibility, c, gamma, epsilon)
-            is_solution = self.is_feasible(iterate) and gamma + epsilon <= self.gap(f)
-            if session.is_proven and (is_solution or bound == math.inf):
-                return
-            if session.limits.reason or phr.rho >= MAX_RHO:
+            is_close = gamma + epsilon <= self.gap(f) or bound >= self.known_value
+            is_solved = session.is_proven and is_close and self.is_feasible(iterate)
+            if is_solved or is_last or bound == math.inf:
                 return
             phr.update(iterate)
 
     def minimize(self, k: int) -> None:
         """Step 1: a new tree, until the subproblem's precision is reached."""
         session, phr, tree = self.session, self.phr, self.tree
-        tree.restart(phr.multipliers, phr.rho)
-        self.domain.cutoff = math.inf if self.is_2007 else session.incumbent.value
+        tree.restart(phr.multipliers.tolist(), phr.rho)
+        self.domain.cutoff = self.known_value
         while not (tree.is_solved or session.limits.reached()):
             # The papers cut f at the best value of L_rho. That of S is as valid, and is lower.
             self.domain.cutoff = min(self.domain.cutoff, self.subproblem.upper)
@@ -147,7 +146,7 @@ class OuterLoop:
         measure = self.phr.progress if self.is_2007 else self.phr.violation
         return measure(iterate) < self.options.feas_tol
 
-    def find_known_value(self) -> None:
+    def best_local_value(self) -> float:
         """f^ub, from local solves of the model itself at random points (2012, section 5.2)."""
         system, session = self.domain.system, self.session
         sides = list(zip(system.problem.row_lower, system.problem.row_upper, strict=True))
@@ -160,3 +159,4 @@ class OuterLoop:
             is_feasible, x, multipliers = solver.run([draw(*ends) for ends in self.box], self.box)
             if is_feasible:
                 session.incumbent.offer(x, x, multipliers)
+        return session.incumbent.value

@@ -35,7 +35,7 @@ def bounded_domain(session: Session) -> Domain | None:
             f" not {problem.n} and {problem.m}; use the default method"
         )
     domain = Domain(System(problem, options.feas_tol))
-    is_finite = all(map(math.isfinite, problem.lower + problem.upper))
+    is_finite = problem.n > 0 and all(map(math.isfinite, problem.lower + problem.upper))
     if domain.lower == math.inf or not (is_finite or propagate(domain, SWEEPS)):
         session.report(math.inf, 0, 0)
         return None

@@ -198,7 +198,8 @@ class SubproblemTree(PlainTree):
     """Starts afresh for each subproblem. Open boxes wait in a queue, or else go best first."""
 
     subproblem: Subproblem
-    queue: object
+    queue: deque
+    is_queue: cython.bint
     root: Box
     is_solved = cython.declare(cython.bint, visibility="readonly")
 
@@ -216,24 +217,23 @@ class SubproblemTree(PlainTree):
             AlphaBound("alphaBB on L", domain, limits, subproblem),
             LocalMinimization("local minimization", domain, limits, subproblem),
         ]
-        self.subproblem, self.queue = subproblem, deque() if is_queue else None
+        self.subproblem, self.queue, self.is_queue = subproblem, deque(), is_queue
         super().__init__(domain, first_steps + steps, rule, limits)
         self.root = new_box(domain.system.n, domain.ranges, domain.point, -INF, 0)
 
     def restart(self, multipliers: Sequence[float], rho: float) -> None:
         self.subproblem.pose(multipliers, rho)
         self.open, self.floor, self.is_solved = Heap(), INF, False
-        if self.queue is not None:
-            self.queue.clear()
+        self.queue.clear()
         self.add(self.root)
 
     def waiting(self) -> int:
-        return len(self.open if self.queue is None else self.queue)
+        return len(self.open) + len(self.queue)
 
     @cython.cfunc
     @cython.exceptval(-1, check=False)
     def add(self, box: Box) -> cython.int:
-        if self.queue is None:
+        if not self.is_queue:
             return PlainTree.add(self, box)
         self.queue.append(box)
         return 0
@@ -242,7 +242,7 @@ class SubproblemTree(PlainTree):
     def bound(self) -> float:
         bound = least(self.open.least_bound(), least(self.floor, self.subproblem.discarded))
         box: Box
-        for box in self.queue or ():
+        for box in self.queue:
             bound = least(bound, box.lower)
         return least(bound, self.domain.cutoff)
 
@@ -250,7 +250,7 @@ class SubproblemTree(PlainTree):
         """Goes on until no open box is below `target`, the best point moves, or `work` is spent."""
         domain, subproblem = self.domain, self.subproblem
         upper, deadline = subproblem.upper, domain.work + work
-        subproblem.level = INF if self.queue is None else target
+        subproblem.level = target if self.is_queue else INF
         box: Box
         while subproblem.upper == upper and domain.work < deadline:
             while self.queue and cython.cast(Box, self.queue[0]).lower >= target:
