@@ -147,6 +147,14 @@ def test_a_model_with_nothing_nonlinear(method, problem):
     assert (result.status, result.objective) == ("optimal", pytest.approx(3, abs=1e-5))
 
 
+@pytest.mark.parametrize("method", PROVING)
+def test_overflow_and_a_false_constant_row(method):
+    result = solve(model("min exp(x^2) - 2*exp(1)*x", x=(-60, 120)), method=method, node_limit=999)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(-math.e, abs=1e-3))
+    problem = model("min x^2 - x; x - x >= 1", x=(-1, 1))
+    assert solve(problem, method=method, node_limit=99).status == "infeasible"
+
+
 @pytest.mark.parametrize("method", PUBLISHED)
 def test_missing_bounds_are_named_or_taken_from_the_rows(method):
     with pytest.raises(UnsupportedError, match=f"{method} needs finite bounds.* for y;"):

@@ -6,7 +6,7 @@ from galbb.methods.parts import branching_rule
 from galbb.methods.published.requirements import bounded_domain, require_smoothness
 from galbb.methods.session import Session
 from galbb.search.primal import LocalSearch
-from galbb.search.published.steps import BoundUpdate, ConvexBound
+from galbb.search.published.steps import BoundUpdate, ConvexBound, IntervalTests
 from galbb.search.published.tree import PlainTree
 
 SLICE_WORK = 3e7
@@ -23,6 +23,8 @@ def solve(session: Session) -> None:
     steps = [bound, LocalSearch(domain, limits, incumbent).with_effort(LOCAL_SHARE, 0)]
     if options.box_reduction != "off":
         steps.insert(0, BoundUpdate(bound, options.box_reduction == "root"))
+    # These close a box whose LP is beyond HiGHS, as when a term overflows.
+    steps.insert(0, IntervalTests(domain, limits))
     variables = domain.system.nonlinear_variables()
     rule = branching_rule(options.branching or "least-reduced-axis", domain, variables)
     tree = PlainTree(domain, steps, rule, limits)
