@@ -102,7 +102,7 @@ def solve(step: LpBound) -> cython.bint:
         if cut_round == 0:
             domain.basis = lp.solver.highs.getBasis()
         lp.read_point()
-        step.is_solved = True
+        step.is_solved, step.is_void = True, bound == -INF
         value = lp.values[step.system.objective]
         gap = least(ceiling - value, 1 + fabs(value))
         if cut_round == rounds or value - last < (0.02 if domain.depth == 0 else 0.15) * gap:

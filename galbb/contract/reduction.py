@@ -74,7 +74,7 @@ class LpReduction(Technique):
     @cython.exceptval(check=False)
     def is_void(self) -> cython.bint:
         """Whether unbounded columns leave the root with no bound. Then they are all reduced."""
-        return self.domain.depth == 0 and self.domain.lower == -INF
+        return self.domain.depth == 0 and self.bound.is_void
 
     @cython.cfunc
     def reduce(self, deadline: float) -> cython.bint:
@@ -87,7 +87,11 @@ class LpReduction(Technique):
             wanted = x.lo < x.hi and self.system.is_nonlinear_input[k] and j < self.system.n
             self.is_wanted[2 * j] = wanted or (void and x.lo == -INF)
             self.is_wanted[2 * j + 1] = wanted or (void and x.hi == INF)
-        lp.cap_objective(domain.ranges[self.system.objective].hi)
+        ceiling, value = domain.ranges[self.system.objective].hi, lp.values[self.system.objective]
+        if void and domain.journal is None:
+            # A Farkas ray would be as void as the bound, so the LP is kept feasible.
+            ceiling = most(ceiling, value + 1e-3 * (1 + abs(value)))
+        lp.cap_objective(ceiling)
         loose: dict = {}
         credit = GRACE * LEAST_YIELD
         for _ in range(2 * rows.width):

@@ -17,6 +17,7 @@ cdef class SafeBound:
     cdef Intervals weights  # by row: the multipliers in use
     cdef Index capacity
     cdef Indices cleared
+    cdef Vector sizes
 
     cdef double derive(self, Intervals cost, Vector dual, Intervals ranges) except? -1
     cdef int explain(self, Journal journal, Vector dual, Index goal, Index sign) except -1

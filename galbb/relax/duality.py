@@ -6,6 +6,7 @@ that there is no z at all.
 """
 
 import cython
+import numpy as np
 from cython.cimports.galbb.certificate.journal import Journal
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
@@ -17,6 +18,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     add_down,
     contains,
     div,
+    interval,
     is_zero,
     least,
     magnitude,
@@ -29,7 +31,12 @@ from cython.cimports.galbb.interval.memory import Arena
 from cython.cimports.galbb.relax.rows import Rows
 from cython.cimports.libc.math import fabs
 
+from galbb.relax.cancellation import cancelling_steps
+
 MAX_REPAIRS = cython.declare(Index, 60)
+MAX_AT_ONCE = cython.declare(Index, 400)
+# A reduced cost this small, beside the terms that it is the sum of, is rounding noise.
+NOISE = cython.declare(cython.double, 1e-7)
 
 
 @cython.final
@@ -39,17 +46,18 @@ class SafeBound:
         self.rows, self.arena = rows, Arena()
         self.reduced = self.arena.intervals(rows.width)
         self.cleared = self.arena.indices(rows.width)
-        self.repairs = self.arena.indices(2 * MAX_REPAIRS)
+        self.repairs = self.arena.indices(2 * MAX_AT_ONCE)
+        self.sizes = self.arena.vector(rows.width)
 
     def derive(self, cost: Intervals, dual: Vector, ranges: Intervals) -> float:
         """A lower bound of cost * z over the rows and `ranges`. `cost` may be NULL, for zero.
 
         `dual` may be changed, to the multipliers that were used.
         """
-        bound = weigh(self, cost, dual, ranges)
+        bound = weigh(self, cost, dual, ranges, False)
         if bound == -INF and tidy(dual, self.rows.count, cost == cython.NULL):
-            return weigh(self, cost, dual, ranges)
-        return bound
+            bound = weigh(self, cost, dual, ranges, False)
+        return bound if bound > -INF else weigh(self, cost, dual, ranges, True)
 
     def explain(self, journal: Journal, dual: Vector, goal: Index, sign: Index) -> cython.int:
         """Gives the journal the last derivation, whose cost was sign * node `goal`."""
@@ -89,7 +97,9 @@ class SafeBound:
 
 
 @cython.cfunc
-def weigh(safe: SafeBound, cost: Intervals, dual: Vector, ranges: Intervals) -> float:
+def weigh(
+    safe: SafeBound, cost: Intervals, dual: Vector, ranges: Intervals, at_once: cython.bint
+) -> float:
     rows: Rows = safe.rows
     if safe.capacity < rows.count:
         safe.capacity = rows.row_capacity
@@ -100,7 +110,10 @@ def weigh(safe: SafeBound, cost: Intervals, dual: Vector, ranges: Intervals) -> 
         safe.weights[i] = point(0.0)
         if dual[i] != 0:
             shift(safe, i, point(dual[i]))
-    repair(safe, ranges)
+    if at_once:
+        repair_at_once(safe, ranges)
+    else:
+        repair(safe, ranges)
     safe.base = 0.0
     for i in range(rows.count):
         if not is_zero(safe.weights[i]):
@@ -199,3 +212,46 @@ def repair(safe: SafeBound, ranges: Intervals) -> cython.void:
         safe.reduced[j], safe.cleared[j] = point(0.0), 2
         safe.repairs[2 * safe.repair_count], safe.repairs[2 * safe.repair_count + 1] = chosen_row, j
         safe.repair_count += 1
+
+
+@cython.cfunc
+def repair_at_once(safe: SafeBound, ranges: Intervals) -> cython.int:
+    """As `repair`, for columns that share all their rows: it takes a verified linear solve."""
+    rows: Rows = safe.rows
+    safe.repair_count = 0
+    for j in range(rows.width):
+        safe.sizes[j], safe.cleared[j] = 0.0, -1
+    used = [i for i in range(rows.count) if not is_zero(safe.weights[i])]
+    i: Index
+    for i in used:
+        for e in range(rows.first[i], rows.first[i + 1]):
+            safe.sizes[rows.entry_column[e]] += magnitude(safe.weights[i]) * magnitude(
+                rows.entry[e]
+            )
+    columns = []
+    for j in range(rows.width):
+        is_noise = magnitude(safe.reduced[j]) < NOISE * safe.sizes[j]
+        if is_noise and magnitude(ranges[rows.node[j]]) > 1e13:
+            safe.cleared[j] = len(columns)
+            columns.append(j)
+        elif is_void(safe, j, ranges):
+            return 0
+    if not 0 < len(columns) <= min(len(used), MAX_AT_ONCE):
+        return 0
+    lower, upper = np.zeros((2, len(used), len(columns)))
+    for at, i in enumerate(used):
+        for e in range(rows.first[i], rows.first[i + 1]):
+            place = safe.cleared[rows.entry_column[e]]
+            if place >= 0:
+                lower[at, place], upper[at, place] = rows.entry[e].lo, rows.entry[e].hi
+    preference = np.array([magnitude(safe.weights[i]) for i in used])
+    residual = np.array([magnitude(safe.reduced[j]) for j in columns])
+    steps = cancelling_steps(lower, upper, preference, residual)
+    for row, column, radius in steps:
+        shift(safe, used[row], interval(-radius, radius))
+        safe.repairs[2 * safe.repair_count] = used[row]
+        safe.repairs[2 * safe.repair_count + 1] = columns[column]
+        safe.repair_count += 1
+    for j in columns if steps else []:
+        safe.reduced[j] = point(0.0)
+    return 0
