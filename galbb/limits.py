@@ -10,6 +10,8 @@ from pathlib import Path
 from galbb.options import Options
 
 MEMORY_POLL_SECONDS = 0.05
+# Memory is short once less than this share of the limit, or this many megabytes, is left.
+SPARE_SHARE, SPARE_MEGABYTES = 0.1, 12.0
 
 
 class Stopped(Exception):
@@ -32,6 +34,8 @@ class Limits:
         self.started = time.monotonic()
         self.seconds = math.inf if options.time_limit is None else options.time_limit
         self.megabytes = options.memory_limit
+        self.megabytes_elsewhere = 0.0  # held by the run's other processes
+        self.is_memory_short = False
         self.reason: str | None = None
         self._next_memory_poll = 0.0
 
@@ -49,7 +53,9 @@ class Limits:
             self.stop("time")
         elif self.megabytes is not None and elapsed >= self._next_memory_poll:
             self._next_memory_poll = elapsed + MEMORY_POLL_SECONDS
-            if resident_megabytes() > self.megabytes:
+            left = self.megabytes - resident_megabytes() - self.megabytes_elsewhere
+            self.is_memory_short = left < max(SPARE_SHARE * self.megabytes, SPARE_MEGABYTES)
+            if left < 0:
                 self.stop("memory")
         return self.reason is not None
 

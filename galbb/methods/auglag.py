@@ -50,6 +50,8 @@ def outer_loop(session: Session, tree: Tree, bound: LagrangianBound) -> None:
         deadline = 2 * domain.work + FIRST_ROUND_WORK
         while is_running and incumbent.cutoff == cutoff and domain.work < deadline:
             tree.search(target, SLICE_WORK)
+            if session.limits.is_memory_short and tree.open.capacity == math.inf:
+                tree.open.capacity = len(tree.open)
             session.report(tree.bound(), tree.nodes, len(tree.open))
             if session.bound == -math.inf and not session.is_proven:
                 seek_ray()
@@ -72,7 +74,7 @@ def approximate_minimizer(session: Session, tree: Tree, phr: AugmentedLagrangian
     """x^k: the incumbent, or else the best for S among the points of the leading boxes."""
     if session.incumbent.point is not None:
         return phr.at(session.incumbent.point)
-    iterates = [phr.at(box.relaxed_point()) for box in tree.open.boxes[:15]]
+    iterates = [phr.at(box.relaxed_point()) for box in (tree.open.boxes[:15] or tree.open.stack[:15])]
     nowhere = Iterate(math.nan, np.full(len(phr.multipliers), math.nan))
     defined = [iterate for iterate in iterates if math.isfinite(phr.shifted_value(iterate))]
     return min(defined, key=phr.shifted_value, default=nowhere)

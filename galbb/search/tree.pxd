@@ -17,6 +17,8 @@ cdef class Tree:
     cdef readonly Heap open
     cdef readonly list unsplittable
     cdef public double floor  # the least bound of an unsplittable box
+    cdef public double lent  # the least bound of a box that is out with a worker
+    cdef public double work_elsewhere
     cdef public Py_ssize_t nodes
     cdef public double node_limit
     cdef Py_ssize_t made
@@ -27,5 +29,7 @@ cdef class Tree:
     cdef bint contract(self, Box box) except -1
     cdef int branch(self) except -1
     cdef int add(self, Box box) except -1
+    cpdef int shelve(self, Box box) except -1
     cdef bint must_stop(self) except -1
+    cpdef double least_open(self)
     cpdef double bound(self)

@@ -45,6 +45,7 @@ class Tree:
         self.gate, self.open = Gate(domain), Heap()
         self.unsplittable: list = []
         self.floor, self.node_limit, self.pruned_bound = INF, INF, -INF
+        self.lent = INF
         root = new_box(domain.system.n, domain.ranges, domain.point, domain.lower, 0)
         root.name = None if domain.journal is None else domain.journal.name
         self.add(root)
@@ -52,13 +53,20 @@ class Tree:
     def all_techniques(self) -> list:
         return [self.entry, *self.techniques]
 
+    def work(self) -> float:
+        return self.domain.work + self.work_elsewhere
+
+    def least_open(self) -> float:
+        """The least bound of a box that is still to be searched, here or by a worker."""
+        return least(self.open.least_bound(), self.lent)
+
     def bound(self) -> float:
         """The proven lower bound of the objective; infinite if there is no feasible point."""
-        unexplored = least(self.open.least_bound(), self.floor)
+        unexplored = least(self.least_open(), self.floor)
         return most(self.pruned_bound, least(unexplored, self.domain.cutoff))
 
     def is_closed(self) -> bool:
-        unexplored = least(self.open.least_bound(), self.floor)
+        unexplored = least(self.least_open(), self.floor)
         return unexplored == INF or unexplored >= self.domain.cutoff
 
     def search(self, target: float, work: float) -> None:
@@ -71,6 +79,8 @@ class Tree:
                 break
             self.pruned_bound = self.bound()
             box = self.open.pop()
+            if box.lower >= domain.cutoff:
+                continue
             self.nodes += 1
             is_open = self.contract(box)
             if box.split >= 0 and finite(box.lower):
@@ -121,16 +131,15 @@ class Tree:
             if domain.journal is not None:
                 box.name = 2 * domain.journal.name + side
             if j < 0:
-                self.floor = least(self.floor, box.lower)
-                if len(self.unsplittable) < MAX_UNSPLITTABLE:
-                    self.unsplittable.append(box)
+                self.shelve(box)
                 break
             if side:
                 box.ranges[j].lo = self.rule.cut
             else:
                 box.ranges[j].hi = self.rule.cut
             box.point[j], box.split = clamp(box.point[j], box.ranges[j]), j
-            box.basis = domain.basis if len(self.open.boxes) < MAX_BASES else None
+            if len(self.open.boxes) < MAX_BASES or self.open.is_full():
+                box.basis = domain.basis
             self.add(box)
         if domain.journal is not None:
             domain.journal.end(j, self.rule.cut)
@@ -141,6 +150,34 @@ class Tree:
         self.made += 1
         box.rank = self.made if box.lower > -INF else -self.made
         return self.open.push(box)
+
+    def shelve(self, box: Box) -> cython.int:
+        """Takes note of a box that is too small to split."""
+        self.floor = least(self.floor, box.lower)
+        if len(self.unsplittable) < MAX_UNSPLITTABLE:
+            self.unsplittable.append(box)
+        return 0
+
+    def lend(self, count: cython.Py_ssize_t) -> list:
+        """Removes the boxes that are next in turn. The caller answers for them, through `lent`."""
+        boxes: list = []
+        while len(boxes) < count and self.open.least_bound() < self.domain.cutoff:
+            box = self.open.pop()
+            if box.lower < self.domain.cutoff:
+                box.basis = None
+                boxes.append(box)
+        return boxes
+
+    def receive(self, boxes: list) -> None:
+        box: Box
+        for box in boxes:
+            if box.lower < self.domain.cutoff:
+                self.add(box)
+
+    def clear(self) -> None:
+        """Forgets all boxes, in order to take up others of the same root."""
+        self.open, self.unsplittable = Heap(), []
+        self.floor, self.pruned_bound = INF, -INF
 
     def must_stop(self) -> cython.bint:
         if self.domain.work >= self.next_poll:
