@@ -76,7 +76,7 @@ class LagrangianBound(Technique):
 
     def is_due(self) -> cython.bint:
         if self.hessian is None:
-            # Symbolic Hessians are made once the search, with the root's LP, has cost about as much.
+            # Symbolic Hessians are made once the search and the root LP cost about as much.
             return self.setup_work < 1e6 + 5e4 * self.domain.tape.size + 5 * self.domain.work
         return self.capacity <= MAX_ORDER and self.allowance() > 0
 
