@@ -78,6 +78,8 @@ class Tape:
             fold_constants(self, k)
             e = self.first[k + 1]
         self.edges = e
+        if dag.poll:
+            dag.poll()
 
         for root in roots:
             self.required[cython.cast(Index, self.position[root])] = True

@@ -17,6 +17,8 @@ Quadratic = dict[tuple[int, int], Real]  # the coefficient of each product of tw
 MAX_EXACT_ORDER = 12
 MAX_ORDER = 400
 MAX_FACTORS = 12
+# Many rows may share a longer sum, and looking into it for each would take quadratic time.
+MAX_INNER_TERMS = 200
 # A block this close to convex, relative to its largest eigenvalue, is worth convexifying.
 NEARLY_CONVEX = 0.05
 
@@ -41,7 +43,7 @@ def summands(dag: Dag, node: int) -> tuple[dict[int, Real], Real]:
     offset, *weights = dag.data[node]
     for a, weight in zip(dag.args[node], weights, strict=True):
         parts = [(a, weight)]
-        if dag.op[a] is SUM:
+        if dag.op[a] is SUM and len(dag.args[a]) <= MAX_INNER_TERMS:
             shift, *inner = [exact.mul(weight, c) for c in dag.data[a]]
             offset, parts = exact.add(offset, shift), list(zip(dag.args[a], inner, strict=True))
         for k, c in parts:

@@ -130,6 +130,8 @@ class Dag:
                 if a not in seen:
                     seen.add(a)
                     stack.append(a)
+        if self.poll and len(seen) > POLL_EVERY:
+            self.poll()
         return sorted(seen)
 
     def _entropy(self, a: int, b: int) -> int | None:

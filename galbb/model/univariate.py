@@ -37,6 +37,8 @@ def univariate_parts(dag: Dag, nodes: list[int], roots: list[int]) -> dict[int, 
             not repeats.isdisjoint(args) or sum([bases[a] != NO_BASE for a in args]) > 1
         ):
             repeats.add(k)
+    if dag.poll:
+        dag.poll()
     return {k: bases[k] for k in sorted(repeats & exposed)}
 
 

@@ -1,6 +1,6 @@
 """What the finders of implied rows share."""
 
-from galbb.model.curvature import summands
+from galbb.model.curvature import MAX_INNER_TERMS, summands
 from galbb.model.dag import SUM, Dag
 from galbb.model.exact import Real
 
@@ -13,7 +13,7 @@ VAST = 1e6
 
 
 def linear_form(dag: Dag, node: int) -> Linear:
-    if dag.op[node] is not SUM:
+    if dag.op[node] is not SUM or len(dag.args[node]) > MAX_INNER_TERMS:
         return {node: 1.0}, 0.0
     terms, offset = summands(dag, node)
     return {k: c for k, c in terms.items() if c}, offset
