@@ -9,6 +9,8 @@ between 0 and 1; all other exponents are whole. Only atoms that are never 0 get 
 import math
 from typing import Any
 
+import gmpy2
+
 from galbb.certificate.checker.arithmetic import ONE, ZERO, Q
 from galbb.certificate.checker.parsing import require
 
@@ -40,6 +42,17 @@ def signs_of(lo: Any, hi: Any) -> Signs:
 
 def _size(c: Any) -> int:
     return max(abs(c.numerator), c.denominator).bit_length() - 1
+
+
+def _whole_factors(c: Any) -> list[tuple[int, int]]:
+    """The size of c as powers of at most two whole numbers, which are no powers themselves."""
+    factors = []
+    for n, q in ((abs(c.numerator), 1), (c.denominator, -1)):
+        while 1 < n < 2**4000 and gmpy2.is_power(n):
+            k = next(k for k in range(2, 4000) if gmpy2.iroot(n, k)[1])
+            n, q = gmpy2.iroot(n, k)[0], q * k
+        factors += [(n, q)] * (n > 1)
+    return factors
 
 
 class Algebra:
@@ -99,8 +112,7 @@ class Algebra:
         if p.denominator == 1 or not c:
             return self.product((form, math.ceil(p)))
         # With one factor of unknown sign and an odd exponent, `assume` has settled that sign too.
-        sizes = [(abs(c.numerator), p), (c.denominator, -p)]
-        scale = [(constant(Q(n)), q) for n, q in sizes if n > 1]
+        scale = [(constant(Q(n)), p * q) for n, q in _whole_factors(c)]
         parts = scale[:]
         for atom, q in monomial:
             signs = self.facts.get(((atom, 1),), ANY)
@@ -121,8 +133,9 @@ class Algebra:
     def logarithm(self, form: Form) -> Form:
         """Of the form's size. Where that is 0, the value is some real number."""
         monomial, c = self.single(form)
-        total = self._whole_logarithm(abs(c.numerator))
-        accumulate(total, self._whole_logarithm(c.denominator), -ONE)
+        total: Form = {}
+        for n, q in _whole_factors(c):
+            accumulate(total, self._whole_logarithm(n), q)
         for atom, p in monomial:
             root = self.roots.get(atom)
             if not root:
@@ -145,8 +158,6 @@ class Algebra:
         return self.product(*powers)
 
     def _whole_logarithm(self, n: int) -> Form:
-        if n < 2:
-            return {}
         self.logarithms[atom := self.atom("log of", n)] = n
         self.sizes[atom] = constant(Q(n))
         return self.opaque("log of", n)

@@ -62,8 +62,9 @@ def working_problem(model: Problem, bounds: list[Interval], given: Any) -> Worki
         rewriter = Rewriter(bounds)
         for i, j in solved_for.items():
             rewriter.solve(j, rewriter.forms(model.dag, [model.rows[i]])[0], sides[i])
-        # The branches of an IF are read again, in the light of all that the model implies.
-        for _ in range(1 + (Op.IF in model.dag.op)):
+        # Forms depend on the signs that are known, and a first reading brings all those to light.
+        for _ in range(2):
+            rewriter.defined.clear()
             objective, *functions = rewriter.forms(model.dag, [model.objective, *model.rows])
     except Undefined:
         return WorkingProblem(dag, [bounds[j] for j in kept], roots[0], [(roots[0], EMPTY), *rows])
