@@ -3,13 +3,18 @@
 import gzip
 import io
 import json
+from pathlib import Path
 from types import SimpleNamespace
 
 from galbb.ampl.reader import NlFile, read_nl
+from galbb.certificate import FORMAT
 from galbb.certificate.checker.claim import check
 from galbb.limits import Limits
 from galbb.methods.run import run
+from galbb.model.dag import Op
 from galbb.options import Options
+
+VERSION_1 = Path(__file__).parent / "certificate" / "v1"
 
 
 def as_file(problem):
@@ -26,7 +31,8 @@ def certify(model, folder, **options):
 
 
 def parse(data):
-    return [json.loads(line) for line in gzip.decompress(data).splitlines()]
+    plain = data if data.startswith(b"{") else gzip.decompress(data)
+    return [json.loads(line) for line in plain.splitlines()]
 
 
 def text(lines):
@@ -49,3 +55,22 @@ def steps(lines, rule=None):
             stack += (step[3] + step[4])[::-1]
         if rule in (None, step[0]):
             yield step
+
+
+def opening(problem, bound):
+    """The first two lines of a proof of a bound, which works on the model's own DAG."""
+    dag = problem.dag
+    claim = {"format": FORMAT, "version": 1, "model": as_file(problem).digest, "objno": 1}
+    claim |= {"status": "limit", "bound": bound, "x": None, "box": None}
+    claim |= {"abs_gap": 0, "rel_gap": 0, "feas_tol": 0}
+    nodes = [
+        [op.name.lower(), args, *(data if op is Op.SUM else [] if data is None else [data])]
+        for op, args, data in list(zip(dag.op, dag.args, dag.data, strict=True))[dag.n :]
+    ]
+    working = {"variables": list(range(dag.n)), "solved": [], "nodes": nodes}
+    return [claim, working | {"objective": problem.objective, "rows": problem.rows}]
+
+
+def frozen(name):
+    """A model in the folder of version 1, and the lines of its certificate."""
+    return VERSION_1 / f"{name}.nl", parse((VERSION_1 / f"{name}.certificate").read_bytes())

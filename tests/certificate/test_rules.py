@@ -1,0 +1,230 @@
+"""No rule may cut off a point that meets all ranges, and no working problem may differ."""
+
+import copy
+import math
+import random
+from contextlib import suppress
+
+import pytest
+from certificates import VERSION_1, as_file, certify, checked, frozen, opening
+from formulas import FREE, model
+
+from galbb.certificate.checker import tree
+from galbb.certificate.checker.arithmetic import EMPTY, INF, Q, exact, hull, is_bounded, point
+from galbb.certificate.checker.equivalence import intervals, working_problem
+from galbb.certificate.checker.graph import Graph, Sweep
+from galbb.certificate.checker.parsing import Refused
+from galbb.model.dag import Op
+from scripts.random_models import RandomModel
+
+SEEDS = range(30)
+
+
+def drawn(rng, x):
+    lo, hi = x
+    lo = lo if lo > -INF else min(hi, Q(0)) - 5
+    hi = hi if hi < INF else lo + 10
+    return lo + (hi - lo) * Q(rng.choice([0, 64, *range(0, 64, 7)]), 64)
+
+
+def disturbed(rng, value):
+    """A step's hints, with some numbers changed."""
+    if type(value) is list:
+        return [disturbed(rng, item) for item in value]
+    if type(value) is float and rng.random() < 0.1:
+        return value * rng.choice([-1, 0, 0.5, 0.999, 1.001, 2])
+    if type(value) is int and rng.random() < 0.03:
+        return rng.choice([-value, value + 1, value - 1])
+    return value
+
+
+@pytest.fixture
+def probes(monkeypatch):
+    """At each step of a check, tries to make its rule cut off a point. Lists the rules so tried."""
+    rng, apply, tried = random.Random(0), tree.apply, []
+
+    def probing(state, rule, hints):
+        n, probe = state.problem.dag.n, state.fork()
+        at = Sweep(state.graph, {j: point(drawn(rng, state.ranges[j])) for j in range(n)})
+        values = {k: at[k] for k in range(state.size) if at.regularity(k) and is_bounded(at[k])}
+        if rule != "monotone" and values.keys() >= state.defined:
+            for k, y in values.items():
+                probe.ranges[k] = hull(probe.ranges[k], y)
+            for variant in (hints[:-1], disturbed(rng, hints[:-1])):
+                with suppress(Refused):
+                    judge = tree.RULES[rule][0](probe, *variant)
+                    for k in {claim[0] for claim in hints[-1]} & values.keys():
+                        lo, hi = values[k]
+                        for claim in (EMPTY, (hi + Q(1, 2**60), INF), (-INF, lo - Q(1, 2**60))):
+                            assert not judge(k, claim), (rule, variant, k, claim)
+                    tried.append(rule)
+        apply(state, rule, hints)
+
+    monkeypatch.setattr(tree, "apply", probing)
+    return tried
+
+
+def test_no_rule_cuts_off_a_point_in_the_kept_proofs(probes):
+    for path in VERSION_1.glob("*.nl"):
+        checked(*frozen(path.stem))
+    assert set(probes) == {"forward", "backward", "curve", "linear", "lagrangian"}
+
+
+def test_no_rule_cuts_off_a_point_in_random_models(probes, tmp_path):
+    verified = 0
+    for seed in SEEDS:
+        nl = as_file(RandomModel(seed).problem)
+        with suppress(Refused):
+            verified += bool(checked(nl, certify(nl, tmp_path, node_limit=3)[1]))
+    assert verified >= 0.9 * len(SEEDS) and probes
+
+
+def test_a_changed_working_problem_passes_only_if_it_is_still_right(tmp_path):
+    rng, refusals = random.Random(0), 0
+    names = [op.name.lower() for op in Op]
+    for seed in SEEDS:
+        problem = RandomModel(seed).problem
+        given = certify(as_file(problem), tmp_path, node_limit=0)[1][1]
+        bounds = intervals(problem.lower, problem.upper)
+        for _ in range(8 if given and given["nodes"] and not given["solved"] else 0):
+            mutant = copy.deepcopy(given)
+            node = rng.choice(mutant["nodes"])
+            at = rng.randrange(len(node))
+            node[at] = rng.choice(names) if at == 0 else node[1][::-1] if at == 1 else 2.0
+            try:
+                working = working_problem(problem, bounds, mutant)
+            except Refused:
+                refusals += 1
+                continue
+            x = [point(drawn(rng, x)) for x in bounds]
+            ours = Sweep(Graph(working.dag), dict(enumerate(x[j] for j in given["variables"])))
+            theirs = Sweep(Graph(problem.dag), dict(enumerate(x)))
+            roots = [problem.objective, *problem.rows]
+            if all(map(theirs.regularity, roots)) and all(lo <= hi for lo, hi in bounds):
+                signs = [-1 if problem.maximize else 1] + [1] * problem.m
+                copies = [working.objective, *[k for k, _ in working.rows]]
+                for sign, k, twin in zip(signs, roots, copies, strict=False):
+                    lo, hi = sorted(sign * end for end in theirs[k])
+                    assert ours[twin][0] <= hi and lo <= ours[twin][1]
+    assert refusals > 30
+
+
+@pytest.mark.parametrize(
+    ("original", "copy", "lower", "is_valid"),
+    [
+        ("(x^2)^1.5", "x^3", 0, True),
+        ("(x^2)^1.5", "x^3", -1, False),
+        ("(x^2)^0.5", "x", -1, False),
+        ("log(x * y)", "log(x) + log(y)", 0.5, True),
+        ("log(x * y)", "log(x) + log(y)", -1, False),
+        ("sqrt(x * y)", "sqrt(x) * sqrt(y)", -1, False),
+        ("log(6 * x)", "log(2 * x) + log(3)", -1, True),
+        ("x / x + y", "1 + y", -1, True),
+        ("1 + y", "x / x + y", -1, False),
+        ("x", "sqrt(x)^2", -1, False),
+        ("x", "exp(log(x))", 0, False),
+        ("x^y", "exp(y * log(x))", 0.5, True),
+        ("x^y", "exp(y * log(x))", 0, False),
+        ("(x + y) * (x - y)", "x^2 - y^2", -1, True),
+        ("y", "y + 0 * asin(x)", -1, False),
+        ("log(x) if x > 0 else y", "(log(x) if x > 0 else y) + 0 * log(x)", -1, False),
+    ],
+)
+def test_rewrites_need_their_side_conditions(original, copy, lower, is_valid):
+    problem, working = [model(f"min {f}", x=(lower, 2), y=(lower, 2)) for f in (original, copy)]
+    lines = [opening(problem, None)[0], opening(working, None)[1], "end"]
+    if is_valid:
+        assert checked(as_file(problem), lines).status == "limit"
+    else:
+        with pytest.raises(Refused, match="working problem"):
+            checked(as_file(problem), lines)
+
+
+def proves(problem, bound, *steps):
+    try:
+        return bool(checked(as_file(problem), [*opening(problem, bound), ["1", steps], "end"]))
+    except Refused:
+        return False
+
+
+def is_accepted(problem, *steps):
+    """Whether the steps hold on the whole box, with a bound that closes nothing."""
+    with pytest.raises(Refused) as refusal:
+        checked(as_file(problem), [*opening(problem, 1e300), ["1", steps], "end"])
+    return "only shown" in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "claims", "is_valid"),
+    [
+        ("min exp(x) + y", [[0, "<=", 0]], True),
+        ("min exp(x) + y", [[0, ">=", 1]], False),
+        ("min exp(x) + y", [[0, "<=", -0.5]], False),
+        ("min exp(x) + y; x + y >= 1", [[0, "<=", 0]], False),
+        ("min exp(x) + y; x + y <= 1", [[0, "<=", 0]], True),
+        ("min exp(x) + y; x + y >= -1", [[0, "<=", 0]], True),
+        ("min exp(x) + y; log(x) <= 9", [[0, "<=", 0]], False),
+        ("min exp(x) + y; floor(x + y) >= 1", [[0, "<=", 0]], False),
+        ("min -floor(x) + y", [[0, "<=", 0]], False),
+        ("min y", [[0, "<=", 0.25], [0, ">=", 0.75]], False),
+    ],
+)
+def test_moves_must_be_harmless(text, claims, is_valid):
+    assert is_accepted(model(text, x=(0, 1), y=(0, 1)), ["monotone", claims]) == is_valid
+
+
+def test_a_move_may_not_hide_in_a_case():
+    problem = model("min x + y", x=(0, 1), y=(0, 1))
+    assert not is_accepted(problem, ["cases", 1, 0.5, [["monotone", [[0, "<=", 0]]]], []])
+
+
+@pytest.mark.parametrize(
+    ("text", "lower", "sign", "is_valid"),
+    [
+        ("x^2 + 2 * (x * y) + y^2", -1, 1, True),
+        ("x^2 + 2.001 * (x * y) + y^2", -1, 1, False),
+        ("x^2 + x * y + y^2", -1, -1, False),
+        ("x * y", 0, 1, False),
+        ("x * y", 0, -1, False),
+        ("x^0.5 * y^0.5", 0, -1, True),
+        ("x^0.5 * y^0.625", 0, -1, False),
+        ("x^2 / y", 0.5, 1, True),
+        ("x^2 / y", -1, 1, False),
+        ("x^1.5 / y", 0.5, 1, False),
+        ("(x^2 + y^2)^0.5", -1, 1, True),
+        ("(x^2 + y^2)^0.25", -1, 1, False),
+        ("(x^2 + y^2 - 1)^0.5", -1, 1, False),
+        ("log(exp(x) + exp(y))", -1, 1, True),
+        ("log(exp(x) + exp(y) - 1)", -1, 1, False),
+        ("xlogx(x) - x * log(y)", 0, 1, True),
+        ("xlogx(x) - 1.5 * (x * log(y))", 0, 1, False),
+        ("xlogx(x) + x * log(y)", 0, 1, False),
+        ("xlogx(x) + xlogx(y) - xlogx(x + y)", 0, 1, True),
+        ("xlogx(x) - xlogx(x + y)", 0, 1, False),
+    ],
+)
+def test_tangents_need_convexity(text, lower, sign, is_valid):
+    problem = model(f"min {text}", x=(lower, 2), y=(lower, 2))
+    cut = [1, "tangent", problem.objective, sign, [[0, 1], [1, 1.5]]]
+    assert is_accepted(problem, ["linear", 0, 0, [], [cut], [], []]) == is_valid
+
+
+def test_a_repair_cancels_a_free_variable():
+    problem = model("min x; 3 * x >= 1", x=FREE)
+    bound, cut = 0.333333, [1 / 3, "range", problem.rows[0]]
+    assert exact(1 / 3) * 3 != 1
+    for repairs in ([], [[0, 0]]):
+        step = ["linear", 0, 1, [], [cut], repairs, [[0, ">=", bound]]]
+        assert proves(problem, bound, step) == bool(repairs)
+    step[-1][0][2] = bound = math.nextafter(1 / 3, 1)
+    assert not proves(problem, bound, step)
+
+
+def test_cuts_for_maxima_and_kept_sums():
+    problem = model("min max(x + 1, 1 - x)", x=(-5, 5))
+    k = problem.objective
+    left, right = problem.dag.args[k]
+    cuts = [[0.5, "extremum", k, left], [0.5, "extremum", k, right], [-0.5, "sum", left]]
+    for bound in (1, 1.001):
+        step = ["linear", k, 1, [left], cuts, [], [[k, ">=", bound]]]
+        assert proves(problem, bound, step) == (bound == 1)

@@ -1,0 +1,42 @@
+g3 1 1 0	# problem bowl
+ 3 0 1 0 0 	# vars, constraints, objectives, ranges, eqns
+ 0 1 0 0 0 0	# nonlinear constrs, objs; ccons: lin, nonlin, nd, nzlb
+ 0 0	# network constraints: nonlinear, linear
+ 0 3 0 	# nonlinear vars in constraints, objectives, both
+ 0 0 0 1	# linear network variables; functions; arith, flags
+ 0 0 0 0 0 	# discrete variables: binary, integer, nonlinear (b,c,o)
+ 0 3 	# nonzeros in Jacobian, obj. gradient
+ 0 0	# max name lengths: constraints, variables
+ 0 0 0 0 0	# common exprs: b,c,o,c1,o1
+O0 0
+o54
+4
+o44
+o2
+v0
+v1
+o5
+v0
+n2
+o5
+v1
+n2
+o2
+v2
+o0
+o41
+v0
+n3
+x0
+r
+b
+0 -2 2
+0 -2 2
+0 0 3
+k2
+0
+0
+G0 3
+0 -1
+1 -1
+2 0
