@@ -77,7 +77,7 @@ def solve_file(
         if on_warning:
             for warning in model.warnings:
                 on_warning(warning)
-        digest = model.digest if options.certificate else ""
+        digest = model.digest if options.certificate or options.checkpoint or options.resume else ""
         result = run(model.problem, options, limits, on_progress, digest)
         file = None if model.path is None else str(model.path)
         return Outcome(model.problem.name, model.problem, options, result, file)
@@ -94,6 +94,8 @@ def save_report(outcome: Outcome) -> None:
 
 def _check_outputs(options: Options, source: Path) -> None:
     taken = {os.path.realpath(source): "the model"}
+    if options.resume:
+        taken.setdefault(os.path.realpath(options.resume), "the checkpoint")
     for name, spec in SPECS.items():
         if spec.is_output and (path := getattr(options, name)) is not None:
             check_writable(path)

@@ -19,3 +19,11 @@ class OptionError(GalbbError):
 
 class OutputError(GalbbError):
     """An output file cannot be written."""
+
+
+class CheckpointError(GalbbError):
+    """A run cannot resume from a file."""
+
+
+class ClusterError(GalbbError):
+    """A Dask cluster is out of reach, or unfit for the run."""

@@ -109,7 +109,8 @@ ALPHAS = (
 RULES = ("blame", "least-reduced-axis", "iir")
 # The options that only some methods have a use for.
 METHODS_WITH = {
-    **dict.fromkeys(("certificate", "workers", "scheduler", "checkpoint"), ("auglag",)),
+    **dict.fromkeys(("certificate", "workers", "scheduler"), ("auglag",)),
+    **dict.fromkeys(("checkpoint", "checkpoint_interval", "resume"), ("auglag",)),
     **dict.fromkeys(("alpha", "box_reduction"), ("auglag", *SUBPROBLEM_METHODS, "alphabb")),
     **dict.fromkeys(("rho1", "gamma", "tau"), ("auglag", *SUBPROBLEM_METHODS)),
     "safeguard": ("auglag", "auglag-2007", "auglag-finite", "auglag-adaptive"),
@@ -136,6 +137,18 @@ class Options:
     objno: int = option(1, int, "Objective to solve, counted from 1; 0 for none.", "I", least=0)
     report: str | None = option(None, str, "Write a self-contained HTML report.", "OUT.html")
     certificate: str | None = option(None, str, "Write a proof for `galbb verify`.", "OUT")
+    workers: int | None = option(
+        None,
+        int,
+        "Search with N processes; unless given 1, or all of a cluster.",
+        "N",
+        least=1,
+        most=1024,
+    )
+    scheduler: str | None = option(None, str, "Search on this Dask cluster.", "ADDRESS")
+    checkpoint: str | None = option(None, str, "Save the search, as it goes and ends.", "OUT")
+    checkpoint_interval: float = option(60.0, float, "Seconds between checkpoints.", "S", least=0.0)
+    resume: str | None = option(None, str, "Go on from a checkpoint.", "FILE")
     alpha: str | None = option(None, str, "How alpha is computed.", choices=ALPHAS)
     pieces: int = option(1, int, "Pieces of the alpha-underestimator.", "N", least=1, most=64)
     branching: str | None = option(None, str, "Branching rule.", choices=RULES)
@@ -154,6 +167,8 @@ class Options:
             object.__setattr__(self, name, spec.check(name, getattr(self, name)))
             methods = METHODS_WITH.get(name, METHODS)
             if self.method not in methods and getattr(self, name) != spec.default:
+                if name == "workers" and self.workers == 1:
+                    continue
                 raise OptionError(
                     f"method {self.method} has no option {name}; it is for {', '.join(methods)}"
                 )

@@ -36,6 +36,15 @@ class Tally(NamedTuple):
     reductions: int
     prunes: int
 
+    def plus(self, other: "Tally", sign: int = 1) -> "Tally":
+        return Tally(
+            self.technique,
+            self.calls + sign * other.calls,
+            self.seconds + sign * other.seconds,
+            self.reductions + sign * other.reductions,
+            self.prunes + sign * other.prunes,
+        )
+
 
 class ClosedBox(NamedTuple):
     """A box of a two-variable model, and the technique that closed it."""
@@ -63,7 +72,7 @@ class Result:
     """The answer, and what is proven about it."""
 
     status: Status
-    stop_reason: str | None = None  # for `limit`: time, nodes, memory, interrupt or stalled
+    stop_reason: str | None = None  # for `limit`: time, nodes, memory, interrupt, stalled, workers
     objective: float | None = None
     bound: float | None = None
     gap: float | None = None  # abs(objective - bound)

@@ -30,8 +30,8 @@ PATIENCE = 3e8
 
 
 def outer_loop(session: Session, tree: Tree, bound: LagrangianBound) -> None:
-    incumbent, domain = session.incumbent, tree.domain
-    phr = augmented_lagrangian(session.options, domain.system, FIRST_RHO)
+    incumbent, system = session.incumbent, tree.domain.system
+    phr = session.phr = session.phr or augmented_lagrangian(session.options, system, FIRST_RHO)
     session.attach(tree)
     if incumbent.multipliers is not None:
         phr.multipliers = np.array(incumbent.multipliers)
@@ -47,19 +47,19 @@ def outer_loop(session: Session, tree: Tree, bound: LagrangianBound) -> None:
         target = (
             cutoff - PRECISION * (cutoff - lower) if math.isfinite(cutoff - lower) else math.inf
         )
-        deadline = 2 * domain.work + FIRST_ROUND_WORK
-        while is_running and incumbent.cutoff == cutoff and domain.work < deadline:
-            tree.search(target, SLICE_WORK)
+        deadline = 2 * tree.work() + FIRST_ROUND_WORK
+        while is_running and incumbent.cutoff == cutoff and tree.work() < deadline:
+            session.advance(tree, target, SLICE_WORK)
             if session.limits.is_memory_short and tree.open.capacity == math.inf:
                 tree.open.capacity = len(tree.open)
             session.report(tree.bound(), tree.nodes, len(tree.open))
             if session.bound == -math.inf and not session.is_proven:
                 seek_ray()
             if tree.floor < incumbent.cutoff:
-                give_up = min(give_up, 4 * domain.work + PATIENCE)
-            has_stalled = domain.work > give_up and tree.floor <= tree.open.least_bound()
+                give_up = min(give_up, 4 * tree.work() + PATIENCE)
+            has_stalled = tree.work() > give_up and tree.floor <= tree.least_open()
             is_running = not (session.is_proven or session.limits.reason or has_stalled)
-            is_running = is_running and tree.open.least_bound() < incumbent.cutoff
+            is_running = is_running and tree.least_open() < incumbent.cutoff
             if tree.bound() >= target:
                 break
         with np.errstate(all="ignore"):
@@ -74,7 +74,7 @@ def approximate_minimizer(session: Session, tree: Tree, phr: AugmentedLagrangian
     """x^k: the incumbent, or else the best for S among the points of the leading boxes."""
     if session.incumbent.point is not None:
         return phr.at(session.incumbent.point)
-    iterates = [phr.at(box.relaxed_point()) for box in (tree.open.boxes[:15] or tree.open.stack[:15])]
+    iterates = [phr.at(box.relaxed_point()) for box in tree.open.first(15)]
     nowhere = Iterate(math.nan, np.full(len(phr.multipliers), math.nan))
     defined = [iterate for iterate in iterates if math.isfinite(phr.shifted_value(iterate))]
     return min(defined, key=phr.shifted_value, default=nowhere)

@@ -11,6 +11,11 @@ from galbb.options import Options
 from galbb.result import Progress, Result
 
 
+def is_long(options: Options) -> bool:
+    is_parallel = options.scheduler or (options.workers or 1) > 1
+    return bool(is_parallel or options.checkpoint or options.resume)
+
+
 def run(
     problem: Problem,
     options: Options,
@@ -18,18 +23,26 @@ def run(
     on_progress: Callable[[Progress], None] | None = None,
     digest: str = "",
 ) -> Result:
-    """`digest` is the hash of the model's file, which a certificate states."""
-    session = None
+    """`digest` is the hash of the model's file, which certificates and checkpoints state."""
+    session = long_run = None
     try:
         if options.method == "auglag":
-            presolved = presolve(problem, options.box, break_symmetry=not options.certificate)
-            session = Session(presolved, options, limits, on_progress)
-            default.solve(session)
-            if session.is_proven and not session.incumbent.witness and presolved.is_brittle():
+            solve: Callable[[Session], None] = default.solve
+            if is_long(options):
+                from galbb.methods.long_run.driver import LongRun
+
+                long_run = LongRun(options, limits, digest)
+                session, solve = long_run.resume(problem, on_progress), long_run.solve
+            if session is None:
+                presolved = presolve(problem, options.box, break_symmetry=not options.certificate)
+                session = Session(presolved, options, limits, on_progress)
+            solve(session)
+            is_infeasible = session.is_proven and not session.incumbent.witness
+            if is_infeasible and session.presolved.is_brittle():
                 session = None
                 presolved = presolve(problem, options.box, substitute=False)
                 session = Session(presolved, options, limits, on_progress)
-                default.solve(session)
+                solve(session)
         else:
             from galbb.methods import published
 
@@ -37,6 +50,11 @@ def run(
             published.solve(session)
     except Stopped:
         pass
+    finally:
+        if long_run:
+            long_run.close()
+    if long_run:
+        long_run.save(session)
     if session is None:
         return Result(
             status="limit",

@@ -1,11 +1,12 @@
 """What every method shares during one run, and the Result that comes of it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from galbb.certificate.writer import Writer
 from galbb.limits import Limits
 from galbb.methods.duals import original_duals
+from galbb.methods.phr import AugmentedLagrangian
 from galbb.model.presolve import Presolved
 from galbb.options import Options
 from galbb.result import ClosedBox, OuterIteration, Progress, Result, Tally, Trace
@@ -20,6 +21,14 @@ VAST = 1e15
 
 def finite(value: float) -> float | None:
     return value + 0.0 if math.isfinite(value) else None
+
+
+def summed(tallies: list[Tally]) -> list[Tally]:
+    sums: dict[str, Tally] = {}
+    for tally in tallies:
+        name = tally.technique
+        sums[name] = sums[name].plus(tally) if name in sums else tally
+    return list(sums.values())
 
 
 class Session:
@@ -39,7 +48,11 @@ class Session:
         self.trace = Trace()
         self.bound = -math.inf  # proven; infinite once there is proven to be no feasible point
         self.nodes = 0
+        self.earlier_nodes = 0  # of the runs that this one resumes
         self.tree: Tree | None = None
+        self.phr: AugmentedLagrangian | None = None
+        # A long run puts its workers and its checkpoints in here.
+        self.advance: Callable[[Tree, float, float], None] = Tree.search
         self.certificate = Writer(options.certificate) if options.certificate else None
         self.observers: list[Callable] = []
         if options.report and presolved.problem.n == presolved.original.n == 2:
@@ -51,7 +64,7 @@ class Session:
         if self.certificate:
             self.certificate.follow(tree.domain.system, tree.domain.journal)
         if self.options.node_limit is not None:
-            tree.node_limit = self.options.node_limit
+            tree.node_limit = self.earlier_nodes + self.options.node_limit
 
     @property
     def is_proven(self) -> bool:
@@ -82,6 +95,15 @@ class Session:
             )
         )
 
+    def carry(self, tallies: Iterable[Tally]) -> None:
+        """Counts in what was done by a worker, or before a checkpoint."""
+        self.trace.tallies = summed([*self.trace.tallies, *tallies])
+
+    def tallies(self) -> list[Tally]:
+        techniques = self.tree.all_techniques() if self.tree else []
+        own = [Tally(t.name, t.calls, t.seconds, t.reductions, t.prunes) for t in techniques]
+        return summed(self.trace.tallies + own)
+
     def result(self) -> Result:
         incumbent, witness = self.incumbent, self.incumbent.witness
         result = Result(status="limit", method=self.options.method, trace=self.trace)
@@ -103,11 +125,7 @@ class Session:
             self.trace.row_values = witness.row_values
             if result.max_violation:
                 self.trace.worst_row = witness.violations.index(result.max_violation)
-        if self.tree:
-            self.trace.tallies += [
-                Tally(t.name, t.calls, t.seconds, t.reductions, t.prunes)
-                for t in self.tree.all_techniques()
-            ]
+        self.trace.tallies = self.tallies()
         result.seconds = self.limits.elapsed()
         return result
 
@@ -120,7 +138,7 @@ class Session:
         """The variables that are unbounded in the boxes that hold the bound down."""
         if not self.tree:
             return []
-        boxes = self.tree.unsplittable + self.tree.open.boxes[:100]
+        boxes = self.tree.unsplittable + self.tree.open.first(100)
         problem = self.presolved.problem
         unbounded = {
             j

@@ -24,6 +24,7 @@ STOPS = {
     "nodes": "stopped at the node limit",
     "memory": "stopped at the memory limit",
     "interrupt": "interrupted",
+    "workers": "stopped, since workers kept dying",
     "stalled": "stopped, unable to narrow the gap further",
 }
 ARITHMETIC = (

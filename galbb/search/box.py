@@ -98,6 +98,10 @@ class Heap:
     def __len__(self) -> int:
         return len(self.boxes) + len(self.stack)
 
+    def first(self, count: cython.Py_ssize_t) -> list:
+        """Some of the boxes with the least bounds."""
+        return (self.boxes[:count] + self.stack[:count])[:count]
+
     def is_full(self) -> cython.bint:
         return len(self.stack) > 0 or len(self.boxes) >= self.capacity
 

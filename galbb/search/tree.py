@@ -1,6 +1,5 @@
 """The branch-and-bound loop: best first, with the work on a box left to a list of techniques."""
 
-
 import cython
 from cython.cimports.galbb.contract.domain import Domain
 from cython.cimports.galbb.contract.technique import Technique
@@ -10,7 +9,7 @@ from cython.cimports.galbb.search.gate import Gate
 from cython.cimports.galbb.search.rule import Rule
 from cython.cimports.libc.string import memcpy
 
-from galbb.limits import Limits
+from galbb.limits import Limits, Stopped
 
 POLL_WORK = cython.declare(float, 1e6)
 # The techniques go over a box again if it lost this share of its mean width.
@@ -82,7 +81,12 @@ class Tree:
             if box.lower >= domain.cutoff:
                 continue
             self.nodes += 1
-            is_open = self.contract(box)
+            try:
+                is_open = self.contract(box)
+            except Stopped:
+                self.nodes -= 1
+                self.open.push(box)  # a checkpoint needs every box
+                raise
             if box.split >= 0 and finite(box.lower):
                 gap = least(domain.cutoff - box.lower, 1 + abs(box.lower))
                 gain = least((domain.lower - box.lower) / gap, 1.0) if is_open else 1.0

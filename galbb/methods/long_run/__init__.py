@@ -1,0 +1,1 @@
+"""The default method with workers and checkpoints. An ordinary run imports nothing from here."""

@@ -1,0 +1,121 @@
+"""The one unit of work: search some boxes for a short time, and return what is still open."""
+
+import math
+import threading
+import time
+from typing import NamedTuple
+
+from galbb.limits import Limits, resident_megabytes
+from galbb.methods.default import assemble
+from galbb.methods.long_run import plain
+from galbb.methods.long_run.handover import Best, Parcel, accept_cutoff, show_incumbent
+from galbb.methods.session import Session
+from galbb.options import Options
+from galbb.result import Tally
+
+SLICE_WORK = 2e6
+# A cluster's workers outlive a run, and may serve several at once.
+MAX_ENGINES = 4
+
+
+class Plan(NamedTuple):
+    """All that a worker needs to build the engine of a run."""
+
+    original: plain.Data
+    presolved: plain.Data
+    options: Options
+    is_recorded: bool
+
+
+class Task(NamedTuple):
+    run: str
+    plan: Plan | None  # None if the worker should have it already
+    seed: int
+    boxes: Parcel
+    best: Best | None
+    multipliers: list[float]
+    rho: float
+    seconds: float
+    nodes: float  # at most
+    is_depth_first: bool
+
+
+class Outcome(NamedTuple):
+    open: Parcel
+    unsplittable: Parcel
+    floor: float
+    best: Best | None  # None unless it is better than the task's
+    cutoff: float  # the least that anything was pruned by
+    nodes: int
+    work: float
+    seconds: float
+    tallies: list[Tally]
+    records: bytes  # for the certificate
+    megabytes: float
+
+
+class Engine:
+    """A worker's own tree. Its techniques keep what they have learnt from task to task."""
+
+    def __init__(self, plan: Plan, seed: int) -> None:
+        presolved = plain.build_presolved(plan.presolved, plain.build_problem(plan.original))
+        self.session = session = Session(presolved, plan.options, Limits(plan.options))
+        session.incumbent.probes = seed  # the root was probed, and random starts should differ
+        domain = plain.build_domain(plan.presolved["root"], session, plan.is_recorded)
+        self.tree, self.lagrangian = assemble(session, domain)
+        session.attach(self.tree)
+
+    def perform(self, task: Task) -> Outcome:
+        tree, incumbent = self.tree, self.session.incumbent
+        domain, n = tree.domain, tree.domain.system.n
+        started, work, before = time.monotonic(), domain.work, self.session.tallies()
+        if task.best:
+            task.best.offer_to(incumbent)
+            accept_cutoff(incumbent, task.best.cutoff)
+            show_incumbent(tree, incumbent)
+        self.lagrangian.set_multipliers(task.multipliers, task.rho)
+        tree.clear()
+        tree.nodes, tree.node_limit = 0, task.nodes
+        tree.open.capacity = 0 if task.is_depth_first else math.inf
+        tree.receive(task.boxes.boxes(n))
+        cutoff = domain.cutoff
+        # A better incumbent ends the task, so that the others soon have it.
+        while tree.least_open() < domain.cutoff == cutoff and tree.nodes < task.nodes:
+            tree.search(math.inf, SLICE_WORK)
+            if time.monotonic() - started > task.seconds:
+                break
+        self.session.limits.reason = None  # the task's node limit is not the engine's end
+        is_better = incumbent.value < (task.best.value if task.best else math.inf)
+        return Outcome(
+            Parcel.of(tree.open.boxes + tree.open.stack, n),
+            Parcel.of(tree.unsplittable, n),
+            tree.floor,
+            Best.of(incumbent) if is_better else None,
+            domain.cutoff,
+            tree.nodes,
+            domain.work - work,
+            time.monotonic() - started,
+            [new.plus(old, -1) for new, old in zip(self.session.tallies(), before, strict=True)],
+            b"" if domain.journal is None else domain.journal.take(),
+            resident_megabytes(),
+        )
+
+
+_engines: dict[str, Engine] = {}
+_lock = threading.Lock()
+
+
+def perform(task: Task) -> Outcome | None:
+    """None if this worker needs the plan first."""
+    with _lock:
+        # An engine that fails stays out of the cache.
+        engine = _engines.pop(task.run, None)
+        if engine is None:
+            if task.plan is None:
+                return None
+            engine = Engine(task.plan, task.seed)
+        outcome = engine.perform(task)
+        _engines[task.run] = engine
+        if len(_engines) > MAX_ENGINES:
+            del _engines[next(iter(_engines))]
+        return outcome
