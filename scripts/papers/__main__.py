@@ -41,6 +41,7 @@ def main(out: Path, time_limit: float) -> int:
     makers = {
         "medium": lambda: tables.medium(time_limit),  # first, as its models may be missing
         "unchanged": tables.unchanged,
+        "unreduced": tables.unreduced,
         "shrinking": lambda: tables.gaps(False),
         "fixed": lambda: tables.gaps(True),
         "pieces": tables.pieces,

@@ -22,7 +22,7 @@ def centres(problem: Problem, x: list[float], a: float, b: float) -> list[tuple[
 
 def draw(packings: dict[str, Packing], path: Path) -> None:
     figure = Figure(figsize=(7.5, 7.6), layout="constrained")
-    grid = figure.subplots(len(COUNTS), len(AXES), width_ratios=[a for a, _ in AXES])
+    grid = figure.subplots(len(COUNTS), len(AXES), width_ratios=[a + 1 for a, _ in AXES])
     for count, row in zip(COUNTS, grid, strict=True):
         for (a, b), panel in zip(AXES, row, strict=True):
             problem, x, is_feasible, status = packings[f"pack_{a}x{b}_{count}"]
@@ -30,7 +30,7 @@ def draw(packings: dict[str, Packing], path: Path) -> None:
             colour = "#2a6fbb" if is_feasible else "#d1722b"
             for centre in centres(problem, x or [], a, b):
                 panel.add_patch(Circle(centre, 1, facecolor=colour, edgecolor="black", alpha=0.5))
-            panel.set(xlim=(-a - 0.3, a + 0.3), ylim=(-b - 0.3, b + 0.3), aspect="equal")
+            panel.set(xlim=(-a - 1, a + 1), ylim=(-b - 1, b + 1), aspect="equal")
             panel.set_title(f"({a}, {b}), N = {count}: {status}", fontsize=9)
             panel.set_axis_off()
     with atomic_write(path, binary=True) as file:

@@ -46,6 +46,19 @@ def pieces() -> str:
     return by_problem(SMALL, ["two pieces", "objective"], cells)
 
 
+def unreduced() -> str:
+    def cells(name: str) -> list:
+        settings = {"rho1": 10, "time_limit": PROOF_SECONDS, **tolerances(1e-4)}
+        results = [
+            solve(as_filed(name), "auglag-2007", box_reduction=mode, **settings)
+            for mode in ("on", "off")
+        ]
+        return [*[f"{result.nodes:,}" for result in results], f"{printed.SHRINKING[name][-1][1]:,}"]
+
+    names = [name for name in SMALL if as_filed(name).n <= 3]
+    return by_problem(names, ["box reduction", "none", "the paper"], cells)
+
+
 def first_penalty() -> str:
     def cells(name: str) -> list:
         settings = {"time_limit": PROOF_SECONDS, **tolerances(1e-8)}

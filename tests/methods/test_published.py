@@ -4,6 +4,8 @@ import json
 import math
 import random
 import shutil
+import subprocess
+import sys
 from contextlib import suppress
 
 import pytest
@@ -15,6 +17,7 @@ from galbb.limits import Limits
 from galbb.methods.run import run
 from galbb.model.presolve import within
 from galbb.options import ALPHAS, METHODS, METHODS_WITH, RULES, SUBPROBLEM_METHODS, Options
+from scripts.fetch import ROOT
 from scripts.papers import printed
 from scripts.papers.formulations import as_filed, as_published
 from scripts.papers.inference import worked_example
@@ -239,3 +242,11 @@ def test_no_claim_is_wrong_on_random_models_with_random_parts(method):
             check_result(problem, options, result, feasible_samples(problem, made.planted, seed))
             checked += 1
     assert checked > 20
+
+
+def test_the_default_method_loads_none_of_the_published_parts():
+    code = "import sys, galbb; galbb.solve(sys.argv[1]); print(*sys.modules)"
+    command = [sys.executable, "-c", code, MODELS["p01"].path]
+    loaded = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
+    assert "galbb.methods.default" in loaded
+    assert ".published" not in loaded and "galbb.relax.shifts" not in loaded
