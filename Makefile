@@ -51,7 +51,7 @@ bench: $(READY)-pyomo $(READY)-bench
 		--time-limit $(TIME_LIMIT) --jobs $(JOBS) $(OPTIONS)
 
 # Seconds for each of the papers' runs that may stay open.
-PAPERS_TIME_LIMIT ?= 5
+PAPERS_TIME_LIMIT ?= 10
 papers: $(READY)-pyomo $(READY)-plots
 	$(PY) -m scripts.papers --time-limit $(PAPERS_TIME_LIMIT)
 

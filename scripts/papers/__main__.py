@@ -32,7 +32,7 @@ def inference() -> str:
 @click.option(
     "--time-limit",
     type=click.FloatRange(0, min_open=True),
-    default=5.0,
+    default=10.0,
     help="Seconds for each run that may stay open.",
 )
 def main(out: Path, time_limit: float) -> int:
