@@ -69,9 +69,9 @@ class Watch:
     def trade(self, at: int, moved: list[float]) -> None:
         x, value = self.points[at], self.estimate(moved)
         if value > self.values[at] + 1e-9 * abs(value) or value == math.inf:
-            # Far out, a value can be beyond the oracle.
             old, new = self.value(x), self.value(moved)
-            if old is not None and old < self.cutoff and max(map(abs, moved)) < 1e3:
+            is_beyond_oracle = any(abs(v) > 1e100 for v in self.system.tape.at(moved))
+            if old is not None and old < self.cutoff and not is_beyond_oracle:
                 is_as_good = new is not None and new <= old + 1e-6 * (1 + abs(old))
                 assert is_as_good, f"{x} was traded for the worse {moved}"
         self.points[at], self.values[at] = moved, value

@@ -1,4 +1,4 @@
-"""Models of the kinds that the traps name, and their answers, known in closed form or by a one-variable search."""
+"""Models of the kinds that the traps name, and their answers."""
 
 from math import cos, e, exp, inf, log, pi, sqrt
 

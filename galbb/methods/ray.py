@@ -163,7 +163,7 @@ class Rays:
             terms = [(tape.position[a], sign * c) for a, c in self.forms[k].items() if a in moving]
             if not terms:
                 return True
-            parts = [(sign, at_x[tape.position[k]][sign > 0])]
+            parts = [(Fraction(sign), at_x[tape.position[k]][sign > 0])]
             for a, c in terms:
                 parts += [(c, on_ray[a][c > 0]), (-c, at_x[a][c < 0])]
             if not all(math.isfinite(v) for _, v in parts):

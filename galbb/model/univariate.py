@@ -96,7 +96,7 @@ def _factored(algebra: Algebra, terms: Terms) -> int:
     rest: Terms = {}
     for monomial, c in terms.items():
         left = times(monomial, reciprocal)
-        part = {left: 1.0}
+        part: Terms = {left: 1.0}
         if len(left) == 1 and left[0][1] == 1:
             inner, offset = summands(algebra.dag, left[0][0])
             part = constant(offset)

@@ -1,4 +1,4 @@
-"""The bundled models, the traps and the COCONUT sets: right answers, and no step drops an optimum."""
+"""The models with references: right answers, and no step drops an optimum."""
 
 import csv
 from pathlib import Path
