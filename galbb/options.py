@@ -183,3 +183,9 @@ def make_options(values: Mapping[str, Any]) -> Options:
         if name not in SPECS:
             raise OptionError(f"unknown option {name!r}{suggestion(name, SPECS)}")
     return Options(**values)
+
+
+def is_long(options: Options) -> bool:
+    """Whether the run has workers or a checkpoint."""
+    is_parallel = options.scheduler or (options.workers or 1) > 1
+    return bool(is_parallel or options.checkpoint or options.resume)

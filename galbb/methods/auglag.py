@@ -66,7 +66,10 @@ def outer_loop(session: Session, tree: Tree, bound: LagrangianBound) -> None:
             iterate = approximate_minimizer(session, tree, phr)
             session.end_iteration(phr.rho, iterate.f, phr.infeasibility(iterate))
             if is_running:
+                rho = phr.rho
                 phr.update(iterate, incumbent.multipliers)
+                if incumbent.multipliers is not None:
+                    phr.rho = rho  # x^k is a KKT point, and only rounding is left to gain
                 bound.set_multipliers(phr.multipliers, phr.rho)
 
 

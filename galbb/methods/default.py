@@ -8,16 +8,32 @@ from galbb.contract.newton import Newton
 from galbb.contract.reduction import LpReduction
 from galbb.contract.shaving import Shaving
 from galbb.methods.auglag import outer_loop
+from galbb.methods.blockwise import solve_blockwise
 from galbb.methods.parts import branching_rule, named_alpha
 from galbb.methods.session import Session
 from galbb.methods.structure import exploit_structure
+from galbb.result import Tally
 from galbb.search.primal import LocalSearch
 from galbb.search.tree import Tree
 
 
 def solve(session: Session) -> None:
+    presolved = session.presolved
+    removed = presolved.original.n - presolved.problem.n
+    session.trace.tallies += [
+        Tally("read and presolve", 1, session.limits.elapsed(), removed, 0),
+        Tally("symmetry", 1, 0.0, presolved.symmetries, 0),
+    ]
+    if session.certificate is None:  # a certificate holds one tree
+        solve_blockwise(session, solve_whole)
+    if not (session.is_proven or (session.nodes and session.limits.reason)):
+        solve_whole(session)
+
+
+def solve_whole(session: Session) -> None:
     domain = exploit_structure(session)
     tree, lagrangian = assemble(session, domain)
+    tree.nodes = session.nodes
     outer_loop(session, tree, lagrangian)
 
 

@@ -7,13 +7,8 @@ from galbb.methods import default
 from galbb.methods.session import Session
 from galbb.model.presolve import presolve
 from galbb.model.problem import Problem
-from galbb.options import Options
+from galbb.options import Options, is_long
 from galbb.result import Progress, Result
-
-
-def is_long(options: Options) -> bool:
-    is_parallel = options.scheduler or (options.workers or 1) > 1
-    return bool(is_parallel or options.checkpoint or options.resume)
 
 
 def run(

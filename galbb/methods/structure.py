@@ -18,14 +18,8 @@ SWEEPS = 50
 
 def exploit_structure(session: Session) -> Domain:
     """The domain of the root. Where it is found empty, the tree finds so again and says why."""
-    presolved, feas_tol = session.presolved, session.options.feas_tol
-    problem, is_certified = presolved.problem, session.certificate is not None
-    session.trace.tallies += [
-        Tally(
-            "read and presolve", 1, session.limits.elapsed(), presolved.original.n - problem.n, 0
-        ),
-        Tally("symmetry", 1, 0.0, presolved.symmetries, 0),
-    ]
+    problem, feas_tol = session.presolved.problem, session.options.feas_tol
+    is_certified = session.certificate is not None
     system = System(problem, feas_tol)
     domain = Domain(system, is_certified)
     if not propagate(domain, SWEEPS):

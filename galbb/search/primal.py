@@ -11,7 +11,9 @@ from cython.cimports.galbb.interval.arithmetic import (
     Vector,
     clamp,
     finite,
+    interval,
     least,
+    meet,
 )
 from cython.cimports.galbb.interval.memory import floats, pairs
 from cython.cimports.galbb.search.local.solver import LocalSolver
@@ -43,7 +45,7 @@ class LocalSearch(Technique):
     best: Vector
     x: Vector
     values: Vector
-    region: Intervals  # the root's box before any cutoff or dominance narrowed it
+    region: Intervals  # a little more than the root's box, before any cutoff narrowed it
     start: Vector
     outputs: Indices  # the node of each of the model's variables
     output_count: Index
@@ -66,6 +68,11 @@ class LocalSearch(Technique):
             arena.vector(system.tape.size),
         )
         self.region = arena.intervals_of(incumbent.region or domain.node_ranges()[:n])
+        for j in range(0 if incumbent.region else n):
+            # A derived bound must not be active, or it takes a share of its row's multiplier.
+            lo, hi = self.region[j].lo, self.region[j].hi
+            loose = interval(lo - 1e-2 * (1 + fabs(lo)), hi + 1e-2 * (1 + fabs(hi)))
+            self.region[j] = meet(system.bounds[j], loose)
         incumbent.region = pairs(self.region, n)
         self.start = arena.vector(n)
         for j in range(n):

@@ -1,0 +1,55 @@
+import pytest
+from formulas import FREE, model
+
+from galbb.limits import Limits
+from galbb.methods.run import run
+from galbb.model.blocks import independent_blocks
+from galbb.model.simplify import simplify
+from galbb.options import Options
+
+CAMEL = -1.0316284535
+PAIRS = [(f"x{i}", f"y{i}") for i in range(8)]
+
+
+def solve(problem, **settings):
+    options = Options(**settings)
+    return run(problem, options, Limits(options))
+
+
+def camels(rest="", **bounds):
+    """Six-hump camels, each with its own weight so that none mirrors another."""
+    terms = [
+        f"{i + 1} * (4*{x}**2 - 2.1*{x}**4 + {x}**6/3 + {x}*{y} - 4*{y}**2 + 4*{y}**4)"
+        for i, (x, y) in enumerate(PAIRS)
+    ]
+    box = {name: (-3, 3) for pair in PAIRS for name in pair}
+    return model(f"min 7 + {' + '.join(terms)} {rest}", **box, **bounds)
+
+
+def test_blocks_are_proven_one_by_one():
+    result = solve(camels("+ z; z >= 2", z=(0, 5)))
+    assert result.status == "optimal"
+    assert result.bound <= 36 * CAMEL + 9 <= result.objective + 1e-6
+    assert result.objective - result.bound <= 1e-4 * abs(result.objective)
+    assert result.nodes < 2000
+    assert result.duals == pytest.approx([1.0])
+
+
+def test_an_infeasible_block_decides():
+    assert solve(camels("; a*b >= 3; a + b <= 3", a=(0, 3), b=(0, 3))).status == "infeasible"
+
+
+def test_an_unbounded_block_decides():
+    assert solve(camels("- a*b; a - b >= 0", a=(0, 1e400), b=FREE)).status == "unbounded"
+
+
+def test_a_stopped_run_keeps_a_point_and_a_bound():
+    result = solve(camels(), node_limit=10)
+    assert (result.status, result.stop_reason, result.nodes) == ("limit", "nodes", 10)
+    assert result.bound <= 36 * CAMEL + 7 <= result.objective + 1e-6
+
+
+def test_a_row_joins_blocks():
+    assert len(independent_blocks(simplify(camels("; x0 + y1 <= 1")))) == 7
+    bounds = dict.fromkeys("abcd", (0, 1))
+    assert independent_blocks(simplify(model("min a*b + c*d; a + c >= 1", **bounds))) == []
