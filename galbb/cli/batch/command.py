@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -38,7 +38,12 @@ FILE = click.Path(path_type=Path, readable=False)
 )
 @click.option("--out", type=FILE, metavar="CSV", help="Write a row per model, and resume from it.")
 @click.option("--restart", is_flag=True, help="Discard the rows that --out already holds.")
-@click.option("--jobs", type=click.IntRange(1), default=1, metavar="N", help="Models at a time.")
+@click.option(
+    "--jobs",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Models at a time; unless given 1, or one on each worker of a cluster.",
+)
 @click.option("--verify", is_flag=True, help="Check each certificate that --certificate wrote.")
 @solve_flags
 def batch(
@@ -46,7 +51,7 @@ def batch(
     reference_files: tuple[Path, ...],
     out: Path | None,
     restart: bool,
-    jobs: int,
+    jobs: int | None,
     verify: bool,
     **values: Any,
 ) -> int:
@@ -74,7 +79,7 @@ def run_batch(
     tasks: Sequence[Task],
     references: Mapping[Path, Reference],
     results: Results,
-    jobs: int,
+    jobs: int | None,
     verify: bool = False,
 ) -> int:
     """Run the tasks that `results` lacks, print the summary, and return the exit status."""
@@ -91,14 +96,12 @@ def run_batch(
     is_stopped = False
     try:
         with terminate_as_interrupt(), Display([t.name for t in tasks], len(rows)) as display:
-            if left:
-                preload()
-            with closing(run_isolated(solve_to_row, left, jobs, display.refresh)) as finished:
+            with closing(solve_all(left, jobs, display.refresh)) as finished:
                 for task, row in finished:
                     rows[task.path] = results.add(task, checked(task, row))
                     display.add(task.name, rows[task.path])
         if verify:
-            check_certificates(tasks, rows, results, jobs)
+            check_certificates(tasks, rows, results, jobs or 1)
     except KeyboardInterrupt:
         is_stopped = True
         advice = "the same command resumes" if results.path else "with --out, a run can resume"
@@ -109,6 +112,18 @@ def run_batch(
     if is_stopped:
         return ABORTED
     return 0 if went_well(done) else 1
+
+
+def solve_all(
+    tasks: Sequence[Task], jobs: int | None, on_poll: Callable[[], None]
+) -> Generator[tuple[Task, Row], None, None]:
+    if tasks and (address := tasks[0].options.scheduler):
+        from galbb.cli.batch.remote import run_on_cluster
+
+        return run_on_cluster(address, tasks, jobs, on_poll)
+    if tasks:
+        preload()
+    return run_isolated(solve_to_row, tasks, jobs or 1, on_poll)
 
 
 def check_certificates(

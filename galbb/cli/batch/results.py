@@ -17,8 +17,8 @@ HEADER = csv_line(COLUMNS)
 
 
 def spelt(options: Options) -> str:
-    """The options that differ from their defaults."""
-    values = {name: getattr(options, name) for name in SPECS}
+    """The options that differ from their defaults, but not where a run works or starts from."""
+    values = {name: getattr(options, name) for name in SPECS if name not in ("scheduler", "resume")}
     return " ".join(f"{k}={v}" for k, v in values.items() if v != SPECS[k].default)
 
 

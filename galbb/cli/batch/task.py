@@ -9,7 +9,7 @@ from pathlib import Path
 
 from galbb.ampl.source import STANDARD_INPUT, resolve, stem
 from galbb.api import save_report, solve_file
-from galbb.errors import GalbbError, ModelError, OutputError
+from galbb.errors import CheckpointError, GalbbError, ModelError, OutputError
 from galbb.options import SPECS, Options
 
 PROOFS = ("optimal", "infeasible", "unbounded")
@@ -98,7 +98,10 @@ def make_tasks(paths: Iterable[str | os.PathLike[str]], options: Options) -> lis
 
 
 def with_own_outputs(task: Task) -> Task:
-    """In a batch, an option that names an output file names a folder, with a file per model."""
+    """In a batch, an option that names an output file names a folder, with a file per model.
+
+    So does `resume`. A model with no checkpoint there starts afresh.
+    """
     options = task.options
     for option, spec in SPECS.items():
         if spec.is_output and (folder := getattr(options, option)) is not None:
@@ -110,6 +113,11 @@ def with_own_outputs(task: Task) -> Task:
                 raise OutputError(f"cannot make the folder {str(file.parent)!r}: {cause}") from None
             own: dict = {option: str(file)}
             options = replace(options, **own)
+    if options.resume is not None:
+        if not os.path.isdir(options.resume):
+            raise CheckpointError(f"{options.resume}: a batch resumes from a folder of checkpoints")
+        file = Path(options.resume, task.name + ".checkpoint")
+        options = replace(options, resume=str(file) if file.exists() else None)
     return replace(task, options=options)
 
 

@@ -1,11 +1,11 @@
 """Workers on a Dask cluster. Dask carries the calls; the caller says which worker gets which."""
 
+import asyncio
 import logging
-import math
 import pickle
-import time
-from collections.abc import Callable, Hashable
-from contextlib import suppress
+from collections.abc import Callable, Coroutine, Hashable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -14,7 +14,7 @@ from galbb.errors import ClusterError
 from galbb.methods.long_run.pool import Lost
 
 CONNECT_SECONDS = 5
-FETCH_SECONDS = 30
+CLOSE_SECONDS = 1
 CENSUS_SECONDS = 0.5
 
 
@@ -38,7 +38,10 @@ def messenger() -> Callable[..., tuple[str | None, bytes]]:
 
 
 class Cluster:
-    """Calls `function` on workers, one call at a time on each. It uses at most `most` of them."""
+    """Calls `function` on workers, one call at a time on each. It uses at most `most` of them.
+
+    Whatever waits on the network runs in the client's own thread, so a run can always stop.
+    """
 
     task_seconds = 0.25
 
@@ -46,67 +49,96 @@ class Cluster:
         self.address, self.function, self.most = address, function, most
         self.call = messenger()
         self.client = connect(address)
-        self.present: list[Hashable] = []
-        self.next_census = -math.inf
         self.futures: dict[Hashable, Any] = {}
-        self.finished: SimpleQueue[tuple[Hashable, Any]] = SimpleQueue()
+        self.finished: SimpleQueue[tuple[Hashable, Any, Any]] = SimpleQueue()
+        self.waits: set[Future] = set()
         try:
-            answers = self.client.run(self.call, __version__, b"", on_error="ignore")
+            with self.connection():
+                answers = self.client.run(self.call, __version__, b"", on_error="ignore")
+                self.present: list[Hashable] = sorted(self.client.nthreads())
             for worker, (version, _) in answers.items():
                 require_same_version(worker, version)
         except BaseException:
             self.close()
             raise
+        self.census = self.in_background(self.count_workers())
 
     def workers(self) -> list[Hashable]:
-        if time.monotonic() >= self.next_census:
-            self.present = sorted(self.ask(self.client.nthreads))
-            self.next_census = time.monotonic() + CENSUS_SECONDS
+        if self.census.done() or self.client.status != "running":
+            raise self.lost_connection()
         # Those that are busy come first, so that a newcomer does not exceed `most`.
         return sorted(self.present, key=lambda worker: worker not in self.futures)[: self.most]
 
     def submit(self, worker: Hashable, task: Any) -> None:
         request = pickle.dumps((self.function, task))
-        future = self.futures[worker] = self.ask(
-            lambda: self.client.submit(
+        with self.connection():
+            future = self.client.submit(
                 self.call, __version__, request, workers=[worker], pure=False
             )
-        )
-        future.add_done_callback(lambda future: self.finished.put((worker, future)))
+        self.futures[worker] = future
+        self.in_background(self.fetch(worker, future))
 
     def collect(self, seconds: float) -> list[tuple[Hashable, Any]]:
-        replies: list[tuple[Hashable, Any]] = []
-        for worker in [worker for worker in self.futures if worker not in self.present]:
-            self.futures.pop(worker).release()
-            replies.append((worker, Lost()))
-        with suppress(Empty):
-            worker, future = self.finished.get(timeout=0.0 if replies else seconds)
-            if self.futures.get(worker) is future:
-                replies.append((worker, self.reply(worker, self.futures.pop(worker))))
-        return replies
-
-    def reply(self, worker: Hashable, future: Any) -> Any:
+        if gone := [worker for worker in self.futures if worker not in self.present]:
+            for worker in gone:
+                self.futures.pop(worker).release()
+            return [(worker, Lost()) for worker in gone]
         try:
-            # Bounded, since the worker may have died with the result in hand.
-            version, answer = future.result(timeout=FETCH_SECONDS)
-        except Exception as error:
-            self.next_census = -math.inf
-            return Lost(f"{type(error).__name__}: {error}")
-        finally:
-            future.release()
+            worker, future, answer = self.finished.get(timeout=seconds)
+        except Empty:
+            return []
+        if self.futures.get(worker) is not future:
+            return []
+        self.futures.pop(worker).release()
+        if isinstance(answer, Lost):
+            return [(worker, answer)]
+        version, data = answer
         require_same_version(worker, version)
-        return pickle.loads(answer)
-
-    def ask(self, request: Callable[[], Any]) -> Any:
-        if self.client.status == "running":
-            with suppress(Exception):  # Dask has many kinds for a broken connection
-                return request()
-        raise ClusterError(f"lost the connection to the Dask scheduler at {self.address!r}")
+        return [(worker, pickle.loads(data))]
 
     def close(self) -> None:
+        for wait in list(self.waits):
+            wait.cancel()
         self.futures.clear()
         with suppress(Exception):
-            self.client.close(timeout=1)
+            self.client.close(timeout=CLOSE_SECONDS)
+
+    def in_background(self, coroutine: Coroutine) -> Future:
+        wait = asyncio.run_coroutine_threadsafe(coroutine, self.client.loop.asyncio_loop)
+        self.waits.add(wait)
+        wait.add_done_callback(self.waits.discard)
+        return wait
+
+    async def count_workers(self) -> None:
+        while True:
+            await asyncio.sleep(CENSUS_SECONDS)
+            self.present = sorted(await self.client.nthreads())
+
+    async def fetch(self, worker: Hashable, future: Any) -> None:
+        try:
+            answer = await future
+        except Exception as error:
+            answer = Lost(f"{type(error).__name__}: {error}")
+        self.finished.put((worker, future, answer))
+
+    @contextmanager
+    def connection(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # Dask has many kinds for a broken connection
+            raise self.lost_connection() from error
+
+    def lost_connection(self) -> ClusterError:
+        return ClusterError(f"lost the connection to the Dask scheduler at {self.address!r}")
+
+
+def is_abandoned() -> bool:
+    """On a worker: whether the client of the present call has left. Dask cannot stop a call."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks.get(worker.get_current_task())
+    return task is None or task.state == "cancelled"
 
 
 def connect(address: str) -> Any:

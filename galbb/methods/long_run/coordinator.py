@@ -14,7 +14,7 @@ from typing import NamedTuple
 from galbb.limits import Stopped
 from galbb.methods.long_run import plain
 from galbb.methods.long_run.handover import Best, Parcel, accept_cutoff, show_incumbent
-from galbb.methods.long_run.pool import Lost, Pool
+from galbb.methods.long_run.pool import MAX_DEATHS, Lost, Pool
 from galbb.methods.long_run.task import Outcome, Plan, Task
 from galbb.methods.session import Session
 from galbb.search.box import Box
@@ -28,8 +28,6 @@ POLL_SECONDS = 0.05
 NODES_PER_BOX = 10
 # While there are too few boxes to go round, tasks are this much shorter.
 HASTE = 5
-# The run ends once a box, searched on its own, has been lost this often.
-MAX_DEATHS = 3
 
 
 class Loan(NamedTuple):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from galbb.contract.lagrangian import LagrangianBound
+from galbb.errors import ClusterError
 from galbb.limits import Limits
 from galbb.methods import default
 from galbb.methods.auglag import outer_loop
@@ -58,6 +59,9 @@ class LongRun:
                 outer_loop(session, *resumed)
             else:
                 default.solve(session)
+        except ClusterError:
+            self.save(session)
+            raise
         finally:
             if self.coordinator:
                 self.coordinator.recall()

@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 if TYPE_CHECKING:
     from galbb.methods.long_run.task import Outcome, Task
 
+# Work that has been lost so often, and is lost once more, is given up.
+MAX_DEATHS = 3
+
 
 class Lost(NamedTuple):
     """Stands for the outcome of a task whose worker died."""
