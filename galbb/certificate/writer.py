@@ -2,7 +2,6 @@
 
 import gzip
 import json
-import math
 import os
 import shutil
 import tempfile
@@ -16,7 +15,7 @@ from galbb.certificate.journal import Journal
 from galbb.errors import OutputError
 from galbb.interval.system import System
 from galbb.model.dag import CONST, POWER, SUM
-from galbb.model.presolve import Presolved, within
+from galbb.model.presolve import Presolved
 from galbb.options import Options
 from galbb.output import atomic_write
 from galbb.result import Result
@@ -99,27 +98,24 @@ def working_problem(presolved: Presolved, system: System) -> dict[str, Any]:
         numbers = data if op is SUM else [data] if op in (CONST, POWER) else []
         nodes.append([op.name.lower(), [position[a] for a in dag.args[k]], *map(exactly, numbers)])
     solved = {j: row for j, row, _ in presolved.substitutions}
-    lower, upper = bounds_of(presolved)
+    # The rows that only have to be defined come last.
+    rows = dict.fromkeys(
+        [*range(presolved.original.m), *presolved.symmetry_rows, *range(problem.m)]
+    )
     return {
         "variables": [
-            j for j in range(len(lower)) if j not in solved and not is_fixed(lower[j], upper[j])
+            j for j, k in enumerate(presolved.variables) if k < problem.n and j not in solved
+        ],
+        "symmetries": [
+            [order, [[(j, image, int(sign)) for j, (image, sign) in g.items()] for g in maps]]
+            for order, maps in presolved.stages
         ],
         "solved": in_order(presolved, solved),
         "nodes": nodes,
         "objective": position[problem.objective],
-        "rows": [position[k] for k in problem.rows],
+        "rows": [position[problem.rows[i]] for i in rows],
+        "implied": system.implied_positions(),
     }
-
-
-def bounds_of(presolved: Presolved) -> tuple[list[float], list[float]]:
-    problem = presolved.original
-    if presolved.assumed_box is not None:
-        problem = within(problem, presolved.assumed_box)
-    return problem.lower, problem.upper
-
-
-def is_fixed(lower: float, upper: float) -> bool:
-    return lower == upper and math.isfinite(lower)
 
 
 def in_order(presolved: Presolved, solved: dict[int, int]) -> list[tuple[int, int]]:

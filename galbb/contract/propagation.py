@@ -94,7 +94,7 @@ def backward(domain: Domain, tape: Tape, k: Index) -> cython.bint:
     domain.because(BACKWARD, k)
     if op <= c.SUM:
         return invert_sum(domain, tape, k)
-    if domain.journal is not None and (c.LT <= op <= c.IF_ELSE or op >= c.FLOOR):
+    if domain.journal is not None and (c.ATAN2 <= op <= c.IF_ELSE or op >= c.FLOOR):
         return True  # a certificate has no rule for going back through a jump
     a = tape.arg[e]
     x = domain.ranges[a]

@@ -59,13 +59,16 @@ class System:
     def row_positions(self) -> list:
         return [self.rows[i] for i in range(self.m)]
 
+    def implied_positions(self) -> list:
+        return [self.rows[i] for i in range(self.m, self.total)]
+
     def linear_rows(self) -> list:
         return [bool(self.is_linear[self.rows[i]]) for i in range(self.m)]
 
     def nonlinear_variables(self) -> list:
         return [j for j in range(self.n) if self.is_nonlinear_input[j]]
 
-    def add_curves(self, ranges: list) -> list:
+    def add_curves(self, ranges: list, is_plain: bool = False) -> list:
         """Analyses the univariate parts, and the operators that change curvature, on `ranges`.
 
         Returns their positions.
@@ -93,7 +96,7 @@ class System:
             elif recipe := extract(dag, node, base):
                 key = (recipe, ranges[at])
                 if key not in made:
-                    made[key] = Curve(differentiate(recipe), *ranges[at])
+                    made[key] = Curve(differentiate(recipe, is_plain), *ranges[at])
                     if dag.poll:
                         dag.poll()
                 self.curves[k], self.base[k] = made[key], at

@@ -29,7 +29,7 @@ def run(
                 long_run = LongRun(options, limits, digest)
                 session, solve = long_run.resume(problem, on_progress), long_run.solve
             if session is None:
-                presolved = presolve(problem, options.box, break_symmetry=not options.certificate)
+                presolved = presolve(problem, options.box, break_symmetry=True)
                 session = Session(presolved, options, limits, on_progress)
             solve(session)
             is_infeasible = session.is_proven and not session.incumbent.witness

@@ -8,7 +8,7 @@ from galbb.contract.propagation import propagate
 from galbb.interval.system import System
 from galbb.methods.session import Session
 from galbb.model.curvature import convex_groups
-from galbb.model.implied import FINDERS, find_rows
+from galbb.model.implied import CERTIFIABLE, FINDERS, find_rows
 from galbb.model.simplify import required
 from galbb.result import Tally
 from galbb.search.primal import LocalSearch
@@ -36,11 +36,23 @@ def exploit_structure(session: Session) -> Domain:
     groups = tallied(
         session, "convex groups", convex_groups, problem.dag, nodes, ranges.__getitem__
     )
-    # A certificate has no rule for implied rows, and its domain has to derive the ranges anew.
+    known = {}
+    if is_certified:
+        # Its checker starts from the bounds, so that is where logarithms have to be defined.
+        natural = system.tape.ranges(list(zip(problem.lower, problem.upper, strict=True)))[0]
+        known["logarithm rows"] = dict(zip(system.tape.nodes, natural, strict=True))
     implied = [
         row
-        for finder in (() if is_certified else FINDERS)
-        for row in tallied(session, finder, find_rows, finder, problem, nodes, ranges.__getitem__)
+        for finder in (CERTIFIABLE if is_certified else FINDERS)
+        for row in tallied(
+            session,
+            finder,
+            find_rows,
+            finder,
+            problem,
+            nodes,
+            known.get(finder, ranges).__getitem__,
+        )
     ]
     if groups or implied:
         system = System(problem, feas_tol, implied, groups)
@@ -48,7 +60,7 @@ def exploit_structure(session: Session) -> Domain:
         domain.cutoff = session.incumbent.cutoff
         if not ((is_certified or domain.restrict(ranges)) and propagate(domain, SWEEPS)):
             return Domain(System(problem, feas_tol, implied), is_certified)
-    tallied(session, "univariate curves", system.add_curves, domain.node_ranges())
+    tallied(session, "univariate curves", system.add_curves, domain.node_ranges(), is_certified)
     domain.revisit()
     return domain
 

@@ -39,6 +39,8 @@ class Presolved:
     substitutions: list[Substitution] = field(default_factory=list)
     assumed_box: float | None = None
     symmetries: int = 0  # the bounds and rows that break them
+    stages: list[symmetry.Stage] = field(default_factory=list)
+    symmetry_rows: range = range(0)
 
     @property
     def sign(self) -> float:
@@ -73,9 +75,10 @@ def presolve(
         negated = problem.dag.sum([problem.objective], [-1.0])
         problem = replace(problem, objective=negated, maximize=False)
     problem = simplify(problem)
-    broken = symmetry.break_symmetry(problem) if break_symmetry else problem
+    broken, stages = symmetry.break_symmetry(problem) if break_symmetry else (problem, [])
     result = Presolved(original, broken, list(range(problem.n)))
     result.symmetries = broken.m - problem.m + sum(map(operator.ne, broken.lower, problem.lower))
+    result.stages, result.symmetry_rows = stages, range(problem.m, broken.m)
     result.assumed_box = box if is_assumed else None
     if substitute:
         eliminate(result)

@@ -7,6 +7,7 @@ rewriting the problem under it gives the very same nodes.
 import math
 from collections import Counter
 from dataclasses import replace
+from functools import reduce
 
 from galbb.model.dag import CONST, DIV, POWER, SUM, Op
 from galbb.model.evaluate import evaluate
@@ -19,37 +20,53 @@ MAX_VISITS = 20_000
 ROUNDS = 2
 
 Map = dict[int, tuple[int, float]]  # variable -> (its image, a sign); others stay
+# For a certificate: the point kept is the largest in this order of variables under these maps.
+Stage = tuple[list[int], list[Map]]
 
 
-def break_symmetry(problem: Problem) -> Problem:
+def break_symmetry(problem: Problem) -> tuple[Problem, list[Stage]]:
     """The simplified problem, with bounds and rows that some optimal point satisfies."""
     dag = problem.dag
     if dag.op[problem.objective] is CONST or len(dag) > MAX_NODES or Op.IF in dag.op:
-        return problem
+        return problem, []
     if all(op in (Op.VAR, CONST, SUM) for op in dag.op):
-        return problem
+        return problem, []
     graph = Graph(problem)
     even = graph.even_variables()
     problem = replace(problem, lower=[0.0 if j in even else v for j, v in enumerate(problem.lower)])
     graph.problem = problem
     classes = graph.classes()
-    ordered = next((members for members in classes if graph.is_interchangeable(members)), [])
+    ordered, swaps = next(((c, swaps) for c in classes if (swaps := graph.swaps(c))), ([], []))
+    order, maps = ordered[::-1], swaps[:]
     lower = list(problem.lower)
     rows = [dag.sum(pair, [-1.0, 1.0]) for pair in zip(ordered, ordered[1:], strict=False)]
     # Negate the ordered class first, sort it next, and negate the other classes last.
     for members in classes:
-        if graph.is_symmetry({j: (j, -1.0) for j in members}):
+        if graph.is_symmetry(negation := {j: (j, -1.0) for j in members}):
             if members == ordered:
                 rows.append(dag.sum([members[0], members[-1]], [1.0, 1.0]))
+                maps.append(reduce(compose, [*swaps[::-1], negation]))
             elif not set(members) & set(ordered):
                 lower[members[0]] = 0.0
-    return replace(
+                order.append(members[0])
+                maps.append(negation)
+    stages = [(sorted(even), [{j: (j, -1.0)} for j in sorted(even)]), (order, maps)]
+    broken = replace(
         problem,
         lower=lower,
         rows=problem.rows + rows,
         row_lower=problem.row_lower + [0.0] * len(rows),
         row_upper=problem.row_upper + [math.inf] * len(rows),
     )
+    return broken, [stage for stage in stages if stage[1]]
+
+
+def compose(first: Map, second: Map) -> Map:
+    composed = dict(second)
+    for j, (image, sign) in first.items():
+        last, other = second.get(image, (image, 1.0))
+        composed[j] = last, sign * other
+    return composed
 
 
 class Graph:
@@ -116,10 +133,11 @@ class Graph:
         classes = [members for members in found.values() if len(members) > 1]
         return sorted(classes, key=lambda c: (-len(c), lower[c[0]] - upper[c[0]], c[0]))
 
-    def is_interchangeable(self, members: list[int]) -> bool:
-        """Whether symmetries swap each two neighbours, leaving the other members in place."""
+    def swaps(self, members: list[int]) -> list[Map]:
+        """Symmetries that swap each two neighbours and no other members; none if one is missing."""
         if self.visits + 5 * len(members) * self.size > MAX_VISITS:
-            return False
+            return []
+        swaps = []
         for a, b in zip(members, members[1:], strict=False):
             one, other = self.colours({a: 1, b: 2}), self.colours({a: 2, b: 1})
             moved = [j for j in range(self.dag.n) if one[j] != other[j]]
@@ -127,13 +145,14 @@ class Graph:
             for j in reversed(moved):
                 images.setdefault(other[j], []).append(j)
             if Counter([one[j] for j in moved]) != Counter([other[j] for j in moved]):
-                return False
+                return []
             swap = {j: (images[one[j]].pop(), 1.0) for j in moved}
             if swap.keys() & members != {a, b} or swap[a][0] != b or swap[b][0] != a:
-                return False
+                return []
             if not self.is_symmetry(swap):
-                return False
-        return True
+                return []
+            swaps.append(swap)
+        return swaps
 
     def is_symmetry(self, mapping: Map) -> bool:
         lower, upper = self.problem.lower, self.problem.upper

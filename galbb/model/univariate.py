@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from galbb.model import exact
 from galbb.model.algebra import NO_BASE, Algebra, Terms, accumulate, constant, times
+from galbb.model.calculus import Calculus
 from galbb.model.curvature import summands
 from galbb.model.dag import POWER, SUM, Dag
 from galbb.model.derivatives import Derivatives
@@ -64,7 +65,8 @@ def extract(dag: Dag, node: int, base: int) -> tuple | None:
     return tuple([(dag.op[k], tuple([at[a] for a in dag.args[k]]), dag.data[k]) for k in inner])
 
 
-def differentiate(recipe: tuple) -> Function:
+def differentiate(recipe: tuple, is_plain: bool = False) -> Function:
+    """Plain derivatives are those that a certificate's checker will use."""
     dag = Dag(1)
     for op, args, data in recipe:
         value = dag.node(op, args, data)
@@ -72,6 +74,10 @@ def differentiate(recipe: tuple) -> Function:
     if coefficients:
         first = _derivative(coefficients)
         return Function(dag, *[_horner(dag, c) for c in (coefficients, first, _derivative(first))])
+    if is_plain:
+        rules = Calculus(dag)
+        rate = rules.gradient(value).get(0, rules.zero)
+        return Function(dag, value, rate, rules.gradient(rate).get(0, rules.zero))
     derivatives = Derivatives(dag)
     algebra = derivatives.algebra
     slope = derivatives.gradient_forms(value).get(0, {})

@@ -20,7 +20,7 @@ from cython.cimports.galbb.interval.memory import Arena
 from cython.cimports.galbb.interval.tape import Tape, enclosure
 from cython.cimports.libc.string import memcpy, memset
 
-from galbb.certificate.calculus import Calculus
+from galbb.model.calculus import Calculus
 from galbb.model.dag import Dag
 from galbb.model.derivatives import Derivatives
 

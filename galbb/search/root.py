@@ -25,5 +25,5 @@ def domain_at_root(system: System, ranges: dict, is_recorded: bool) -> Domain:
         lo, hi = ranges[domain.tape.nodes[k]]
         domain.ranges[k], domain.marks[k] = interval(lo, hi), 0
     domain.keep_as_root()
-    system.add_curves(domain.node_ranges())
+    system.add_curves(domain.node_ranges(), domain.journal is not None)
     return domain

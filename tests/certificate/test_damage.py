@@ -185,7 +185,7 @@ def test_a_changed_claim(change, why):
     [
         (b"r\n1 2\n", b"r\n1 3\n", "box 2: step 1"),
         (b"b\n0 0 2\n0 0 2\n", b"b\n0 -2 2\n0 -2 2\n", "box 2: step 1"),
-        (b"J0 2\n0 1\n", b"J0 2\n0 0.25\n", "row .* cannot be matched"),
+        (b"J0 2\n0 1\n", b"J0 2\n0 0.25\n", "row 0 cannot be matched"),
         (b"G0 2\n0 0\n", b"G0 2\n0 -2\n", "objective cannot be matched"),
     ],
 )

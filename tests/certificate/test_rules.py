@@ -1,13 +1,14 @@
 """No rule may cut off a point that meets all ranges, and no working problem may differ."""
 
 import copy
+import json
 import math
 import random
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import pytest
 from certificates import VERSION_1, as_file, certify, checked, frozen, opening
-from formulas import FREE, model
+from formulas import FREE, model, parse
 
 from galbb.certificate.checker import tree
 from galbb.certificate.checker.arithmetic import EMPTY, INF, Q, exact, hull, is_bounded, point
@@ -86,8 +87,11 @@ def test_a_changed_working_problem_passes_only_if_it_is_still_right(tmp_path):
         problem = RandomModel(seed).problem
         given = certify(as_file(problem), tmp_path, node_limit=0)[1][1]
         bounds = intervals(problem.lower, problem.upper)
-        for _ in range(8 if given and given["nodes"] and not given["solved"] else 0):
+        for _ in range(
+            8 if given and given["nodes"] and not given["solved"] + given["symmetries"] else 0
+        ):
             mutant = copy.deepcopy(given)
+            mutant["implied"] = []
             node = rng.choice(mutant["nodes"])
             at = rng.randrange(len(node))
             node[at] = rng.choice(names) if at == 0 else node[1][::-1] if at == 1 else 2.0
@@ -228,3 +232,76 @@ def test_cuts_for_maxima_and_kept_sums():
     for bound in (1, 1.001):
         step = ["linear", k, 1, [left], cuts, [], [[k, ">=", bound]]]
         assert proves(problem, bound, step) == (bound == 1)
+
+
+def test_repairs_cancel_free_variables_that_share_their_rows():
+    problem = model("min x; 3 * x + y >= 1; 7 * x - 2 * y >= 1", x=FREE, y=FREE)
+    cuts = [[2 / 13, "range", problem.rows[0]], [1 / 13, "range", problem.rows[1]]]
+    for repairs, bound, is_valid in [
+        ([[0, 0], [1, 1]], 0.2307, True),
+        ([[0, 0], [1, 1]], 0.2308, False),
+        ([[0, 0]], 0.2307, False),
+        ([[0, 0], [0, 1]], 0.2307, False),
+        ([[0, 0], [1, 0]], 0.2307, False),
+    ]:
+        assert (
+            proves(problem, bound, ["linear", 0, 1, [], cuts, repairs, [[0, ">=", bound]]])
+            == is_valid
+        )
+
+
+def with_extras(problem, extra, **keys):
+    """The working problem that the checker makes of the model with these further keys."""
+    node = parse(problem.dag, extra, problem.variable_names)
+    given = opening(problem, None)[1] | keys
+    given |= {"rows": [*problem.rows, node]} if keys else {"implied": [node]}
+    return working_problem(
+        problem, intervals(problem.lower, problem.upper), json.loads(json.dumps(given))
+    )
+
+
+@pytest.mark.parametrize(
+    ("node", "sides"),
+    [
+        ("x * (x + y) - x^2 - x * y", (0, 0)),
+        ("x * (x + y) - x^2 - 2 * x * y", (-INF, INF)),
+        ("x * y + 2 * y^2 - y", (0, 0)),
+        ("x * y + 2 * y^2 + y", (-INF, INF)),
+        ("(x + 1)^2 - 2 * x - 1 + y", (-INF, 3)),
+        ("2 * x * y - x^2 - y^2", (-INF, 0)),
+        ("2.001 * x * y - x^2 - y^2", (-INF, INF)),
+        ("x^2 * y - (2 * x^2 + 2 * x^4 + y^2 + y^4) / 4", (-INF, 0)),
+        ("-x^3", (-INF, INF)),
+    ],
+)
+def test_the_sides_of_implied_rows(node, sides):
+    problem = model("min x; x + 2 * y == 1; x^2 + y <= 3", x=FREE, y=FREE)
+    assert with_extras(problem, node).implied[0][1] == sides
+
+
+def test_an_implied_row_must_be_defined():
+    with pytest.raises(Refused, match="may be undefined"):
+        with_extras(model("min x", x=(0, 1)), "log(x) - log(x)")
+
+
+SWAP = [[0, 1, 1], [1, 0, 1]]
+
+
+@pytest.mark.parametrize(
+    ("text", "y", "moves", "row", "why"),
+    [
+        ("min x * y; x <= 2 ; y <= 2", (-3, 3), SWAP, "x - y", None),
+        ("min x * y; x - y <= 2", (-3, 3), [[0, 1, -1], [1, 0, -1]], "x + y", None),
+        ("min x * y", (-3, 3), SWAP, "y - x", "cannot be matched"),
+        ("min x * y + x", (-3, 3), SWAP, "x - y", "changes the objective"),
+        ("min x * y; x <= 2 ; y <= 1", (-3, 3), SWAP, "x - y", "changes the rows"),
+        ("min x * y", (-3, 2), SWAP, "x - y", "leaves the bounds"),
+        ("min x * y + 0 * log(x)", (-3, 3), SWAP, "x - y", "may be undefined"),
+        ("min 1", (-3, 3), [[0, 1, 1]], "x - y", "no permutation"),
+    ],
+)
+def test_symmetries_are_checked(text, y, moves, row, why):
+    problem = model(text, x=(-3, 3), y=y)
+    with pytest.raises(Refused, match=why) if why else nullcontext():
+        working = with_extras(problem, row, symmetries=[[[0, 1], [moves]]])
+        assert working.rows[-1][1] == (0, INF)

@@ -17,7 +17,7 @@ from galbb.limits import Stopped
 from galbb.methods import default
 
 SMALL = sorted(path for path in MODELS.glob("*.nl") if not path.name.startswith("pack_"))
-PACKINGS = [MODELS / f"pack_{name}.nl" for name in ("2x1_2", "2x1_3", "2x1_5", "2x2_3")]
+PACKINGS = [MODELS / f"pack_{name}.nl" for name in ("2x1_2", "2x1_3", "2x1_5", "2x2_3", "3x2_5")]
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ def test_the_papers_problems_and_the_traps_verify(path, tmp_path):
 
 @pytest.mark.parametrize("limit", [{"time_limit": 0}, *({"node_limit": n} for n in (0, 1, 2, 9))])
 def test_a_stopped_run_proves_its_bound(limit, tmp_path):
-    path = MODELS / "pack_3x2_3.nl"
+    path = MODELS / "pack_4x2_4.nl"
     result, lines = certify(path, tmp_path, **limit)
     proven = checked(path, lines)
     assert (proven.status, proven.bound) == ("limit", result.bound)
@@ -137,7 +137,7 @@ def test_the_checker_loads_no_part_of_the_solver():
     )
     command = [sys.executable, "-c", script, VERSION_1 / "bowl.nl", VERSION_1 / "bowl.certificate"]
     modules = set(subprocess.check_output(command, cwd=ROOT, text=True).split())
-    allowed = {"errors", "ampl", "model", "certificate", "certificate.calculus"}
+    allowed = {"errors", "ampl", "model", "certificate", "model.calculus"}
     allowed |= {"model.dag", "model.problem", "model.exact"}
     ours = {name.removeprefix("galbb.") for name in modules if name.startswith("galbb.")}
     assert {n for n in ours if not n.startswith(("ampl.", "certificate.checker"))} <= allowed

@@ -62,6 +62,7 @@ class Algebra:
         self.roots: dict[int, Form] = {}
         self.logarithms: dict[int, int] = {}  # of whole numbers
         self.sizes: dict[int, Form] = {}  # by logarithm: the form whose size it takes
+        self.exponents: dict[int, Form] = {}  # by exponential
         self.facts: dict[Monomial, Signs] = {}
 
     def atom(self, *key: Any) -> int:
@@ -137,10 +138,13 @@ class Algebra:
         for n, q in _whole_factors(c):
             accumulate(total, self._whole_logarithm(n), q)
         for atom, p in monomial:
-            root = self.roots.get(atom)
-            if not root:
+            if atom in self.roots:
+                accumulate(total, self.logarithm(self.roots[atom]), p)
+            elif atom in self.exponents:
+                accumulate(total, self.exponents[atom], p)
+            else:
                 self.sizes[self.atom("log", atom)] = {((atom, 1),): ONE}
-            accumulate(total, self.logarithm(root) if root else self.opaque("log", atom), p)
+                accumulate(total, self.opaque("log", atom), p)
         return total
 
     def exponential(self, form: Form) -> Form:
@@ -151,9 +155,9 @@ class Algebra:
                 self.sizes.get(monomial[0][0]) if _plain(monomial[:1]) == monomial != () else None
             )
             if not base or (signs := self.signs(base)) not in ({1}, {-1}):
-                result = self.opaque("exp", frozenset(form.items()))
-                self.assume(result, POSITIVE)
-                return result
+                self.exponents[atom := self.atom("exp", frozenset(form.items()))] = form
+                self.facts[((atom, 1),)] = POSITIVE
+                return {((atom, 1),): ONE}
             powers.append((self.power(accumulate({}, base, Q(*signs)), c), 1))
         return self.product(*powers)
 

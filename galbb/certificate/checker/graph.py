@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from typing import Any
 
-from galbb.certificate.calculus import Calculus
 from galbb.certificate.checker.arithmetic import (
     EMPTY,
     ONE,
@@ -29,6 +28,7 @@ from galbb.certificate.checker.operators import (
     unary,
 )
 from galbb.certificate.checker.parsing import require
+from galbb.model.calculus import Calculus
 from galbb.model.dag import Dag, Op
 
 Affine = tuple[Interval, list[tuple[int, Interval]]]  # a constant, and nodes with coefficients

@@ -21,6 +21,7 @@ from galbb.certificate.checker.arithmetic import (
     neg,
     point,
     scale,
+    shorten,
     sub,
 )
 from galbb.certificate.checker.convexity import is_convex
@@ -43,12 +44,6 @@ def linear(state: State, goal: Any, sign: Any, sums: Any, cuts: Any, repairs: An
     kept = frozenset(state.node(k) for k in items(sums))
     reduced, sides = write_out(state, (cost, NOTHING), kept)
     rows, weights = list[Row](), list[Interval]()
-
-    def shift(i: int, step: Interval) -> None:
-        weights[i] = add(weights[i], step)
-        for k, entry in rows[i][0].items():
-            reduced[k] = sub(reduced.get(k, NOTHING), mul(step, entry))
-
     for i, hint in enumerate(items(cuts)):
         try:
             name, rest = parsing.tagged(items(hint)[1:], CUTS, "cut")
@@ -56,18 +51,44 @@ def linear(state: State, goal: Any, sign: Any, sums: Any, cuts: Any, repairs: An
             rows.append(write_out(state, derive(state, *items(rest, count)), kept))
         except Refused as refusal:
             raise Refused(f"cut {i + 1}: {refusal}") from None
-        weights.append(NOTHING)
-        shift(i, point(number(hint[0])))
-    # Some real change of one weight cancels a node's coefficient exactly.
-    for pair in items(repairs):
-        i, k = index(items(pair, 2)[0], len(rows)), state.node(pair[1])
-        entry = rows[i][0].get(k, NOTHING)
-        require(not has_zero(entry), f"cut {i + 1} cannot cancel node {k}")
-        shift(i, div(reduced[k], entry))
-        reduced[k] = NOTHING
+        weights.append(point(number(hint[0])))
+        subtract(reduced, weights[i], rows[i][0])
+    pairs = [(index(items(p, 2)[0], len(rows)), state.node(p[1])) for p in items(repairs)]
+    for (i, _), step in zip(pairs, cancelling_steps(rows, reduced, pairs), strict=True):
+        weights[i] = add(weights[i], step)
+        subtract(reduced, step, rows[i][0])
+    reduced |= {k: NOTHING for _, k in pairs}
 
     ceiling = sides[1] - sum(mul(w, row[1])[0] for w, row in zip(weights, rows, strict=True))
     return at_most(state, [(cost[0][0], neg(cost[0][1])), *reduced.items()], ceiling)
+
+
+def subtract(total: dict[int, Interval], weight: Interval, entries: dict[int, Interval]) -> None:
+    for k, entry in entries.items():
+        total[k] = sub(total.get(k, NOTHING), mul(weight, entry))
+
+
+def cancelling_steps(
+    rows: list[Row], reduced: dict[int, Interval], pairs: list[tuple[int, int]]
+) -> list[Interval]:
+    """Encloses the changes of these cuts' weights that make these nodes' coefficients exactly 0.
+
+    It is Gaussian elimination, with each pair (cut, node) as a pivot in turn.
+    """
+    n = len(pairs)
+    equations = [
+        {p: rows[i][0][k] for p, (i, _) in enumerate(pairs) if k in rows[i][0]}
+        | {n: reduced.get(k, NOTHING)}
+        for _, k in pairs
+    ]
+    for p, pivot in enumerate(equations):
+        require(not has_zero(pivot.get(p, NOTHING)), f"repair {p + 1} cannot cancel its node")
+        inverse = div(point(ONE), pivot.pop(p))
+        pivot |= {q: shorten(mul(inverse, c)) for q, c in pivot.items()}
+        for other in equations:
+            if p in other:
+                subtract(other, other.pop(p), pivot)
+    return [equation[n] for equation in equations]
 
 
 def write_out(state: State, cut: Cut, kept: frozenset[int]) -> Row:

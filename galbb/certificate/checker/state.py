@@ -11,9 +11,9 @@ from galbb.certificate.checker.arithmetic import (
     is_empty,
     meet,
 )
-from galbb.certificate.checker.equivalence import WorkingProblem
 from galbb.certificate.checker.graph import Graph, Sweep, strictly_needed
 from galbb.certificate.checker.parsing import index, require
+from galbb.certificate.checker.symmetry import Minimization
 from galbb.model.dag import Op
 
 # Whether a node is proven to lie in an interval: a half-line, or the empty one.
@@ -23,14 +23,14 @@ Judge = Callable[[int, Interval], bool]
 class State:
     """At each such point, every node that is defined there lies in its range."""
 
-    def __init__(self, problem: WorkingProblem, bound: Any) -> None:
+    def __init__(self, problem: Minimization, bound: Any) -> None:
         dag = problem.dag
         self.problem, self.bound, self.size = problem, bound, len(dag)
         self.graph = Graph(dag)
         self.cache: dict[tuple, Any] = {}  # for facts that hold on every box
         self.ranges = problem.bounds + [ENTIRE] * (self.size - dag.n)
         self.is_closed = bound == -INF or any(map(is_empty, problem.bounds))
-        self.defined = strictly_needed(dag, [problem.objective, *[k for k, _ in problem.rows]])
+        self.defined = strictly_needed(dag, [*problem.roots, *[k for k, _ in problem.implied]])
         self.defined.update(range(dag.n))
         sweep = self.sweep()
         for k in range(dag.n, 0 if self.is_closed else self.size):
@@ -39,7 +39,7 @@ class State:
             if k not in self.defined and (is_sum or sweep.regularity(k)):
                 self.defined.add(k)
             self.narrow(k, ENTIRE)
-        for k, sides in [(problem.objective, (-INF, bound)), *problem.rows]:
+        for k, sides in [(problem.objective, (-INF, bound)), *problem.rows, *problem.implied]:
             self.narrow(k, sides)
 
     def narrow(self, k: int, x: Interval) -> None:

@@ -29,6 +29,15 @@ FINDERS: dict[str, Callable[[Problem, list[int], Range], Iterator[Row]]] = {
     "parabola rows": parabola_rows,
     "sums of squares": square_rows,
 }
+# The checker of a certificate can derive what these find.
+CERTIFIABLE = (
+    "logarithm rows",
+    "RLT rows",
+    "minorant",
+    "Horner rows",
+    "parabola rows",
+    "sums of squares",
+)
 
 
 def find_rows(finder: str, problem: Problem, nodes: list[int], ranges: Range) -> list[Row]:
