@@ -112,6 +112,8 @@ def describe(session: Session) -> Data:
         "variables": [new[k] for k in presolved.variables],
         "substitutions": [[j, i, spelt(c)] for j, i, c in presolved.substitutions],
         "assumed_box": presolved.assumed_box,
+        "stages": [[order, [list(g.items()) for g in maps]] for order, maps in presolved.stages],
+        "symmetry_rows": [presolved.symmetry_rows.start, presolved.symmetry_rows.stop],
         "root": root,
     }
 
@@ -119,7 +121,10 @@ def describe(session: Session) -> Data:
 def build_presolved(data: Data, original: Problem) -> Presolved:
     substitutions = [Substitution(j, i, real(c)) for j, i, c in data["substitutions"]]
     problem = build_problem(data["problem"])
-    return Presolved(original, problem, data["variables"], substitutions, data["assumed_box"])
+    presolved = Presolved(original, problem, data["variables"], substitutions, data["assumed_box"])
+    presolved.stages = [(order, list(map(dict, maps))) for order, maps in data["stages"]]
+    presolved.symmetry_rows = range(*data["symmetry_rows"])
+    return presolved
 
 
 def build_domain(root: Data, session: Session, is_recorded: bool) -> Domain:
