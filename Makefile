@@ -59,6 +59,8 @@ FUZZ_SECONDS ?= 60
 fuzz: $(READY)-fuzz
 	$(PY) -m scripts.fuzz_reader build/fuzz -artifact_prefix=build/ \
 		-max_total_time=$(FUZZ_SECONDS) -timeout=10
+	$(PY) -m scripts.fuzz_certificate build/fuzz-certificate -artifact_prefix=build/ \
+		-max_total_time=$(FUZZ_SECONDS) -timeout=10
 
 SOAK_MODELS ?= 50000
 soak: $(READY)

@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from certificates import VERSION_1, as_file, certify, checked
+from certificates import VERSION_1, as_file, certify, checked, parse
 from command_line import GALBB, MODELS, ROOT, TRAPS, call, endless, written
 from formulas import FREE, model
 
@@ -17,7 +17,7 @@ from galbb.limits import Stopped
 from galbb.methods import default
 
 SMALL = sorted(path for path in MODELS.glob("*.nl") if not path.name.startswith("pack_"))
-PACKINGS = [MODELS / f"pack_{name}.nl" for name in ("2x1_2", "2x1_3", "2x1_5", "2x2_3", "3x2_5")]
+PACKINGS = [MODELS / f"pack_{name}.nl" for name in ("2x1_2", "2x1_3", "2x1_5", "2x2_3")]
 
 
 @pytest.mark.parametrize(
@@ -59,6 +59,15 @@ def test_a_run_for_feasibility_alone(tmp_path):
     _, lines = certify(MODELS / "p04.nl", tmp_path, objno=0)
     proven = checked(MODELS / "p04.nl", lines)
     assert (proven.status, proven.objno, proven.objective) == ("optimal", 0, 0)
+
+
+def test_a_resumed_parallel_run_of_a_symmetric_model_verifies(tmp_path, capsys):
+    path, proof, saved = MODELS / "pack_3x2_5.nl", tmp_path / "proof", tmp_path / "saved"
+    solve = ["solve", path, "--certificate", proof]
+    assert call(capsys, *solve, "--node-limit", 9, "--checkpoint", saved).status == 1
+    assert call(capsys, *solve, "--resume", saved, "--workers", 2).status == 0
+    assert parse(proof.read_bytes())[1]["symmetries"]
+    assert checked(path, proof.read_bytes()).status == "infeasible"
 
 
 def test_the_same_run_writes_the_same_proof(tmp_path):

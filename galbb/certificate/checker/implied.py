@@ -29,7 +29,9 @@ def implied_rows(problem: Minimization, given: list[Any]) -> list[tuple[int, Int
 
     def twins(k: int) -> Iterator[tuple[Form, Interval]]:
         yield {}, point(ZERO)
-        first = dag.args[k][0] if dag.op[k] is Op.SUM else k
+        first = k
+        while dag.op[first] is Op.SUM:
+            first = dag.args[first][0]
         factors = rewriter.forms(dag, [first, *dag.args[first]], rewriter.variables)[1:]
         for u, v in zip(factors, factors[::-1], strict=True) if len(factors) < 3 else ():
             for form, (lo, hi) in rows:

@@ -21,6 +21,7 @@ from galbb.model.dag import Dag, Op
 
 # These have a domain that no sign describes, so they are defined only where the model has them.
 RESTRICTED = (Op.POW, Op.LOG10, Op.TAN, Op.ASIN, Op.ACOS, Op.ACOSH, Op.ATANH)
+EVEN = (Op.ABS, Op.COS, Op.COSH)
 
 
 class Undefined(Exception):
@@ -92,6 +93,8 @@ class Rewriter(Algebra):
             merged = [({monomial: ONE}, c) for monomial, c in total.items()]
             self.assume(total, self.signs_of_sum(terms) & self.signs_of_sum(merged))
             return total
+        if op in EVEN and self.single(operands[0])[1] < 0:
+            operands = [accumulate({}, operands[0], -ONE)]
         key, u = _key(op, operands, data), operands[-1]
         if key in self.defined:
             return self.defined[key]
