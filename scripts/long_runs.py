@@ -12,6 +12,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -22,17 +23,30 @@ from galbb.limits import Limits
 from galbb.methods.long_run.coordinator import Coordinator
 from galbb.methods.run import run
 from galbb.options import Options
-from scripts.loopback import LoopbackCluster
+from models.birgin2012 import packing
+from scripts.loopback import ROOT, LoopbackCluster
 from scripts.sets import models_of
 
 # Each takes one worker 10 s or more, with these options.
-CLOSING: dict[str, list[str]] = {}
+CLOSING = {
+    "library1/ex6_2_13": ["--rel-gap", "1e-9", "--abs-gap", "0"],
+    "library2/hs093": [],
+    "library2/hs108": ["--rel-gap", "1.5e-3"],
+    "library2/mistake": ["--rel-gap", "3e-3"],
+    "pack_4x3_5": [],
+}
 OPEN = "library1/ex6_2_5"
 GROWING = "library1/ex8_6_2"  # nearly every box stays open
 MEMORY_LIMIT = 120
 
 
+@cache
 def path_of(label: str) -> Path:
+    if label == "pack_4x3_5":
+        path = ROOT / "build" / f"{label}.nl"
+        path.parent.mkdir(exist_ok=True)
+        packing(4, 3, 5).write(str(path))
+        return path
     return next(model.path for model in models_of([label.split("/")[0]]) if model.label == label)
 
 

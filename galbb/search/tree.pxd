@@ -25,6 +25,7 @@ cdef class Tree:
     cdef double next_poll
     cdef double pruned_bound
     cdef bint is_stopped
+    cdef readonly bint is_past_root  # the root's ranges are final, and boxes may travel
 
     cdef bint contract(self, Box box) except -1
     cdef int branch(self) except -1

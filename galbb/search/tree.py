@@ -95,6 +95,7 @@ class Tree:
                 self.branch()
             elif domain.journal is not None:
                 domain.journal.end()
+            self.is_past_root = True
             if domain.cutoff < cutoff or domain.work > deadline or self.bound() >= target:
                 break
 
@@ -181,7 +182,7 @@ class Tree:
     def clear(self) -> None:
         """Forgets all boxes, in order to take up others of the same root."""
         self.open, self.unsplittable = Heap(), []
-        self.floor, self.pruned_bound = INF, -INF
+        self.floor, self.pruned_bound, self.is_past_root = INF, -INF, True
 
     def must_stop(self) -> cython.bint:
         if self.domain.work >= self.next_poll:

@@ -144,10 +144,12 @@ def is_abandoned() -> bool:
 def connect(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise ClusterError("the option scheduler needs Dask: pip install 'galbb[dask]'") from None
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
+        get_address_host_port(address)  # a client with a malformed address cannot be closed
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False, name="galbb")
     except Exception as error:
         cause = " ".join(str(error).split()) or type(error).__name__

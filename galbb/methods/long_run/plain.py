@@ -93,10 +93,10 @@ def build_problem(data: Data) -> Problem:
 def describe(session: Session) -> Data:
     """The presolved problem, and its root once that has been searched."""
     presolved, tree, region = session.presolved, session.tree, session.incumbent.region
-    ranges = root_ranges(tree.domain) if tree and tree.nodes else {}
+    ranges = root_ranges(tree.domain) if tree and tree.is_past_root else {}
     problem, new = describe_problem(presolved.problem, [*presolved.variables, *ranges])
     root = None
-    if tree and tree.nodes:
+    if tree and tree.is_past_root:
         system = tree.domain.system
         root = {
             "ranges": [[new[k], *all_spelt(ends)] for k, ends in ranges.items()],

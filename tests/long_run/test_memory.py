@@ -1,0 +1,36 @@
+"""A search that is short of memory goes on, depth first."""
+
+import pytest
+from command_line import endless, written
+from long_runs import PACKING, InlinePool, assert_same_answer, solve, use
+
+
+@pytest.fixture(params=[1, 3])
+def workers(request, monkeypatch):
+    monkeypatch.setattr("galbb.limits.resident_megabytes", lambda: 950.0)
+    monkeypatch.setattr("galbb.methods.auglag.SLICE_WORK", 1e6)
+    if request.param > 1:
+        use(monkeypatch, InlinePool(request.param))
+    return request.param
+
+
+def test_it_proves_the_same(workers):
+    reference, moments = solve(PACKING), []
+    result = solve(PACKING, moments.append, memory_limit=1000, workers=workers)
+    assert_same_answer(result, reference)
+    assert all(m.bound >= reference.objective for m in moments if m.bound is not None)
+
+
+def test_its_open_boxes_stay_few(workers, tmp_path):
+    model = written(endless(8), tmp_path / "endless.nl")
+    ample, short = (
+        solve(model, node_limit=800, memory_limit=limit, workers=workers) for limit in (2000, 1000)
+    )
+    assert short.stop_reason == "nodes"
+    assert short.trace.history[-1].open_boxes < ample.trace.history[-1].open_boxes / 3
+
+
+def test_its_checkpoint_holds_the_stack(workers, tmp_path):
+    saved = tmp_path / "saved"
+    solve(PACKING, node_limit=40, memory_limit=1000, workers=workers, checkpoint=saved)
+    assert_same_answer(solve(PACKING, resume=saved), solve(PACKING))
