@@ -132,6 +132,7 @@ def test_a_changed_working_problem_passes_only_if_it_is_still_right(tmp_path):
         ("(x + y) * (x - y)", "x^2 - y^2", -1, True),
         ("cos(y - x)", "cos(x - y)", -1, True),
         ("sin(y - x)", "sin(x - y)", -1, False),
+        ("(-x)^1e20", "x^1e20", -1, True),
         ("y", "y + 0 * asin(x)", -1, False),
         ("log(x) if x > 0 else y", "(log(x) if x > 0 else y) + 0 * log(x)", -1, False),
     ],
@@ -300,6 +301,7 @@ SWAP = [[0, 1, 1], [1, 0, 1]]
         ("min x * y", (-3, 2), SWAP, "x - y", "leaves the bounds"),
         ("min x * y + 0 * log(x)", (-3, 3), SWAP, "x - y", "may be undefined"),
         ("min 1", (-3, 3), [[0, 1, 1]], "x - y", "no permutation"),
+        ("min 1", (-3, 3), [""], "x - y", "expected a list"),
     ],
 )
 def test_symmetries_are_checked(text, y, moves, row, why):

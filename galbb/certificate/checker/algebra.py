@@ -90,7 +90,7 @@ class Algebra:
             monomial, c = self.single(form)
             require(c or p >= 0, "a function divides by zero")
             require(_size(c) * abs(p) <= MAX_BITS, "a coefficient is too long to check")
-            weight *= c**p
+            weight *= c ** (p if _size(c) or not p else 2 - p % 2)  # 0 and 1 allow any exponent
             for atom, q in monomial:
                 exponents[atom] = exponents.get(atom, 0) + p * q
 

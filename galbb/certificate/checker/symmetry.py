@@ -36,7 +36,8 @@ def break_symmetry(problem: Minimization, stage: Any) -> Minimization:
     for moves in items(maps):
         g = {j: (j, 1) for j in range(dag.n)}
         for move in items(moves):
-            g[index(items(move, 3)[0], dag.n)] = index(move[1], dag.n), parsing.sign(move[2])
+            j, i, sign = items(move, 3)
+            g[index(j, dag.n)] = index(i, dag.n), parsing.sign(sign)
         require(len({i for i, _ in g.values()}) == dag.n, "a symmetry is no permutation")
         is_inside = all(
             is_within(scale(s, problem.bounds[i]), problem.bounds[j]) for j, (i, s) in g.items()
