@@ -177,6 +177,7 @@ class Tree:
         box: Box
         for box in boxes:
             if box.lower < self.domain.cutoff:
+                box.basis = self.domain.basis  # another box's is a better start than none
                 self.add(box)
 
     def clear(self) -> None:

@@ -121,7 +121,7 @@ def test_a_problem_comes_back_exactly():
     assert any("/" in str(node) for node in data["nodes"])
 
 
-@pytest.mark.parametrize("name", ["p03a", "pack_3x2_4"])
+@pytest.mark.parametrize("name", ["p03a", "p16", "pack_3x2_4"])
 def test_version_1_resumes_whatever_presolve_does_today(monkeypatch, tmp_path, name):
     model, saved = VERSION_1 / f"{name}.nl", VERSION_1 / f"{name}.checkpoint"
     reference, state = solve(model), state_of(saved)

@@ -46,7 +46,7 @@ class Coordinator:
         self.out: dict[Hashable, Loan] = {}
         self.suspects: deque[Loan] = deque()  # the boxes of dead workers, one by one
         self.tasks = 0
-        self.node_rate = 0.0  # of one worker
+        self.box_rate = 0.0  # the boxes that keep a worker busy for a second
 
     def search(self, target: float, work: float) -> None:
         """In place of `Tree.search`, which it calls until the first worker is up."""
@@ -88,7 +88,7 @@ class Coordinator:
                 loan = self.suspects.popleft()
             else:
                 wanted = min(
-                    self.node_rate * seconds / NODES_PER_BOX, len(tree.open) / len(workers)
+                    self.box_rate * seconds, len(tree.open) / len(workers)
                 )
                 if not (boxes := tree.lend(max(1, int(wanted)))):
                     break
@@ -178,4 +178,6 @@ class Coordinator:
         if session.certificate:
             session.certificate.drain()
             session.certificate.append(outcome.records)
-        self.node_rate += (outcome.nodes / (outcome.seconds + 1e-4) - self.node_rate) / 4
+        # A worker that ran out of boxes should have had more.
+        enough = outcome.nodes / NODES_PER_BOX if outcome.open.data else 2 * len(loan.boxes)
+        self.box_rate += (enough / (outcome.seconds + 1e-3) - self.box_rate) / 4
