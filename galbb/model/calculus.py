@@ -4,7 +4,6 @@ They hold where the function is smooth. The checker bounds curvature with them, 
 that writes a certificate: the checker can then always match its enclosures.
 """
 
-from collections.abc import Container
 from fractions import Fraction
 from heapq import heappop, heappush
 
@@ -17,31 +16,29 @@ class Calculus:
         self.zero, self.one = dag.const(0.0), dag.const(1.0)
         self.has_branches = Op.IF in dag.op
 
-    def gradient(self, node: int, leaves: Container[int] = ()) -> dict[int, int]:
-        """The entries by variable. Each of `leaves` counts as a variable of its own."""
+    def gradient(self, node: int) -> dict[int, int]:
+        """The entries by variable."""
         dag = self.dag
         # An IF chooses between its branches' gradients, since the idle one may be undefined.
         choices: dict[int, dict[int, int]] = {}
         for k in dag.reachable([node]) if self.has_branches else ():
             if dag.op[k] is Op.IF:
                 test, *branches = dag.args[k]
-                then, otherwise = [self._reverse(b, leaves, choices) for b in branches]
+                then, otherwise = [self._reverse(b, choices) for b in branches]
                 choices[k] = {
                     j: dag.node(Op.IF, (test, then.get(j, self.zero), otherwise.get(j, self.zero)))
                     for j in sorted(then | otherwise)
                 }
-        return self._reverse(node, leaves, choices)
+        return self._reverse(node, choices)
 
-    def _reverse(
-        self, node: int, leaves: Container[int], choices: dict[int, dict[int, int]]
-    ) -> dict[int, int]:
+    def _reverse(self, node: int, choices: dict[int, dict[int, int]]) -> dict[int, int]:
         dag, entries = self.dag, {}
         shares, waiting = {node: [self.one]}, [-node]
         while waiting:
             k = -heappop(waiting)
             terms = shares.pop(k)
             adjoint = dag.sum(terms, [1.0] * len(terms))
-            if k < dag.n or k in leaves:
+            if k < dag.n:
                 entries[k] = adjoint
                 continue
             partials = [*choices[k].items()] if k in choices else self._edges(k)
@@ -57,12 +54,12 @@ class Calculus:
     def _edges(self, k: int) -> list[tuple[int, int]]:
         return list(zip(self.dag.args[k], self._partials(k), strict=True))
 
-    def hessian(self, node: int, leaves: Container[int] = ()) -> dict[tuple[int, int], int]:
+    def hessian(self, node: int) -> dict[tuple[int, int], int]:
         """The entries (i, j) with i >= j."""
         return {
             (i, j): entry
-            for i, slope in self.gradient(node, leaves).items()
-            for j, entry in self.gradient(slope, leaves).items()
+            for i, slope in self.gradient(node).items()
+            for j, entry in self.gradient(slope).items()
             if j <= i
         }
 

@@ -166,3 +166,11 @@ def test_a_singular_matrix_is_semidefinite_and_nothing_below_it(factors):
     assert is_semidefinite(matrix(0))
     assert not is_semidefinite(matrix(Q(1, 2**300)))
     assert not is_semidefinite(matrix(Q(1, 2**300), scale=Q(3**600 + 1, 3**600)))
+
+
+@pytest.mark.parametrize("op", [Op.SIN, Op.COS, Op.TAN])
+@pytest.mark.parametrize("k", range(1, 6))
+def test_periodic_functions_at_huge_fractions(op, k):
+    t = Q(2**300, 3) + k
+    lo, hi = operators.unary(op, point(t))
+    assert lo <= value(op, t) <= hi

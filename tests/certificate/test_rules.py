@@ -309,3 +309,14 @@ def test_symmetries_are_checked(text, y, moves, row, why):
     with pytest.raises(Refused, match=why) if why else nullcontext():
         working = with_extras(problem, row, symmetries=[[[0, 1], [moves]]])
         assert working.rows[-1][1] == (0, INF)
+
+
+def test_the_leaves_of_a_tangent_are_independent():
+    # The slope of x^3 holds the node x^2, whose value as a leaf must play no part in it.
+    problem = model("min x^3; x^2 <= 9", x=(0, 2))
+    k = problem.objective
+    for square, bound in [(1, -2), (0, -2), (0, 1)]:
+        cut = [1, "tangent", k, 1, [[0, 1], [problem.rows[0], square]]]
+        assert proves(problem, bound, ["linear", k, 1, [], [cut], [], [[k, ">=", bound]]]) == (
+            bound < 0
+        )

@@ -1,5 +1,6 @@
-"""Proofs that a node is convex in some nodes below it, on the set where it is defined."""
+"""Proofs that a function is convex, on the set where it is defined."""
 
+from functools import lru_cache
 from typing import Any
 
 from galbb.certificate.checker import operators
@@ -16,27 +17,26 @@ from galbb.certificate.checker.arithmetic import (
     sub,
 )
 from galbb.certificate.checker.graph import Graph
-from galbb.certificate.checker.state import State
 from galbb.model.dag import Op
 
 Matrix = dict[int, dict[int, Any]]  # symmetric; each row has its diagonal entry
 
 
-def is_convex(state: State, k: int, sign: int, box: dict[int, Interval]) -> bool:
-    """Whether sign * node k is convex over the box, whose keys are the leaves."""
-    graph = state.graph
+def is_convex(graph: Graph, k: int, sign: int, box: dict[int, Interval]) -> bool:
+    """Whether sign * node k is convex over the box."""
     op, args = graph.dag.op[k], graph.dag.args[k]
     if len(args) == 1 and args[0] in box and op is not Op.SUM:
         return operators.is_convex(op, sign, box[args[0]], graph.exponent.get(k))
     if op in (Op.MUL, Op.DIV):
         return _is_monomial(graph, k, sign, box)
-    key = ("convex", k, sign, *box)
-    if key not in state.cache:
-        terms = {a: scale(sign, c) for a, c in graph.flatten(k, box)[1].items() if a not in box}
-        state.cache[key] = any(
-            test(graph, terms, box) for test in (_is_quadratic, _is_norm, _is_entropy)
-        )
-    return state.cache[key]
+    return _is_convex_everywhere(graph, k, sign)
+
+
+@lru_cache(maxsize=4096)
+def _is_convex_everywhere(graph: Graph, k: int, sign: int) -> bool:
+    variables = range(graph.dag.n)
+    terms = {a: scale(sign, c) for a, c in graph.flatten(k)[1].items() if a not in variables}
+    return any(test(graph, terms, variables) for test in (_is_quadratic, _is_norm, _is_entropy))
 
 
 def _is_monomial(graph: Graph, k: int, sign: int, box: dict[int, Interval]) -> bool:
@@ -60,54 +60,55 @@ def _is_monomial(graph: Graph, k: int, sign: int, box: dict[int, Interval]) -> b
     return rising == len(exponents) and degree <= 1
 
 
-def _is_quadratic(graph: Graph, terms: dict[int, Interval], box: dict[int, Interval]) -> bool:
-    matrix: Matrix = {u: {u: ZERO} for u in box}
+def _is_quadratic(graph: Graph, terms: dict[int, Interval], variables: range) -> bool:
+    matrix: Matrix = {u: {u: ZERO} for u in variables}
     for a, (lo, hi) in terms.items():
         args = graph.dag.args[a]
         is_product = graph.dag.op[a] is Op.MUL or graph.exponent.get(a) == 2
-        if not is_product or lo < hi or any(u not in box for u in args):
+        if not is_product or lo < hi or any(u not in variables for u in args):
             return False
         for u, v in ((args[0], args[-1]), (args[-1], args[0])):
             matrix[u][v] = matrix[u].get(v, ZERO) + lo
     return is_semidefinite(matrix)
 
 
-def _is_norm(graph: Graph, terms: dict[int, Interval], box: dict[int, Interval]) -> bool:
+def _is_norm(graph: Graph, terms: dict[int, Interval], variables: range) -> bool:
     """A power of at least 1/2 of a sum of squares, or the logarithm of a sum of exponentials."""
     dag = graph.dag
     for k, weight in terms.items():
         is_log = dag.op[k] is Op.LOG
         if weight[0] < 0 or not (is_log or 2 * graph.exponent.get(k, 0) >= 1):
             return False
-        offset, parts = graph.flatten(dag.args[k][0], box)
+        offset, parts = graph.flatten(dag.args[k][0])
         if offset[0] < 0 or not all(
             c[0] >= 0
-            and a not in box
             and (dag.op[a] is Op.EXP if is_log else graph.exponent.get(a) == 2)
-            and dag.args[a][0] in box
+            and dag.args[a][0] in variables
             for a, c in parts.items()
         ):
             return False
     return True
 
 
-def _is_entropy(graph: Graph, terms: dict[int, Interval], box: dict[int, Interval]) -> bool:
-    """A positive combination of x log x and of x log x - x log s, with s affine in the leaves."""
+def _is_entropy(graph: Graph, terms: dict[int, Interval], variables: range) -> bool:
+    """A positive combination of x log x and of x log x - x log s, with s affine."""
     dag = graph.dag
-    supply = {a: c for a, c in terms.items() if dag.op[a] is Op.XLOGX and dag.args[a][0] in box}
+    supply = {
+        a: c for a, c in terms.items() if dag.op[a] is Op.XLOGX and dag.args[a][0] in variables
+    }
     spare = {dag.args[a][0]: c for a, c in supply.items()}
     for a, c in terms.items():
         if a in supply:
             continue
-        logs = [b for b in dag.args[a] if dag.op[b] is Op.LOG and b not in box]
+        logs = [b for b in dag.args[a] if dag.op[b] is Op.LOG]
         if dag.op[a] is Op.XLOGX:
             weight = s = dag.args[a][0]
         elif dag.op[a] is Op.MUL and logs:
             weight, s = sum(dag.args[a]) - logs[0], dag.args[logs[0]][0]
         else:
             return False
-        offset, shares = graph.flatten(weight, box)
-        if any(offset) or any(u not in box for u in graph.flatten(s, box)[1]):
+        offset, shares = graph.flatten(weight)
+        if any(offset) or any(u not in variables for u in graph.flatten(s)[1]):
             return False
         for x, share in shares.items():
             need = neg(mul(c, share))

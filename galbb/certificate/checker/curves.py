@@ -74,27 +74,24 @@ def curve(state: State, node: Any, base: Any) -> Judge:
 
 def curve_of(state: State, k: int, base: int) -> "Curve":
     if ("curve", k, base) not in state.cache:
-        state.cache["curve", k, base] = Curve(state.graph, k, base)
+        state.cache["curve", k, base] = Curve(*state.graph.function(k, (base,)))
     return state.cache["curve", k, base]
 
 
 class Curve:
     """`arcs` cut the range met so far into pieces, each with the sign of the second derivative."""
 
-    def __init__(self, graph: Graph, k: int, base: int) -> None:
-        self.graph, self.base, self.leaves = graph, base, (base,)
-        graph.below(k, self.leaves)
-        self.nodes = _polynomial(graph, k, base) or [k]
+    def __init__(self, graph: Graph, k: int) -> None:
+        self.graph, self.nodes = graph, _polynomial(graph, k) or [k]
         while len(self.nodes) < 3:
-            slopes = graph.derivatives(1, self.nodes[-1], self.leaves)
-            self.nodes.append(slopes.get(base, graph.calculus.zero))
-        self.operator = graph.dag.op[k] if graph.dag.args[k] == self.leaves else None
+            self.nodes.append(graph.derivatives(1, self.nodes[-1]).get(0, graph.calculus.zero))
+        self.operator = graph.dag.op[k] if graph.dag.args[k] == (0,) else None
         self.exponent = graph.exponent.get(k)
         self.arcs: list[tuple[Interval, int]] = []
         self.points: dict[Any, Sweep] = {}
 
     def over(self, x: Interval) -> Sweep:
-        return Sweep(self.graph, {self.base: x}, self.leaves)
+        return Sweep(self.graph, {0: x})
 
     def at(self, t: Any, order: int = 0) -> Interval:
         if t not in self.points:
@@ -228,13 +225,13 @@ def _merged(pieces: list[tuple[Interval, int]]) -> list[tuple[Interval, int]]:
     return arcs
 
 
-def _polynomial(graph: Graph, k: int, base: int) -> list[int] | None:
+def _polynomial(graph: Graph, k: int) -> list[int] | None:
     """A polynomial and two derivatives in Horner's form, which has a sign on unbounded ranges."""
     dag = graph.dag
-    offset, terms = graph.flatten(k, [base])
+    offset, terms = graph.flatten(k)
     coefficients = {0: offset}
     for a, c in terms.items():
-        p = Q(1) if a == base else graph.exponent.get(a) if dag.args[a] == (base,) else None
+        p = Q(1) if a == 0 else graph.exponent.get(a) if dag.args[a] == (0,) else None
         if p is None or p.denominator > 1 or not 0 < p <= MAX_DEGREE or int(p) in coefficients:
             return None
         coefficients[int(p)] = c
@@ -246,7 +243,7 @@ def _polynomial(graph: Graph, k: int, base: int) -> list[int] | None:
         exact = {p: c[0] for p, c in coefficients.items()}
         node = dag.const(exact.get(degree, ZERO))
         for p in lower:
-            step = dag.node(Op.POWER, (base,), Q(degree - p)) if degree - p > 1 else base
+            step = dag.node(Op.POWER, (0,), Q(degree - p)) if degree - p > 1 else 0
             node = dag.sum([dag.node(Op.MUL, (node, step))], [Q(1)], exact.get(p, ZERO))
             degree = p
         nodes.append(node)

@@ -32,7 +32,6 @@ from galbb.model.calculus import Calculus
 from galbb.model.dag import Dag, Op
 
 Affine = tuple[Interval, list[tuple[int, Interval]]]  # a constant, and nodes with coefficients
-Leaves = tuple[int, ...] | None  # the nodes that count as variables; None for the true ones
 
 
 class Graph:
@@ -106,32 +105,43 @@ class Graph:
             return SMOOTH if len(self.inputs(k, ranges)) == 2 else DEFINED
         return regularity(op, ranges[args[0]], ranges[args[-1]], self.exponent.get(k), value)
 
-    def below(self, k: int, leaves: Leaves) -> list[int]:
-        """Node k and the nodes that it needs, down to the leaves, arguments first."""
-        if ("below", k, leaves) not in self._known:
-            ends, seen, stack = set(leaves or ()), {k}, [k]
-            while stack:
-                if (node := stack.pop()) not in ends:
-                    require(node >= self.dag.n or leaves is None, "a function has other variables")
-                    stack += set(self.dag.args[node]) - seen
-                    seen.update(self.dag.args[node])
-            self._known["below", k, leaves] = sorted(seen)
-        return self._known["below", k, leaves]
+    def below(self, k: int) -> list[int]:
+        """Node k and the nodes that it needs, arguments first."""
+        if ("below", k) not in self._known:
+            self._known["below", k] = self.dag.reachable([k])
+        return self._known["below", k]
 
-    def derivatives(self, order: int, k: int, leaves: Leaves = None) -> dict[Any, int]:
+    def function(self, k: int, leaves: tuple[int, ...]) -> tuple["Graph", int]:
+        """Node k on a graph of its own, with the leaves as its independent variables."""
+        if ("function", k, leaves) not in self._known:
+            old, new = self.dag, Dag(len(leaves))
+            place = {leaf: j for j, leaf in enumerate(leaves)}
+            needed = {k}
+            for node in reversed(self.below(k)):
+                if node in needed and node not in place:
+                    require(node >= old.n, f"node {k} is no function of the given nodes alone")
+                    needed.update(old.args[node])
+            for node in sorted(needed.difference(leaves)):
+                args = tuple(place[a] for a in old.args[node])
+                place[node] = new.node(old.op[node], args, old.data[node])
+            self._known["function", k, leaves] = Graph(new), place[k]
+        return self._known["function", k, leaves]
+
+    def derivatives(self, order: int, k: int) -> dict[Any, int]:
         """The nodes of the gradient (order 1) or of the Hessian's lower triangle (order 2)."""
-        if (order, k, leaves) not in self._known:
-            differentiate = self.calculus.gradient if order == 1 else self.calculus.hessian
-            self._known[order, k, leaves] = differentiate(k, set(leaves or ()))
+        if (order, k) not in self._known:
+            self._known[order, k] = (
+                self.calculus.gradient if order == 1 else self.calculus.hessian
+            )(k)
             self.catch_up()
-        return self._known[order, k, leaves]
+        return self._known[order, k]
 
-    def flatten(self, k: int, leaves: Collection[int]) -> tuple[Interval, dict[int, Interval]]:
-        """Node k as a constant and a sum, looking through all affine nodes but the leaves."""
+    def flatten(self, k: int, kept: Collection[int] = ()) -> tuple[Interval, dict[int, Interval]]:
+        """Node k as a constant and a sum, looking through all affine nodes but the kept ones."""
         offset, terms, waiting = point(ZERO), {}, {k: point(ONE)}
         while waiting:
             weight = waiting.pop(node := max(waiting))
-            if node in leaves or not (form := self.affine[node]):
+            if node in kept or not (form := self.affine[node]):
                 terms[node] = weight
                 continue
             offset = add(offset, mul(weight, form[0]))
@@ -141,16 +151,16 @@ class Graph:
 
 
 class Sweep:
-    """The natural enclosures over a box of leaves, each computed when it is first asked for."""
+    """The natural enclosures over a box, each computed when it is first asked for."""
 
-    def __init__(self, graph: Graph, box: dict[int, Interval], leaves: Leaves = None) -> None:
-        self.graph, self.ranges, self.leaves = graph, box, leaves
+    def __init__(self, graph: Graph, box: dict[int, Interval]) -> None:
+        self.graph, self.ranges = graph, box
         self.grades = dict.fromkeys(box, SMOOTH)
 
     def __getitem__(self, k: int) -> Interval:
         ranges = self.ranges
         if k not in ranges:
-            for node in self.graph.below(k, self.leaves):
+            for node in self.graph.below(k):
                 if node not in ranges:
                     ranges[node] = self.graph.enclose(node, ranges)
         return ranges[k]
@@ -158,7 +168,7 @@ class Sweep:
     def regularity(self, k: int) -> int:
         """That of node k as a function on the whole box."""
         graph, grades = self.graph, self.grades
-        for node in () if k in grades else graph.below(k, self.leaves):
+        for node in () if k in grades else graph.below(k):
             if node not in grades:
                 if node not in self.ranges:
                     self.ranges[node] = graph.enclose(node, self.ranges)

@@ -145,18 +145,19 @@ def line_cut(state: State, node: Any, sign: Any, base: Any, slope: Any, level: A
 
 
 def tangent_cut(state: State, node: Any, sign: Any, touch: Any) -> Cut:
-    k, sign, graph = state.node(node), parsing.sign(sign), state.graph
-    at = {state.node(items(pair, 2)[0]): point(number(pair[1])) for pair in items(touch)}
-    require(k not in at, "a node is its own leaf")
-    box = {u: hull(state.ranges[u], t) for u, t in at.items()}
-    require(is_convex(state, k, sign, box), f"node {k} is not proven convex or concave")
-    sweep = Sweep(graph, dict(at), tuple(at))
-    require(sweep.regularity(k) == SMOOTH, f"node {k} has no tangent there")
-    terms, level = [(k, point(Q(sign)))], scale(sign, sweep[k])
-    for u, entry in graph.derivatives(1, k, tuple(at)).items():
+    k, sign = state.node(node), parsing.sign(sign)
+    given = {state.node(items(pair, 2)[0]): point(number(pair[1])) for pair in items(touch)}
+    leaves, at = tuple(given), dict(enumerate(given.values()))
+    graph, f = state.graph.function(k, leaves)
+    box = {j: hull(state.ranges[leaves[j]], t) for j, t in at.items()}
+    require(is_convex(graph, f, sign, box), f"node {k} is not proven convex or concave")
+    sweep = Sweep(graph, dict(at))
+    require(sweep.regularity(f) == SMOOTH, f"node {k} has no tangent there")
+    terms, level = [(k, point(Q(sign)))], scale(sign, sweep[f])
+    for j, entry in graph.derivatives(1, f).items():
         slope = scale(sign, sweep.derivative(entry))
-        terms.append((u, neg(slope)))
-        level = sub(level, mul(at[u], slope))
+        terms.append((leaves[j], neg(slope)))
+        level = sub(level, mul(at[j], slope))
     return terms, (level[0], INF)
 
 

@@ -22,7 +22,6 @@ from galbb.certificate.checker.arithmetic import (
     Interval,
     Q,
     absolute,
-    add,
     div,
     has_zero,
     hull,
@@ -87,14 +86,19 @@ def at(op: Op, t: Any) -> Interval:
     return _widened(getattr(libmp, f"mpf_{name}")(argument, bits))
 
 
-def _ends(op: Op, x: Interval) -> Interval:
-    """The hull of the values at the ends of x, which are first moved out to binary fractions."""
+def _binary(x: Interval) -> Interval:
+    """x with its ends moved out to binary fractions."""
     lo, hi = x
     if lo > -INF and lo.denominator & (lo.denominator - 1):
         lo = round_down(lo)
     if hi < INF and hi.denominator & (hi.denominator - 1):
         hi = -round_down(-hi)
-    return hull(at(op, lo), at(op, hi))
+    return lo, hi
+
+
+def _ends(op: Op, x: Interval) -> Interval:
+    """The range of a monotone function."""
+    return hull(*[at(op, t) for t in _binary(x)])
 
 
 def _turns(x: Interval, phase: Interval) -> range:
@@ -154,6 +158,7 @@ def images(op: Op, x: Interval, p: Any = None) -> list[Interval]:
     """Intervals that cover a unary operator's values on x. The exponent p is for POWER."""
     if op is Op.POWER or op is Op.SQRT:
         return _powers(x, HALF if op is Op.SQRT else p)
+    x = _binary(x) if op in (Op.SIN, Op.COS, Op.TAN) else x
     lo, hi = x = meet(x, domain := DOMAINS.get(op, ENTIRE))
     if lo > hi or (lo == hi and op in OPEN_DOMAINS and lo in domain):
         return []
@@ -182,8 +187,7 @@ def images(op: Op, x: Interval, p: Any = None) -> list[Interval]:
 
 def _near_pole(x: Interval) -> list[Interval]:
     """All reals, if an end of x is too close to a pole of the tangent to tell on which side."""
-    blur = scale(MARGIN, UNIT)
-    return [ENTIRE] if any(_poles(add(point(t), blur)) for t in x) else []
+    return [ENTIRE] if any(_turns(point(t), HALF_PI) for t in x) else []
 
 
 def unary(op: Op, x: Interval, p: Any = None) -> Interval:
@@ -267,7 +271,7 @@ def regularity(op: Op, x: Interval, y: Interval, p: Any, value: Interval) -> int
         case Op.ABS:
             return DEFINED if has_zero(x) else SMOOTH
         case Op.TAN:
-            return PARTIAL if _poles(x) else SMOOTH
+            return PARTIAL if _poles(_binary(x)) else SMOOTH
     lo, hi = domain = DOMAINS.get(op, ENTIRE)
     if (x[0] > lo or lo == -INF) and (x[1] < hi or hi == INF):
         return SMOOTH

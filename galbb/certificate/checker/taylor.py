@@ -124,7 +124,7 @@ def monotone(state: State) -> Judge:
     problem, graph, box = state.problem, state.graph, state.sweep()
 
     def is_harmless(k: int, j: int, direction: int, may_rise: bool, may_fall: bool) -> bool:
-        if j not in graph.below(k, None):
+        if j not in graph.below(k):
             return True
         if may_rise and may_fall:
             return bool(box.regularity(k))
