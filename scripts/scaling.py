@@ -8,6 +8,7 @@ times are CPU times.
 """
 
 import argparse
+import gc
 import math
 import time
 import traceback
@@ -102,6 +103,7 @@ class TimedLimits(Limits):
 
 def measure(problem: Problem, node_limit: int) -> tuple[float, TimedLimits, int]:
     """The seconds that a run takes, its record of polls, and its boxes."""
+    gc.collect()  # or the last run's garbage would count in this one
     options = Options(node_limit=node_limit)
     limits = TimedLimits(options)
     problem.dag.poll = limits.check

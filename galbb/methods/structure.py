@@ -67,6 +67,7 @@ def exploit_structure(session: Session) -> Domain:
 
 def tallied(session: Session, name: str, step: Callable[..., list], *arguments: Any) -> list:
     """Runs a step of the set-up. What it finds counts as its reductions."""
+    session.limits.check()
     started = session.limits.elapsed()
     found = step(*arguments)
     session.trace.tallies.append(Tally(name, 1, session.limits.elapsed() - started, len(found), 0))

@@ -228,7 +228,7 @@ def repair_at_once(safe: SafeBound, ranges: Intervals) -> cython.int:
             safe.sizes[rows.entry_column[e]] += magnitude(safe.weights[i]) * magnitude(
                 rows.entry[e]
             )
-    columns = []
+    columns: list = []
     for j in range(rows.width):
         is_noise = magnitude(safe.reduced[j]) < NOISE * safe.sizes[j]
         if is_noise and magnitude(ranges[rows.node[j]]) > 1e13:

@@ -72,7 +72,7 @@ class LiftedLp:
     def record(self) -> cython.int:
         """Has each row keep its reason, for a certificate."""
         system, rows = self.system, self.rows
-        cuts = [(("range", system.objective), (2 * system.objective + 1,))]
+        cuts: list = [(("range", system.objective), (2 * system.objective + 1,))]
         cuts += [(("range", system.rows[i]), ()) for i in range(system.total)]
         for j in range(system.n, rows.width):
             if system.tape.op[rows.node[j]] == c.SUM:

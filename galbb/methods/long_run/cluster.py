@@ -146,7 +146,7 @@ def connect(address: str) -> Any:
         from distributed import Client
         from distributed.comm import get_address_host_port
     except ImportError:
-        raise ClusterError("the option scheduler needs Dask: pip install 'galbb[dask]'") from None
+        raise ClusterError("the option scheduler needs Dask: pip install distributed") from None
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         get_address_host_port(address)  # a client with a malformed address cannot be closed

@@ -87,9 +87,7 @@ class Coordinator:
             if self.suspects:
                 loan = self.suspects.popleft()
             else:
-                wanted = min(
-                    self.box_rate * seconds, len(tree.open) / len(workers)
-                )
+                wanted = min(self.box_rate * seconds, len(tree.open) / len(workers))
                 if not (boxes := tree.lend(max(1, int(wanted)))):
                     break
                 loan = Loan(boxes, min(box.lower for box in boxes), nodes, 0)
