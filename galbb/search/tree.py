@@ -1,5 +1,7 @@
 """The branch-and-bound loop: best first, with the work on a box left to a list of techniques."""
 
+from collections.abc import Mapping
+
 import cython
 from cython.cimports.galbb.contract.domain import Domain
 from cython.cimports.galbb.contract.technique import Technique
@@ -173,11 +175,13 @@ class Tree:
                 boxes.append(box)
         return boxes
 
-    def receive(self, boxes: list) -> None:
+    def receive(self, boxes: list, bases: Mapping | None = None) -> None:
+        """`bases` are by bound, which a box shares only with its near relatives."""
         box: Box
         for box in boxes:
             if box.lower < self.domain.cutoff:
-                box.basis = self.domain.basis  # another box's is a better start than none
+                # Another box's is a better start than none.
+                box.basis = (bases or {}).get(box.lower) or self.domain.basis
                 self.add(box)
 
     def clear(self) -> None:

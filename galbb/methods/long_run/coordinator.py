@@ -21,11 +21,11 @@ from galbb.search.box import Box
 from galbb.search.tree import Tree
 
 # A search that ends within this time starts no worker.
-SERIAL_SECONDS = 0.5
+SERIAL_SECONDS = 0.3
 POLL_SECONDS = 0.05
-# A task gets one box for so many that it will search. More would be closer to best first, but a
-# box that travels loses its LP basis.
-NODES_PER_BOX = 10
+# A task gets one box for so many that it will search. With fewer boxes it dives, and the
+# bound lags. With more, too many change workers and so lose their LP basis.
+NODES_PER_BOX = 3
 # While there are too few boxes to go round, tasks are this much shorter.
 HASTE = 5
 

@@ -60,7 +60,7 @@ class Worker:
 class Processes:
     """Keeps `count` workers up, or as many as the memory limit has room for."""
 
-    task_seconds = 0.05
+    task_seconds = 0.1
 
     def __init__(self, count: int, limits: Limits) -> None:
         self.count, self.limits = count, limits

@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections import OrderedDict
 from typing import NamedTuple
 
 from galbb.limits import Limits, resident_megabytes
@@ -16,6 +17,8 @@ from galbb.result import Tally
 SLICE_WORK = 2e6
 # A cluster's workers outlive a run, and may serve several at once.
 MAX_ENGINES = 4
+# Sending a box's LP basis would cost what it saves, so the worker keeps it for the box's return.
+MAX_BASES = 10_000
 
 
 class Plan(NamedTuple):
@@ -64,6 +67,7 @@ class Engine:
         domain = plain.build_domain(plan.presolved["root"], session, plan.is_recorded)
         self.tree, self.lagrangian = assemble(session, domain)
         session.attach(self.tree)
+        self.bases: OrderedDict[float, object] = OrderedDict()
 
     def perform(self, task: Task) -> Outcome:
         tree, incumbent = self.tree, self.session.incumbent
@@ -77,7 +81,7 @@ class Engine:
         tree.clear()
         tree.nodes, tree.node_limit = 0, task.nodes
         tree.open.capacity = 0 if task.is_depth_first else math.inf
-        tree.receive(task.boxes.boxes(n))
+        tree.receive(task.boxes.boxes(n), self.bases)
         cutoff = domain.cutoff
         # A better incumbent ends the task, so that the others soon have it.
         while tree.least_open() < domain.cutoff == cutoff and tree.nodes < task.nodes:
@@ -85,6 +89,9 @@ class Engine:
             if time.monotonic() - started > task.seconds:
                 break
         self.session.limits.reason = None  # the task's node limit is not the engine's end
+        self.bases.update((box.lower, box.basis) for box in tree.open.boxes)
+        while len(self.bases) > MAX_BASES:
+            self.bases.popitem(last=False)
         is_better = incumbent.value < (task.best.value if task.best else math.inf)
         return Outcome(
             Parcel.of(tree.open.boxes + tree.open.stack, n),
