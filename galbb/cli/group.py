@@ -1,7 +1,6 @@
 """The click group that holds the subcommands."""
 
 from importlib import import_module
-from importlib.util import find_spec
 
 import click
 
@@ -12,7 +11,7 @@ from galbb.options import suggestion
 
 class LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for name in COMMANDS if find_spec(f"galbb.cli.{name}")]
+        return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, name: str) -> click.Command:
         if name not in self.list_commands(ctx):

@@ -87,6 +87,16 @@ def test_a_scheduler_that_is_not_there(monkeypatch):
                 solve(PACKING, scheduler=address)
 
 
+def test_tls_without_keys_is_one_line():
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        solver = start("solve", PACKING, "--scheduler", f"tls://127.0.0.1:{deaf.getsockname()[1]}")
+        _, err = solver.communicate()
+    assert solver.returncode == 2
+    assert len(err.splitlines()) == 1
+    assert "TLS configuration" in err
+
+
 def test_a_scheduler_that_dies_leaves_a_checkpoint(tmp_path):
     model, saved = written(endless(8), tmp_path / "endless.nl"), tmp_path / "saved"
     with LoopbackCluster() as empty:

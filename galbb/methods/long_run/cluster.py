@@ -144,13 +144,16 @@ def is_abandoned() -> bool:
 def connect(address: str) -> Any:
     try:
         from distributed import Client
-        from distributed.comm import get_address_host_port
     except ImportError:
         raise ClusterError("the option scheduler needs Dask: pip install distributed") from None
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+
+    class OwnedClient(Client):
+        def __del__(self) -> None:
+            """Dask's would wait in vain for one that failed to start, and print a traceback."""
+
     try:
-        get_address_host_port(address)  # a client with a malformed address cannot be closed
-        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False, name="galbb")
+        return OwnedClient(address, timeout=CONNECT_SECONDS, set_as_default=False, name="galbb")
     except Exception as error:
         cause = " ".join(str(error).split()) or type(error).__name__
         raise ClusterError(f"cannot reach a Dask scheduler at {address!r}: {cause}") from None
