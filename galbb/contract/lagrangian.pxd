@@ -39,6 +39,7 @@ cdef class LagrangianBound(Technique):
     cdef Intervals matrix
     cdef Vector lower
     cdef Vector diagonal
+    cdef bint is_convex  # no entry of `diagonal` is negative
     cdef Intervals steps  # by place: the range of t
     cdef Vector t
     cdef Vector linear

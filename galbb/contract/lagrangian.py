@@ -87,20 +87,34 @@ class LagrangianBound(Technique):
         domain.sweep()
         if self.capacity > MAX_ORDER or domain.decorations[self.system.objective] < SMOOTH:
             return True
+        choose_point(self)
         choose_terms(self)
         domain.work += self.hessian.cost
         if not self.hessian.enclose(
             domain.natural, self.weights, self.place, self.order, self.curvature
         ):
             return True
-        for _ in range(EXPANSIONS):
-            if not (expand(self) and convexify(self)):
-                break
-            if not cut(self):
-                return False
-            if not move(self):
-                break
-        return True
+        # On a wide box, the penalties' error can spoil a Lagrangian that is convex without them.
+        if not bound(self):
+            return False
+        if self.is_convex or not choose_penalties(self):
+            return True
+        choose_point(self)
+        return bound(self)
+
+
+@cython.cfunc
+def bound(step: LagrangianBound) -> cython.bint:
+    """False if the box is closed."""
+    step.is_convex = False
+    for _ in range(EXPANSIONS):
+        if not (expand(step) and convexify(step)):
+            break
+        if not cut(step):
+            return False
+        if not move(step):
+            break
+    return True
 
 
 @cython.cfunc
@@ -154,18 +168,27 @@ def prepare(step: LagrangianBound) -> cython.int:
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def choose_terms(step: LagrangianBound) -> cython.void:
-    """Picks the point of expansion, the variables' units, and the rows that take part."""
+def choose_point(step: LagrangianBound) -> cython.void:
+    """The point of expansion: the incumbent if that is near, and else the middle."""
     domain, system = step.domain, step.system
     best = domain.incumbent
     is_near = best != cython.NULL
     for j in range(system.n if is_near else 0):
         x = domain.ranges[j]
         is_near &= fabs(clamp(best[j], x) - best[j]) <= 0.25 * width(x) + 1e-6 * (1 + fabs(best[j]))
-    step.order = 0
     for j in range(system.n):
         x = domain.ranges[j]
         step.x[j] = clamp(best[j], x) if is_near else midpoint(x)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def choose_terms(step: LagrangianBound) -> cython.void:
+    """Picks the variables' units, and the rows that take part, as yet without penalties."""
+    domain, system = step.domain, step.system
+    step.order = 0
+    for j in range(system.n):
+        x = domain.ranges[j]
         span = width(x) if is_bounded(x) else 1 + fabs(step.x[j])
         step.unit[j] = ldexp(1.0, ilogb(most(least(span, 1e30), 1e-30)))
         step.place[j] = -1
@@ -179,10 +202,21 @@ def choose_terms(step: LagrangianBound) -> cython.void:
         is_used = domain.decorations[k] == SMOOTH and finite(step.targets[i]) and finite(y)
         step.weights[i + 1] = y if is_used else 0.0
         step.penalties[i] = 0.0
-        if is_used and (y != 0 or sides.lo == sides.hi) and system.n <= MAX_ORDER:
-            if step.jacobian.has(i) and domain.journal is None:
-                step.penalties[i] = step.rho
-                domain.work += step.jacobian.row(i, domain.natural, step.slopes_on_box)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def choose_penalties(step: LagrangianBound) -> cython.bint:
+    """Whether any row gets one. A certificate cannot hold them."""
+    domain, system = step.domain, step.system
+    has_any = False
+    for i in range(system.m if system.n <= MAX_ORDER and domain.journal is None else 0):
+        sides = system.exact_sides[i]
+        is_equality = sides.lo == sides.hi and domain.decorations[system.rows[i]] == SMOOTH
+        if (is_equality or step.weights[i + 1] != 0) and step.jacobian.has(i):
+            step.penalties[i], has_any = step.rho, True
+            domain.work += step.jacobian.row(i, domain.natural, step.slopes_on_box)
+    return has_any
 
 
 @cython.cfunc
@@ -307,9 +341,10 @@ def convexify(step: LagrangianBound) -> cython.bint:
         return False
 
     # The underestimator keeps convex parts of the diagonal, and takes the secant of concave ones.
-    corners = step.alpha.trial
+    corners, step.is_convex = step.alpha.trial, True
     for p in range(n):
         steps = step.steps[p]
+        step.is_convex &= diagonal[p] >= 0
         if diagonal[p] < 0 and not is_bounded(steps):
             return False
         t[p], corners[p] = clamp(0.0, steps), lower[p * n + p]
