@@ -115,9 +115,17 @@ class Algebra:
             monomial, coefficient = next(iter(terms.items()))
             if len(monomial) < MAX_FACTORS and not exact.is_unwieldy(coefficient):
                 return monomial, coefficient
-        elif max(terms.values()) < 0 or (min(terms.values()) < 0 and terms[max(terms)] < 0):
-            return ((self.node(accumulate({}, terms, -1.0)), 1.0),), -1.0
-        return ((self.node(terms), 1.0),), 1.0
+            return ((self.node(terms), 1.0),), 1.0
+        values = terms.values()
+        is_negative = max(values) < 0 or (min(values) < 0 and terms[max(terms)] < 0)
+        # The likes of 3 x - 3 share the atom x - 1.
+        last = terms[max(terms)]
+        is_even = isinstance(last, float) and all(c in (last, -last) for c in values)
+        scale = abs(float(last)) if is_even else 1.0
+        scale = -scale if is_negative else scale
+        if scale != 1:
+            terms = {m: exact.div(c, scale) for m, c in terms.items()}
+        return ((self.node(terms), 1.0),), scale
 
     def multiply(self, a: Terms, b: Terms) -> Terms:
         if not a or not b:

@@ -27,7 +27,8 @@ def product_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[
             if SUM in (dag.op[a], dag.op[b]):
                 left, right = linear_form(dag, a), linear_form(dag, b)
                 is_plain = all(dag.op[u] is not POWER for u in [*left[0], *right[0]])
-                if is_plain and 1 < len(left[0]) * len(right[0]) <= MAX_TERMS:
+                count = len(left[0]) * len(right[0])
+                if is_plain and (count > 1 or a != b) and 0 < count <= MAX_TERMS:
                     factored.append((k, left, right))
     demand = Counter(direct.keys())
     for _, left, right in factored:
