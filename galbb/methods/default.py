@@ -19,10 +19,12 @@ from galbb.search.tree import Tree
 
 def solve(session: Session) -> None:
     presolved = session.presolved
-    removed = presolved.original.n - presolved.problem.n
+    kept = {k for k in presolved.variables if k < presolved.problem.n}
+    removed = presolved.original.n - len(kept)
     session.trace.tallies += [
         Tally("read and presolve", 1, session.limits.elapsed(), removed, 0),
         Tally("symmetry", 1, 0.0, presolved.symmetries, 0),
+        Tally("lifted forms", 1, 0.0, presolved.problem.n - len(kept), 0),
     ]
     if session.certificate is None:  # a certificate holds one tree
         solve_blockwise(session, solve_whole)

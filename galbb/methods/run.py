@@ -5,6 +5,7 @@ from collections.abc import Callable
 from galbb.limits import Limits, Stopped
 from galbb.methods import default
 from galbb.methods.session import Session
+from galbb.model.lifting import lift_forms
 from galbb.model.presolve import presolve
 from galbb.model.problem import Problem
 from galbb.options import Options, is_long
@@ -30,6 +31,8 @@ def run(
                 session, solve = long_run.resume(problem, on_progress), long_run.solve
             if session is None:
                 presolved = presolve(problem, options.box, break_symmetry=True)
+                if options.certificate is None:
+                    presolved = lift_forms(presolved)
                 session = Session(presolved, options, limits, on_progress)
             solve(session)
             is_infeasible = session.is_proven and not session.incumbent.witness

@@ -146,6 +146,7 @@ class Session:
             for j, (lo, hi) in enumerate(box.bounds())
             if max(-lo, hi) >= VAST and box.lower < self.incumbent.cutoff
         }
+        unbounded.intersection_update(self.presolved.variables)  # not the lifted forms
         nonlinear = unbounded.intersection(self.tree.domain.system.nonlinear_variables())
         return [problem.variable_name(j) for j in sorted(nonlinear or unbounded)]
 
