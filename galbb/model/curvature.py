@@ -145,11 +145,13 @@ def _entropy_groups(dag: Dag, k: int, terms: dict[int, Real], ranges: Range) -> 
         needs = {x: exact.mul(-c, share) for x, share in shares.items()}
         if offset or ranges(s)[0] < 0 or not all(n > 0 and x in supply for x, n in needs.items()):
             continue
+        leaves = tuple({**needs, **summands(dag, s)[0]})
+        if any(dag.op[u] is SUM for u in leaves):
+            continue  # it may be the weight, and the group is convex only if that follows its terms
         parts = [dag.node(Op.XLOGX, (x,)) for x in needs]
         covered = all(need <= supply[x] for x, need in needs.items())
         for x, need in needs.items():
             supply[x] = exact.add(supply[x], -need)
-        leaves = tuple({**needs, **summands(dag, s)[0]})
         node = dag.sum([a, *parts], [c, *needs.values()])
         yield Group(node, leaves, 1, k, (a, *parts) if covered else ())
 

@@ -18,7 +18,7 @@ from random_functions import (
 )
 
 from galbb.interval.tape import Tape
-from galbb.model.curvature import convex_groups, curvatures
+from galbb.model.curvature import MAX_INNER_TERMS, convex_groups, curvatures
 from galbb.model.dag import Dag
 from galbb.model.derivatives import Derivatives
 from galbb.model.simplify import required, simplify
@@ -143,3 +143,15 @@ def test_each_group_is_convex_in_its_leaves(seed):
 def test_the_groups_that_are_found(text, count):
     problem = simplify(model(f"min {text}", x=(0.1, 2), y=(0.1, 2)))
     assert len(check_groups(random.Random(0), problem, [(0.1, 2.0)] * 2)) == count
+
+
+def test_a_long_weight_is_no_leaf_of_an_entropy():
+    """As a leaf it could differ from the sum of its terms, where the group is not convex."""
+    names = [f"x{j}" for j in range(MAX_INNER_TERMS + 1)]
+    entropy, weight = " + ".join(f"{x}*log({x})" for x in names), " + ".join(names)
+    bounds = dict.fromkeys([*names, "z"], (0.1, 2.0))
+    problem = simplify(model(f"min {entropy} - ({weight})*log({weight} + z)", **bounds))
+    ranges = ranges_of(problem, list(bounds.values()))
+    nodes = problem.dag.reachable([problem.objective])
+    for group in convex_groups(problem.dag, nodes, ranges.__getitem__):
+        assert max(group.leaves) < problem.n
