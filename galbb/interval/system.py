@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import cython
 from cython.cimports.galbb.interval import codes as c
-from cython.cimports.galbb.interval.arithmetic import Index, add, interval, least
+from cython.cimports.galbb.interval.arithmetic import Index, add, interval, is_zero, least
 from cython.cimports.galbb.interval.curve import Curve
 from cython.cimports.galbb.interval.memory import Arena, pairs
 from cython.cimports.galbb.interval.tape import Tape
@@ -106,7 +106,10 @@ class System:
 
 @cython.cfunc
 def widen(system: System, feas_tol: float) -> cython.void:
-    """A side that keeps a denominator from crossing 0 stays, or the pole's far side would count."""
+    """A side that gives a denominator or a variable its sign stays.
+
+    Otherwise the far side of a pole would count: x <= 0 and x y >= 1 would allow y = 1e9.
+    """
     tape = system.tape
     is_denominator = system.arena.indices(tape.size)
     for k in range(tape.n, tape.size):
@@ -117,9 +120,18 @@ def widen(system: System, feas_tol: float) -> cython.void:
         size = least(abs(sides.lo), abs(sides.hi))
         slack = least(feas_tol / 1000 + 1e-15 * size, feas_tol / 4)
         system.sides[i] = add(sides, interval(-slack, slack))
-        if is_denominator[system.rows[i]]:
+        if is_denominator[system.rows[i]] or is_multiple_of_variable(tape, system.rows[i]):
             system.sides[i].lo = 0.0 if sides.lo == 0 else system.sides[i].lo
             system.sides[i].hi = 0.0 if sides.hi == 0 else system.sides[i].hi
+
+
+@cython.cfunc
+def is_multiple_of_variable(tape: Tape, k: Index) -> cython.bint:
+    if k < tape.n:
+        return True
+    e = tape.first[k]
+    is_scaled = tape.op[k] == c.SUM and tape.first[k + 1] == e + 1 and is_zero(tape.constant[k])
+    return is_scaled and tape.arg[e] < tape.n
 
 
 @cython.cfunc
