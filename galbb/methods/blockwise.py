@@ -33,6 +33,10 @@ class BlockLimits(Limits):
         self.is_memory_short = self.whole.is_memory_short
         return self.reason is not None
 
+    def check(self) -> None:
+        """What this raises ends the run, so the block's own limit does not count."""
+        self.whole.check()
+
 
 class Share:
     """What is known of one block."""
@@ -46,7 +50,9 @@ class Share:
 
 def solve_blockwise(session: Session, solve: Callable[[Session], None]) -> None:
     """Gives the session a point and a bound, which prove it unless some block gives trouble."""
-    shares = [Share(block) for block in independent_blocks(session.presolved.problem)]
+    presolved = session.presolved
+    # Rows that break a symmetry would chain equal blocks together, and no optimum needs them.
+    shares = list(map(Share, independent_blocks(presolved.problem, presolved.symmetry_rows)))
     if not shares:
         return
     options, started = session.options, session.limits.elapsed()

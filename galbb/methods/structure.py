@@ -25,7 +25,7 @@ def exploit_structure(session: Session) -> Domain:
     if not propagate(domain, SWEEPS):
         return Domain(system, is_certified)
     if not is_certified:
-        session.report(domain.lower, 0, 1)
+        session.report(domain.lower, session.nodes, 1)
     # An early cutoff bounds free variables and often ends the run, before any analysis.
     tallied(session, "first point", LocalSearch(domain, session.limits, session.incumbent).probe)
     if not propagate(domain, SWEEPS):

@@ -16,8 +16,11 @@ class Block(NamedTuple):
     rows: list[int]
 
 
-def independent_blocks(problem: Problem) -> list[Block]:
-    """Empty unless two blocks are nonlinear in several variables. All other parts form one more."""
+def independent_blocks(problem: Problem, optional: range = range(0)) -> list[Block]:
+    """Empty unless two blocks are nonlinear in several variables. All other parts form one more.
+
+    An `optional` row is left out if it would join blocks.
+    """
     dag = problem.dag
     terms, offset = summands(dag, problem.objective)
     leader = list(range(dag.n))
@@ -29,7 +32,8 @@ def independent_blocks(problem: Problem) -> list[Block]:
         return j
 
     home = dict(enumerate(leader))  # by node: one of its variables
-    nodes = [k for k in dag.reachable([*terms, *problem.rows]) if k >= dag.n]
+    rows = [k for i, k in enumerate(problem.rows) if i not in optional]
+    nodes = [k for k in dag.reachable([*terms, *rows]) if k >= dag.n]
     for k in nodes:
         homes = {find(home[a]) for a in dag.args[k]} - {NONE}
         home[k] = min(homes, default=NONE)
@@ -42,16 +46,22 @@ def independent_blocks(problem: Problem) -> list[Block]:
 
     parts: dict[int, tuple[list[int], dict[int, Real], list[int]]] = {}
 
-    def part(k: int) -> tuple[list[int], dict[int, Real], list[int]]:
+    def owner(k: int) -> int:
         j = find(home[k])
-        return parts.setdefault(j if j in hard else NONE, ([], {}, []))
+        return j if j in hard else NONE
+
+    def part(k: int) -> tuple[list[int], dict[int, Real], list[int]]:
+        return parts.setdefault(owner(k), ([], {}, []))
 
     for j in range(dag.n):
         part(j)[0].append(j)
     for k, weight in terms.items():
         part(k)[1][k] = weight
     for i, k in enumerate(problem.rows):
-        part(k)[2].append(i)
+        if i not in optional:
+            part(k)[2].append(i)
+        elif len(owners := {owner(j) for j in dag.reachable([k]) if j < dag.n}) == 1:
+            parts[owners.pop()][2].append(i)
     return [_extract(problem, *p, 0.0 if at else offset) for at, p in enumerate(parts.values())]
 
 
