@@ -33,4 +33,4 @@ def parallel_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator
                     else (side if ratio > 0 else -side,) * 2
                     for side in (lo, hi)
                 ]
-                yield k, min(ends)[0], max(ends)[1]
+                yield k, min(end[0] for end in ends), max(end[1] for end in ends)
