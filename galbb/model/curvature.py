@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -91,6 +92,7 @@ def _has_true_leaves(dag: Dag, group: Group) -> bool:
     """
     leaves = set(group.leaves)
 
+    @cache  # the paths through shared nodes can be exponentially many
     def is_step(k: int, depth: int, is_curved: bool) -> bool:
         is_curved = is_curved or dag.op[k] is not SUM
         return bool(depth and dag.args[k]) and all(

@@ -19,7 +19,7 @@ from random_functions import (
 
 from galbb.interval.tape import Tape
 from galbb.model.curvature import MAX_INNER_TERMS, convex_groups, curvatures
-from galbb.model.dag import Dag
+from galbb.model.dag import Dag, Op
 from galbb.model.derivatives import Derivatives
 from galbb.model.simplify import required, simplify
 from galbb.model.univariate import nodes_between
@@ -155,3 +155,13 @@ def test_a_long_weight_is_no_leaf_of_an_entropy():
     nodes = problem.dag.reachable([problem.objective])
     for group in convex_groups(problem.dag, nodes, ranges.__getitem__):
         assert max(group.leaves) < problem.n
+
+
+def test_a_leaf_with_very_many_paths_is_judged_at_once():
+    dag, layer = Dag(2), [0, 1]
+    for _ in range(15):
+        sums = [dag.sum(layer, [1.0] * len(layer), float(shift)) for shift in range(10)]
+        layer = [dag.node(Op.TANH, (k,)) for k in sums]
+    squares = [dag.node(Op.POWER, (u,), 2.0) for u in (0, 1, layer[0])]
+    norm = dag.node(Op.POWER, (dag.sum(squares, [1.0] * 3),), 0.5)
+    assert convex_groups(dag, [norm], lambda _: (-1.0, 1.0)) == []
