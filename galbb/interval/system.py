@@ -5,7 +5,15 @@ from collections.abc import Sequence
 
 import cython
 from cython.cimports.galbb.interval import codes as c
-from cython.cimports.galbb.interval.arithmetic import Index, add, interval, is_zero, least
+from cython.cimports.galbb.interval.arithmetic import (
+    Index,
+    Indices,
+    add,
+    interval,
+    is_bounded,
+    is_zero,
+    least,
+)
 from cython.cimports.galbb.interval.curve import Curve
 from cython.cimports.galbb.interval.memory import Arena, pairs
 from cython.cimports.galbb.interval.tape import Tape
@@ -62,6 +70,15 @@ class System:
     def implied_positions(self) -> list:
         return [self.rows[i] for i in range(self.m, self.total)]
 
+    def pole_rows(self) -> list:
+        """The rows, implied ones too, that give a denominator its sign."""
+        is_denominator = denominators(self)
+        rows = []
+        for i in range(self.total):
+            if is_denominator[self.rows[i]] and (self.sides[i].lo == 0 or self.sides[i].hi == 0):
+                rows.append(i)
+        return rows
+
     def linear_rows(self) -> list:
         return [bool(self.is_linear[self.rows[i]]) for i in range(self.m)]
 
@@ -106,23 +123,43 @@ class System:
 
 @cython.cfunc
 def widen(system: System, feas_tol: float) -> cython.void:
-    """A side that gives a denominator or a variable its sign stays.
+    """A side of 0 stays where the sign that it gives keeps out the far side of a pole.
 
-    Otherwise the far side of a pole would count: x <= 0 and x y >= 1 would allow y = 1e9.
+    Widened, x <= 0 and x y >= 1 would allow y = 1e9.
     """
     tape = system.tape
-    is_denominator = system.arena.indices(tape.size)
-    for k in range(tape.n, tape.size):
-        if tape.op[k] == c.DIV or (tape.op[k] == c.POWER and tape.constant[k].hi < 0):
-            is_denominator[tape.arg[tape.first[k + 1] - 1]] = True
+    is_denominator = denominators(system)
+    scales_infinity = system.arena.indices(tape.size)
+    ranges = system.arena.intervals(tape.size)
+    for k in range(tape.size):
+        ranges[k] = system.bounds[k] if k < tape.n else tape.enclose(k, ranges)
+        if tape.op[k] == c.MUL:
+            a, b = tape.arg[tape.first[k]], tape.arg[tape.first[k] + 1]
+            scales_infinity[a] |= not is_bounded(ranges[b])
+            scales_infinity[b] |= not is_bounded(ranges[a])
     for i in range(system.total):
-        sides = system.exact_sides[i]
+        k, sides = system.rows[i], system.exact_sides[i]
         size = least(abs(sides.lo), abs(sides.hi))
         slack = least(feas_tol / 1000 + 1e-15 * size, feas_tol / 4)
         system.sides[i] = add(sides, interval(-slack, slack))
-        if is_denominator[system.rows[i]] or is_multiple_of_variable(tape, system.rows[i]):
+        keeps_sign = is_denominator[k] or (scales_infinity[k] and sides.lo < sides.hi)
+        if keeps_sign or is_multiple_of_variable(tape, k):
             system.sides[i].lo = 0.0 if sides.lo == 0 else system.sides[i].lo
             system.sides[i].hi = 0.0 if sides.hi == 0 else system.sides[i].hi
+
+
+@cython.cfunc
+def denominators(system: System) -> Indices:
+    """By position: whether the node is a denominator, or a factor of one."""
+    tape = system.tape
+    found = system.arena.indices(tape.size)
+    for k in range(tape.size - 1, tape.n - 1, -1):
+        if tape.op[k] == c.DIV or (tape.op[k] == c.POWER and tape.constant[k].hi < 0):
+            found[tape.arg[tape.first[k + 1] - 1]] = True
+        elif found[k] and tape.op[k] in (c.MUL, c.POWER):
+            for e in range(tape.first[k], tape.first[k + 1]):
+                found[tape.arg[e]] = True
+    return found
 
 
 @cython.cfunc

@@ -9,6 +9,7 @@ from galbb.interval.system import System
 from galbb.methods.session import Session
 from galbb.model.curvature import convex_groups
 from galbb.model.implied import CERTIFIABLE, FINDERS, find_rows
+from galbb.model.implied.parallel import sign_rows
 from galbb.model.simplify import required
 from galbb.result import Tally
 from galbb.search.primal import LocalSearch
@@ -20,7 +21,10 @@ def exploit_structure(session: Session) -> Domain:
     """The domain of the root. Where it is found empty, the tree finds so again and says why."""
     problem, feas_tol = session.presolved.problem, session.options.feas_tol
     is_certified = session.certificate is not None
-    system = System(problem, feas_tol)
+    # What is found becomes a root, which has to be defined. So the branches of IFs are left out.
+    nodes = sorted(required(problem.dag, [problem.objective, *problem.rows], {}))
+    # The first point must not come from the far side of a pole either.
+    system = System(problem, feas_tol, [] if is_certified else sign_rows(problem, nodes))
     domain = Domain(system, is_certified)
     if not propagate(domain, SWEEPS):
         return Domain(system, is_certified)
@@ -31,8 +35,6 @@ def exploit_structure(session: Session) -> Domain:
     if not propagate(domain, SWEEPS):
         return Domain(system, is_certified)
     ranges = dict(zip(system.tape.nodes, domain.node_ranges(), strict=True))
-    # What is found becomes a root, which has to be defined. So the branches of IFs are left out.
-    nodes = sorted(required(problem.dag, [problem.objective, *problem.rows], {}))
     groups = tallied(
         session, "convex groups", convex_groups, problem.dag, nodes, ranges.__getitem__
     )

@@ -49,6 +49,8 @@ class LocalSearch(Technique):
     start: Vector
     outputs: Indices  # the node of each of the model's variables
     output_count: Index
+    poles: Indices  # the rows that give a denominator its sign
+    pole_count: Index
     solves: cython.Py_ssize_t
     solver_work: float
     box_work: float  # the part of that which started from the boxes' points
@@ -80,6 +82,8 @@ class LocalSearch(Technique):
             domain.point[j] = self.start[j]
         outputs = [system.tape.position.get(k, -1) for k in incumbent.presolved.variables]
         self.outputs, self.output_count = arena.indices_of(outputs), len(outputs)
+        poles = system.pole_rows()
+        self.poles, self.pole_count = arena.indices_of(poles), len(poles)
         if incumbent.point is not None:
             self.adopt()
             memcpy(domain.point, self.best, n * cython.sizeof(cython.double))
@@ -146,6 +150,11 @@ class LocalSearch(Technique):
         for i in range(system.m):
             value = self.values[system.rows[i]]
             if not fabs(value - clamp(value, system.exact_sides[i])) <= self.feas_tol:
+                return INF
+        for at in range(self.pole_count):
+            # Just across a pole, a point within the tolerance has nothing to do with the model.
+            value, sides = self.values[system.rows[self.poles[at]]], system.sides[self.poles[at]]
+            if (value < 0 and sides.lo == 0) or (value > 0 and sides.hi == 0):
                 return INF
         return self.values[system.objective] if finite(self.values[system.objective]) else INF
 

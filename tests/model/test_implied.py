@@ -11,6 +11,7 @@ from random_functions import exact_values
 
 from galbb.interval.tape import Tape
 from galbb.model.implied import FINDERS, find_rows
+from galbb.model.implied.parallel import sign_rows
 from galbb.model.simplify import required, simplify
 
 POSITIVE, AROUND = (0.125, 4), (-4, 4)
@@ -115,3 +116,19 @@ def test_implied_rows_hold_at_feasible_points(finder, template, seed):
 @pytest.mark.parametrize(("finder", "template"), CASES)
 def test_the_family_has_such_rows(finder, template):
     assert any(check(finder, template, seed) for seed in range(5))
+
+
+@pytest.mark.parametrize(
+    ("text", "sides"),
+    [
+        ("1/(x - 1); x >= 1", [(0, math.inf)]),
+        ("1/(x - 1); 3 - 3*x >= 0", [(-math.inf, 0)]),
+        ("y*(x^2 - 4); x^2 <= 4", [(-math.inf, 0)]),
+        ("1/(x - 1); x >= 2", []),
+        ("exp(x - 1); x >= 1", []),
+    ],
+)
+def test_a_row_that_ends_at_the_zero_of_a_factor_gives_its_sign(text, sides):
+    problem = simplify(model(f"min {text}", x=FREE, y=FREE))
+    nodes = problem.dag.reachable([problem.objective, *problem.rows])
+    assert [row[1:] for row in sign_rows(problem, nodes)] == sides

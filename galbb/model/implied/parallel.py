@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from galbb.model import exact
 from galbb.model.curvature import Range
-from galbb.model.dag import SUM
+from galbb.model.dag import DIV, MUL, POWER, SUM, Dag
 from galbb.model.implied.row import MAX_TERMS, Row
 from galbb.model.problem import Problem
 
@@ -14,13 +14,35 @@ def parallel_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator
     """A row's sides, carried over to each inner sum that is a multiple of it plus a constant."""
     dag = problem.dag
     operands = {a for k in nodes if dag.op[k] is not SUM for a in dag.args[k]}
+    # Propagation does as much for a sum of one term.
+    yield from _carried(problem, {k for k in operands if len(dag.args[k]) > 1})
+    yield from [row for row in sign_rows(problem, nodes) if len(dag.args[row[0]]) == 1]
+
+
+def sign_rows(problem: Problem, nodes: list[int]) -> list[Row]:
+    """The carried sides that give a factor or a denominator its sign, as x >= 1 does in 1/(x - 1).
+
+    Propagation from the widened row would leave the sign open.
+    """
+    dag = problem.dag
+    factors = {a for k in nodes if _takes_signs(dag, k) for a in dag.args[k]}
+    return [row for row in _carried(problem, factors) if 0.0 in row[1:]]
+
+
+def _takes_signs(dag: Dag, k: int) -> bool:
+    return dag.op[k] in (MUL, DIV) or (dag.op[k] is POWER and dag.data[k] % 2 == 1)
+
+
+def _carried(problem: Problem, inner: set[int]) -> Iterator[Row]:
+    dag = problem.dag
     sums: dict[tuple[int, ...], list[int]] = {}
-    for k in sorted(operands):
-        if dag.op[k] is SUM and len(dag.args[k]) > 1:
-            sums.setdefault(dag.args[k], []).append(k)
+    for k in sorted([k for k in inner if dag.op[k] is SUM]):
+        sums.setdefault(dag.args[k], []).append(k)
     for node, lo, hi in zip(problem.rows, problem.row_lower, problem.row_upper, strict=True):
-        for k in sums.get(dag.args[node], [])[:MAX_TERMS] if dag.op[node] is SUM else ():
-            (offset, *weights), (shift, *scaled) = dag.data[node], dag.data[k]
+        is_sum = dag.op[node] is SUM
+        args, data = (dag.args[node], dag.data[node]) if is_sum else ((node,), (0.0, 1.0))
+        for k in sums.get(args, [])[:MAX_TERMS]:
+            (offset, *weights), (shift, *scaled) = data, dag.data[k]
             if k == node or not all(weights):
                 continue
             ratio = exact.div(scaled[0], weights[0])
