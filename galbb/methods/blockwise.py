@@ -87,7 +87,9 @@ def _advance(
             session.limits.stop("nodes")
             return False
         nodes = min(nodes or total, total - session.nodes)
-    options = replace(session.options, abs_gap=gap, rel_gap=0.0, node_limit=nodes, report=None)
+    # Until every block has a point, the whole has no value from which to take a relative gap.
+    rel_gap = session.options.rel_gap if session.incumbent.point is None else 0.0
+    options = replace(session.options, abs_gap=gap, rel_gap=rel_gap, node_limit=nodes, report=None)
     presolved = Presolved(problem, problem, list(range(problem.n)))
     inner = Session(presolved, options, BlockLimits(session.limits))
     before = session.nodes

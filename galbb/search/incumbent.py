@@ -36,7 +36,7 @@ class Incumbent:
         if witness is None:
             return False
         value = self.presolved.sign * witness.objective
-        if not value < self.value:
+        if not value < self.value or (value < -UNBOUNDED and self.leans(witness)):
             return False
         self.witness, self.point, self.multipliers, self.value = witness, point, multipliers, value
         # A little of the gap is held back, so that it holds however the difference is rounded.
@@ -45,3 +45,9 @@ class Incumbent:
         self.cutoff = min(self.cutoff, value - (gap - reserve))
         self.on_improvement()
         return True
+
+    def leans(self, witness: Witness) -> bool:
+        """Whether it violates an inequality at all. A vast value may then be a pole's far side."""
+        problem = self.presolved.original
+        rows = zip(witness.violations, problem.row_lower, problem.row_upper, strict=True)
+        return any(violation > 0 and lo < hi for violation, lo, hi in rows)

@@ -106,3 +106,9 @@ def test_a_ray_that_ends_far_out_is_no_ray(text, least):
 @pytest.mark.parametrize("seed", [104713], ids=["the barrier parameter overflows"])
 def test_random_models_that_once_failed(seed):
     assert check(seed) in ("optimal", "limit", "unbounded")
+
+
+@pytest.mark.parametrize("text", ["min 1/(x - 1)^3; x^3 >= 1", "min 1/log(x)^5; x^2 >= 1"])
+def test_the_far_side_of_a_pole_is_not_unbounded(text):
+    result = solve(model(text, x=(0.5, 2)), node_limit=500)
+    assert result.status != "unbounded"
