@@ -32,6 +32,7 @@ from cython.cimports.galbb.interval.curve import Curve
 from cython.cimports.galbb.interval.elementary import inverse
 from cython.cimports.galbb.interval.powers import power_inverse
 from cython.cimports.galbb.interval.tape import Tape
+from cython.cimports.libc.math import fabs
 
 
 def propagate(domain: Domain, sweeps: Index) -> cython.bint:
@@ -114,29 +115,33 @@ def backward(domain: Domain, tape: Tape, k: Index) -> cython.bint:
 @cython.cfunc
 @cython.exceptval(check=False)
 def invert_sum(domain: Domain, tape: Tape, k: Index) -> cython.bint:
-    """Each term lies in the sum's range less the others. Infinite ends are counted, not added."""
-    z, total = domain.ranges[k], tape.constant[k]
-    no_floor: Index = 0
-    no_ceiling: Index = 0
+    """Each term lies in the sum's range less the others.
+
+    The largest end on either side stays out of the total. Taking it off again would lose all
+    digits of the others, or subtract infinities.
+    """
+    z, rest, largest = domain.ranges[k], tape.constant[k], point(0.0)
+    lowest: Index = -1
+    highest: Index = -1
     for e in range(tape.first[k], tape.first[k + 1]):
         term = mul(tape.coefficient[e], domain.ranges[tape.arg[e]])
-        no_floor += term.lo == -INF
-        no_ceiling += term.hi == INF
-        total = add(
-            total, interval(term.lo if term.lo > -INF else 0.0, term.hi if term.hi < INF else 0.0)
-        )
-    headroom = add_up(z.hi, -total.lo) if no_floor < 2 else INF
-    legroom = add_up(total.hi, -z.lo) if no_ceiling < 2 else INF
-    if headroom == INF and legroom == INF:
+        if fabs(term.lo) > fabs(largest.lo):
+            lowest, largest.lo, term.lo = e, term.lo, largest.lo
+        if fabs(term.hi) > fabs(largest.hi):
+            highest, largest.hi, term.hi = e, term.hi, largest.hi
+        rest = add(rest, term)
+    left = sub(z, rest)
+    if left.hi == INF and left.lo == -INF:
         return True
+    headroom, legroom = add_up(left.hi, -largest.lo), add_up(largest.hi, -left.lo)
     for e in range(tape.first[k], tape.first[k + 1]):
         a = tape.arg[e]
         term = mul(tape.coefficient[e], domain.ranges[a])
-        allowed = entire()
-        if no_floor == (term.lo == -INF):
-            allowed.hi = headroom if no_floor else add_up(headroom, term.lo)
-        if no_ceiling == (term.hi == INF):
-            allowed.lo = -legroom if no_ceiling else add_down(term.hi, -legroom)
+        allowed = interval(left.lo if e == highest else -INF, left.hi if e == lowest else INF)
+        if e != lowest and headroom < INF:
+            allowed.hi = add_up(headroom, term.lo)
+        if e != highest and legroom < INF:
+            allowed.lo = add_down(term.hi, -legroom)
         if is_empty(allowed):
             return domain.narrow(a, allowed)
         if not is_subset(term, allowed):

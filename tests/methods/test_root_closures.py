@@ -34,3 +34,12 @@ def test_a_multiple_of_a_difference_joins_its_square():
     result = solve(model(wood, a=FREE, b=FREE, c=FREE, d=FREE), node_limit=10)
     assert result.status == "optimal"
     assert result.bound <= 0 == pytest.approx(result.objective, abs=1e-6)
+
+
+def test_a_wide_term_does_not_swallow_the_side_of_its_row():
+    """The row shows that the variables are positive, which makes this a geometric program."""
+    wide = (0, 1e8)
+    text = "min x*y*z + 2*y*z*w + 4*z*w*x + 8*w*x*y; 0.001*x*y*z*w >= 0.064"
+    result = solve(model(text, x=wide, y=wide, z=wide, w=wide), node_limit=30)
+    assert result.status == "optimal"
+    assert result.bound <= 256 == pytest.approx(result.objective)
