@@ -21,7 +21,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     width,
 )
 from cython.cimports.galbb.interval.codes import POWER, SUM
-from cython.cimports.galbb.relax.highs import INFEASIBLE, SOLVED
+from cython.cimports.galbb.relax.highs import FAILED, INFEASIBLE, SOLVED
 from cython.cimports.galbb.relax.lifted import LiftedLp
 from cython.cimports.galbb.relax.rows import Rows
 from cython.cimports.libc.math import fabs
@@ -91,6 +91,8 @@ def solve(step: LpBound) -> cython.bint:
         status = lp.solver.solve(False)
         if status != SOLVED:
             step.is_solved = False
+            if status == FAILED and domain.depth == 0 and domain.lower == -INF:
+                solve_without_cost(step)
             return not (status == INFEASIBLE and step.is_refuted())
         bound = lp.safe.derive(lp.cost, lp.solver.dual, domain.ranges)
         lp.safe.explain(domain.journal, lp.solver.dual, step.system.objective, 1)
@@ -118,6 +120,17 @@ def solve(step: LpBound) -> cython.bint:
         domain.point[j] = clamp(lp.values[j], domain.ranges[j])
     domain.has_fresh_point = True
     return True
+
+
+@cython.cfunc
+def solve_without_cost(step: LpBound) -> cython.int:
+    """An unbounded LP proves no bound, but box reduction can still find some in its rows."""
+    lp = step.lp
+    lp.solver.set_cost(step.arena.intervals(lp.rows.width))
+    if lp.solver.solve(True) == SOLVED:
+        lp.read_point()
+        step.is_solved = step.is_void = True
+    return 0
 
 
 @cython.cfunc

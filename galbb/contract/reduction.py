@@ -24,6 +24,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     scale,
     width,
 )
+from cython.cimports.galbb.interval.codes import SUM
 from cython.cimports.galbb.relax.highs import INFEASIBLE, SOLVED
 from cython.cimports.galbb.relax.rows import Rows
 
@@ -84,7 +85,8 @@ class LpReduction(Technique):
         for j in range(rows.width):
             k = rows.node[j]
             x = domain.ranges[k]
-            wanted = x.lo < x.hi and self.system.is_nonlinear_input[k] and j < self.system.n
+            wanted = x.lo < x.hi and self.system.is_nonlinear_input[k]
+            wanted &= j < self.system.n or (domain.depth == 0 and domain.tape.op[k] == SUM)
             self.is_wanted[2 * j] = wanted or (void and x.lo == -INF)
             self.is_wanted[2 * j + 1] = wanted or (void and x.hi == INF)
         ceiling, value = domain.ranges[self.system.objective].hi, lp.values[self.system.objective]
@@ -128,6 +130,8 @@ class LpReduction(Technique):
     def is_settled(self, end: Index) -> cython.bint:
         x = self.domain.ranges[self.bound.lp.rows.node[end // 2]]
         value = self.bound.lp.solver.primal[end // 2]
+        if self.domain.depth == 0 and (value < 0 < x.hi if end & 1 else x.lo < 0 < value):
+            return False  # however small the step, it may give a sign
         margin = SETTLED * (width(x) if is_bounded(x) else abs(value))
         return x.hi - value <= margin if end & 1 else value - x.lo <= margin
 

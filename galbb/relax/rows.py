@@ -84,6 +84,8 @@ def lift(system: System, ranges: Intervals) -> Rows:
     for k in range(tape.n, tape.size):
         for e in range(tape.first[k], tape.first[k + 1]):
             uses[tape.arg[e]] += 0 if not rows.needs[k] else 1 if tape.op[k] == c.SUM else 2
+    # Only a column can get bounds from the LP, and a factor's may be what the objective lacks.
+    longest = MAX_INLINE if ranges[system.objective].lo > -INF else 1
     for k in range(tape.size):
         rows.column[k] = -1
         is_inline = tape.op[k] in (c.CONST, c.SUM)
@@ -91,7 +93,7 @@ def lift(system: System, ranges: Intervals) -> Rows:
             for e in range(tape.first[k], tape.first[k + 1]):
                 length[k] = min(length[k] + length[tape.arg[e]], tape.size)
                 nesting[k] = max(nesting[k], nesting[tape.arg[e]] + 1)
-            is_inline = nesting[k] <= MAX_NESTING and (length[k] <= MAX_INLINE or uses[k] < 2)
+            is_inline = nesting[k] <= MAX_NESTING and (length[k] <= longest or uses[k] < 2)
         if not is_inline and (k < tape.n or tape.required[k]):
             length[k], nesting[k] = 1, 0
             rows.column[k], rows.node[rows.width] = rows.width, k

@@ -82,9 +82,9 @@ def test_boxes_stay_open(faulty_highs):
 
 
 def test_the_answer_stays_right(faulty_highs):
-    result = solve(model("min x*y - x - y; x^2 + y^2 == 2", x=BOX, y=BOX))
-    assert result.status == "optimal" and result.bound <= -1.5
-    assert result.objective == pytest.approx(-1.5, rel=2e-4)
+    result = solve(model("min x*y*(x + y); x^2 + y^2 == 2", x=BOX, y=BOX))
+    assert result.status == "optimal" and result.bound <= -2
+    assert result.objective == pytest.approx(-2, rel=2e-4)
 
 
 def test_a_false_direction_is_no_ray(faulty_highs):
