@@ -1,6 +1,7 @@
 """The checker's operators against MPFR, which rounds correctly and shares no code with mpmath."""
 
 import math
+from itertools import product
 
 import gmpy2
 import pytest
@@ -87,6 +88,15 @@ def test_unary_ranges_and_inverses(op, p, drawn):
         assert sharp[1] - sharp[0] < abs(y) / 2**80
     assert not misses(op, p, x, None, sharp)
     assert not any(misses(op, p, x, end, sharp) for end in x if end != t and abs(end) < INF)
+
+
+@pytest.mark.parametrize("op", [op for op, p in UNARY if p is None])
+def test_long_arguments_beside_round_ones(op):
+    for centre, bits in product((0, 0.125, 0.25, 0.5, 1, 2, Q(3, 5)), (60, 140, 160, 400)):
+        for s, t in product((1, -1), repeat=2):
+            argument = s * Q(centre) + Q(t, 2**bits)
+            y = value(op, argument)
+            assert y is None or holds(operators.unary(op, point(argument)), y)
 
 
 @pytest.mark.parametrize("op", BINARY)

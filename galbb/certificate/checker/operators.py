@@ -80,8 +80,9 @@ def at(op: Op, t: Any) -> Interval:
     if abs(t) > FAR and op in (Op.EXP, Op.SINH, Op.COSH, Op.TANH):
         return hull(at(op, Q(FAR if t > 0 else -FAR)), at(op, t * INF))
     argument = libmp.from_man_exp(t.numerator, 1 - t.denominator.bit_length())
-    # Near 1, the inverse functions lose as many bits as the argument has.
-    bits = PRECISION + (t.numerator.bit_length() if op in DOMAINS and op is not Op.LOG else 0)
+    # Near 1, the inverse functions lose as many bits as the argument has. And with fewer bits
+    # than that, mpmath's logarithm mistakes an argument just above 1/4 for one just above 1.
+    bits = PRECISION + (t.numerator.bit_length() if op in DOMAINS else 0)
     name = "ln" if op is Op.LOG and hasattr(libmp, "mpf_ln") else op.name.lower()
     return _widened(getattr(libmp, f"mpf_{name}")(argument, bits))
 
