@@ -161,6 +161,26 @@ def is_accepted(problem, *steps):
     return "only shown" in str(refusal.value)
 
 
+def test_a_logarithm_just_above_a_quarter():
+    problem = model("min log(x + y)", x=(0.25, 0.25), y=(2.0**-200, 2.0**-200))
+    assert proves(problem, -1.387) and not proves(problem, -1.386)
+
+
+def test_the_bisection_of_a_tail_gives_up():
+    problem = model("min x^2.5 - x^2.25 + sin(x)^2 + cos(x)^2", x=(0, INF))
+    k = problem.objective
+    assert not proves(problem, 0.5, ["curve", k, 0, [[k, ">=", 0.5]]])
+
+
+def test_shared_roots_are_read_once():
+    problem = model("min x", x=(-1, 1), y=(-1, 1))
+    dag, u, v = problem.dag, 0, 1
+    for _ in range(60):
+        u, v = dag.node(Op.SQRT, (dag.mul(dag.mul(u, v), dag.node(Op.SIN, (u,))),)), u
+    problem.objective = dag.node(Op.LOG, (u,))
+    assert not proves(problem, 0)
+
+
 @pytest.mark.parametrize(
     ("text", "claims", "is_valid"),
     [

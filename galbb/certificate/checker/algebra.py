@@ -62,7 +62,7 @@ class Algebra:
         self.roots: dict[int, Form] = {}
         self.logarithms: dict[int, int] = {}  # of whole numbers
         self.sizes: dict[int, Form] = {}  # by logarithm: the form whose size it takes
-        self.exponents: dict[int, Form] = {}  # by exponential
+        self.exponents: dict[int, Form] = {}  # by exponential or root: its logarithm
         self.facts: dict[Monomial, Signs] = {}
 
     def atom(self, *key: Any) -> int:
@@ -127,7 +127,9 @@ class Algebra:
         factors: list[tuple[Form, int]] = []
         for base, p in parts:
             atom = self.atom("root", frozenset(base.items()))
-            self.roots[atom] = base
+            if atom not in self.roots:
+                self.roots[atom], self.exponents[atom] = base, self.logarithm(base)
+            self.assume({((atom, 1),): ONE}, self.signs(base) & NONNEGATIVE)
             factors.append(({((atom, p),): ONE}, 1))
         return self.product(*factors)
 
@@ -138,9 +140,7 @@ class Algebra:
         for n, q in _whole_factors(c):
             accumulate(total, self._whole_logarithm(n), q)
         for atom, p in monomial:
-            if atom in self.roots:
-                accumulate(total, self.logarithm(self.roots[atom]), p)
-            elif atom in self.exponents:
+            if atom in self.exponents:
                 accumulate(total, self.exponents[atom], p)
             else:
                 self.sizes[self.atom("log", atom)] = {((atom, 1),): ONE}
@@ -172,8 +172,6 @@ class Algebra:
         product = {1}
         for atom, p in monomial:
             signs = self.facts.get(((atom, 1),), ANY)
-            if atom in self.roots:
-                signs = signs & self.signs(self.roots[atom]) & NONNEGATIVE
             product = {a * (b if p % 2 == 1 else abs(b)) for a in product for b in signs}
         product &= self.facts.get(monomial, ANY)
         return frozenset(s if c > 0 else -s for s in product) if c else frozenset({0})
@@ -193,10 +191,11 @@ class Algebra:
             return
         monomial, c = self.single(form)
         signs = frozenset(s if c > 0 else -s for s in signs)
-        self.facts[monomial] = self.facts.get(monomial, ANY) & signs
         for atom, _ in monomial if 0 not in signs else ():
-            self.facts[((atom, 1),)] = self.facts.get(((atom, 1),), ANY) & NONZERO
-            self.assume(self.roots.get(atom, {}), NONZERO)
+            if 0 in (known := self.facts.get(((atom, 1),), ANY)):
+                self.facts[((atom, 1),)] = known & NONZERO
+                self.assume(self.roots.get(atom, {}), NONZERO)
+        self.facts[monomial] = self.facts.get(monomial, ANY) & signs
         # If all factors but one have a strict sign, that of the last follows.
         for atom, p in monomial if len(monomial) > 1 or monomial[:1] != _plain(monomial) else ():
             others = self.signs({tuple(item for item in monomial if item[0] != atom): ONE})

@@ -142,6 +142,7 @@ def centre(x: Interval) -> Any:
         return ZERO if lo < 0 < hi else (lo + hi) / 2
     if lo < 0 < hi:
         return ZERO
-    far = min(max(-lo, hi), 64 * near**3)
+    # Squaring without end would double the digits with each cut.
+    far = min(max(-lo, hi), 64 * near**3 if near < HUGE else 4 * near)
     between = Q(gmpy2.isqrt(math.ceil(near * far)))
     return between if hi > 0 else -between

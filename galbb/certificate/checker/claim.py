@@ -49,6 +49,8 @@ def verify(
     try:
         with open(certificate, "rb") as file:
             return check(nl, file, on_progress)
+    except RecursionError:
+        raise Refused("an expression is nested too deeply to check") from None
     except OSError as error:
         raise GalbbError(f"cannot read {os.fspath(certificate)!r}: {error.strerror}") from None
 
