@@ -21,13 +21,17 @@ Judge = Callable[[int, Interval], bool]
 
 
 class State:
-    """At each such point, every node that is defined there lies in its range."""
+    """At each such point, every node that is defined there lies in its range.
+
+    `region` is the box itself, which only splits and moves make smaller.
+    """
 
     def __init__(self, problem: Minimization, bound: Any) -> None:
         dag = problem.dag
         self.problem, self.bound, self.size = problem, bound, len(dag)
         self.graph = Graph(dag)
         self.cache: dict[tuple, Any] = {}  # for facts that hold on every box
+        self.region = problem.bounds
         self.ranges = problem.bounds + [ENTIRE] * (self.size - dag.n)
         self.is_closed = bound == -INF or any(map(is_empty, problem.bounds))
         self.defined = strictly_needed(dag, [*problem.roots, *[k for k, _ in problem.implied]])
@@ -46,6 +50,11 @@ class State:
         lo, hi = self.ranges[k] = meet(self.ranges[k], x)
         if (lo > hi and k in self.defined) or (k == self.problem.objective and lo >= self.bound):
             self.is_closed = True
+
+    def confine(self, j: int, x: Interval) -> None:
+        self.region = self.region[:]  # forks share it
+        self.region[j] = meet(self.region[j], x)
+        self.narrow(j, x)
 
     def fork(self) -> Self:
         twin = copy(self)

@@ -121,9 +121,11 @@ def _least(slope: Any, alpha: Any, s: Interval) -> Any:
 
 def monotone(state: State) -> Judge:
     """A variable may be moved, if that harms neither the objective nor any row."""
-    problem, graph, box = state.problem, state.graph, state.sweep()
+    problem, graph, start = state.problem, state.graph, state.sweep()
 
-    def is_harmless(k: int, j: int, direction: int, may_rise: bool, may_fall: bool) -> bool:
+    def is_harmless(
+        box: Sweep, k: int, j: int, direction: int, may_rise: bool, may_fall: bool
+    ) -> bool:
         if j not in graph.below(k):
             return True
         if may_rise and may_fall:
@@ -135,12 +137,19 @@ def monotone(state: State) -> Judge:
         return (may_rise or hi <= 0) and (may_fall or lo >= 0)
 
     def judge(j: int, claim: Interval) -> bool:
-        if j >= problem.dag.n or is_empty(meet(state.ranges[j], claim)):
+        if j >= problem.dag.n or is_empty(meet(state.region[j], claim)):
             return False
-        direction = 1 if claim[1] == INF else -1
-        return is_harmless(problem.objective, j, direction, False, True) and all(
-            is_harmless(k, j, direction, box[k][1] <= hi, box[k][0] >= lo)
+        box, (direction, end) = start, (1, claim[0]) if claim[1] == INF else (-1, claim[1])
+        if is_empty(meet(state.ranges[j], claim)):
+            # The move ends where the box is known to have no such point, so it has none at all.
+            box = state.sweep()
+            box.ranges[j] = hull(box[j], point(end))
+        holds = is_harmless(box, problem.objective, j, direction, False, True) and all(
+            is_harmless(box, k, j, direction, box[k][1] <= hi, box[k][0] >= lo)
             for k, (lo, hi) in problem.rows
         )
+        if holds:
+            state.confine(j, claim)
+        return holds
 
     return judge

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from galbb.certificate.checker.arithmetic import EMPTY, INF, Interval, hull, is_within
 from galbb.certificate.checker.curves import curve
@@ -28,13 +28,18 @@ RULES: dict[str, Any] = {
 }
 
 
+class Heritage(NamedTuple):
+    region: list[Interval]
+    ranges: list[Interval]  # of the variables and the objective
+
+
 class Tree:
-    """`open` holds the ranges of each box's variables and objective; None if it is closed."""
+    """`open` holds what each box without a record starts from; None if it is closed."""
 
     def __init__(self, root: State, report: Callable[[int, int], None]) -> None:
         self.root, self.report, self.boxes, self.steps = root, report, 0, 0
         self.inherited = [*range(root.problem.dag.n), root.problem.objective]
-        self.open: dict[int, list[Interval] | None] = {1: self._heritage(root)}
+        self.open: dict[int, Heritage | None] = {1: self._heritage(root)}
 
     def take(self, record: Any) -> None:
         require(len(items(record)) in (2, 4), "a box's record is a list of 2 or 4")
@@ -45,8 +50,10 @@ class Tree:
             require(name in self.open, "it is not open: its parent is missing, or it came before")
             heritage = self.open.pop(name)
             state.is_closed = heritage is None
-            for k, x in zip(self.inherited, heritage or (), strict=False):
-                state.ranges[k] = x
+            if heritage:
+                state.region = heritage.region
+                for k, x in zip(self.inherited, heritage.ranges, strict=True):
+                    state.ranges[k] = x
             self._run(state, record[1], 0)
             if name == 1:
                 self.root = state
@@ -61,7 +68,7 @@ class Tree:
     def finish(self) -> None:
         for name, heritage in self.open.items():
             if heritage is not None:
-                why = self._shortfall(heritage[-1])
+                why = self._shortfall(heritage.ranges[-1])
                 raise Refused(f"box {f'{name:x}':.40} has no record, and {why}")
 
     def _shortfall(self, objective: Interval) -> str:
@@ -72,13 +79,14 @@ class Tree:
             f"where the claim needs {approximately(self.root.bound)}"
         )
 
-    def _heritage(self, state: State) -> list[Interval] | None:
-        return None if state.is_closed else [state.ranges[k] for k in self.inherited]
+    def _heritage(self, state: State) -> Heritage | None:
+        ranges = [state.ranges[k] for k in self.inherited]
+        return None if state.is_closed else Heritage(state.region, ranges)
 
     def _halves(self, state: State, variable: Any, cut: Any) -> list[State]:
         j, halves = index(variable, state.problem.dag.n), [state.fork(), state.fork()]
-        halves[0].narrow(j, (-INF, number(cut)))
-        halves[1].narrow(j, (number(cut), INF))
+        halves[0].confine(j, (-INF, number(cut)))
+        halves[1].confine(j, (number(cut), INF))
         return halves
 
     def _run(self, state: State, steps: Any, nesting: int) -> None:
