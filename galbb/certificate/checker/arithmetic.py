@@ -135,13 +135,15 @@ def round_down(t: Any) -> Any:
 
 
 def centre(x: Interval) -> Any:
-    """A point at which to cut x: the middle, or on a logarithmic scale if x is very wide."""
+    """A point at which to cut x: near the middle, on a logarithmic scale if x is very wide."""
     lo, hi = x
-    near = max(lo, -hi, ONE)
-    if hi - lo < 10_000 * near:
-        return ZERO if lo < 0 < hi else (lo + hi) / 2
     if lo < 0 < hi:
         return ZERO
+    near, width = max(lo, -hi, ONE), hi - lo
+    if width < 10_000 * near:
+        # A short binary fraction is cheap to work with, and meets the jumps at whole numbers.
+        unit = Q(2) ** (width.numerator.bit_length() - width.denominator.bit_length() - 1)
+        return (lo + hi + unit) // (2 * unit) * unit if width else lo
     # Squaring without end would double the digits with each cut.
     far = min(max(-lo, hi), 64 * near**3 if near < HUGE else 4 * near)
     between = Q(gmpy2.isqrt(math.ceil(near * far)))

@@ -144,8 +144,8 @@ class Curve:
     def _holds(self, x: Interval, arc: int, line: Line) -> bool:
         if x[0] == x[1]:
             return self._is_above(x[0], line)
-        if arc * line.sign < 0 and is_bounded(x):
-            return self._ends(x, line)
+        if arc * line.sign < 0 and self._ends(x, line):
+            return True
         if arc * line.sign > 0 and self._holds_if_convex(x, line):
             return True
         sweep = self.over(x)
