@@ -129,6 +129,9 @@ def test_a_changed_working_problem_passes_only_if_it_is_still_right(tmp_path):
         ("x", "exp(log(x))", 0, False),
         ("x^y", "exp(y * log(x))", 0.5, True),
         ("x^y", "exp(y * log(x))", 0, False),
+        ("x^(y + 1)", "exp(y * log(x) + log(x))", 0.5, True),
+        ("sin(x * (y + 1))", "sin(x * y + x)", -1, True),
+        ("sin(x * (y + 1))", "sin(x * y + 2305843009213693952 * x)", -1, False),  # same residue
         ("(x + y) * (x - y)", "x^2 - y^2", -1, True),
         ("cos(y - x)", "cos(x - y)", -1, True),
         ("sin(y - x)", "sin(x - y)", -1, False),
@@ -198,6 +201,41 @@ def test_shared_roots_are_read_once():
 )
 def test_moves_must_be_harmless(text, claims, is_valid):
     assert is_accepted(model(text, x=(0, 1), y=(0, 1)), ["monotone", claims]) == is_valid
+
+
+def test_a_move_may_end_outside_the_ranges():
+    problem = model("min x + y; y^2 >= 0.25", x=(0, 1), y=(0, 1))
+    lower = [["backward", problem.rows[0], [[1, ">=", 0.5]]]]
+    lower += [["forward", problem.objective, [[problem.objective, ">=", 0.5]]]]
+    narrowing, move = ["cases", 0, 0.25, lower, []], ["monotone", [[0, "<=", 0]]]
+    assert not proves(problem, 0.5, narrowing)
+    assert proves(problem, 0.5, narrowing, move)
+
+
+def test_a_move_must_be_harmless_beyond_the_ranges_too():
+    problem = model("min x; x^2 >= 0.25", x=(0, 1))
+    narrowing = ["backward", problem.rows[0], [[0, ">=", 0.5]]]
+    assert not proves(problem, 1, narrowing, ["monotone", [[0, "<=", 0]]])
+
+
+@pytest.mark.parametrize(
+    "records",
+    [
+        [["1", [], 0, 0.5], ["2", [], 0, 0.25], ["5", [["monotone", [[0, "<=", 0]]]]]],
+        [["1", [["monotone", [[1, "<=", 0]]], ["monotone", [[1, ">=", 1]]]]]],
+        [["1", [["monotone", [[1, "<=", 0]]]], 0, 0.5], ["2", [["monotone", [[1, ">=", 1]]]]]],
+    ],
+)
+def test_a_move_may_not_leave_the_box(records):
+    problem = model("min x", x=(0, 1), y=(0, 1))
+    with pytest.raises(Refused, match=r"\(monotone\): it does not follow"):
+        checked(as_file(problem), [*opening(problem, 1), *records, "end"])
+
+
+def test_a_curve_is_cut_at_its_jumps():
+    problem = model("min x + 4 * ceil(x)^2", x=(-150.3, 124.7))
+    k = problem.objective
+    assert proves(problem, -1, ["curve", k, 0, [[k, ">=", -1]]])
 
 
 def test_a_move_may_not_hide_in_a_case():

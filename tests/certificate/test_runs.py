@@ -55,6 +55,19 @@ def test_an_assumed_box_is_part_of_the_claim(tmp_path):
     assert (proven.status, proven.box, proven.objective) == ("optimal", 10, pytest.approx(-100))
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "min x^(y + 1) - 3 * x * y",
+        "min max((x + 1) * log(x * y), y) - x * y",
+        "min (x * y)^(y / 2 + x) - 4 * x",
+    ],
+)
+def test_products_that_presolve_multiplies_out_within_a_function(text, tmp_path):
+    nl = as_file(model(text, x=(0.5, 3), y=(0.5, 2)))
+    assert checked(nl, certify(nl, tmp_path)[1]).status == "optimal"
+
+
 def test_a_run_for_feasibility_alone(tmp_path):
     _, lines = certify(MODELS / "p04.nl", tmp_path, objno=0)
     proven = checked(MODELS / "p04.nl", lines)

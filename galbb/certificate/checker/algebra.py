@@ -7,6 +7,7 @@ between 0 and 1; all other exponents are whole. Only atoms that are never 0 get 
 """
 
 import math
+import sys
 from typing import Any
 
 import gmpy2
@@ -22,6 +23,7 @@ ANY, NONZERO = frozenset({-1, 0, 1}), frozenset({-1, 1})
 NONNEGATIVE, POSITIVE = frozenset({0, 1}), frozenset({1})
 MAX_BITS = 100_000
 MAX_EXPANSION = 300_000
+PRIME = sys.hash_info.modulus  # the hash of a positive fraction is its residue
 
 
 def constant(c: Any) -> Form:
@@ -64,6 +66,8 @@ class Algebra:
         self.sizes: dict[int, Form] = {}  # by logarithm: the form whose size it takes
         self.exponents: dict[int, Form] = {}  # by exponential or root: its logarithm
         self.facts: dict[Monomial, Signs] = {}
+        self.residues: dict[int, int] = {}  # by sum
+        self.firsts: dict[int, Form] = {}  # by residue
 
     def atom(self, *key: Any) -> int:
         return self.atoms.setdefault(key, len(self.atoms))
@@ -78,7 +82,8 @@ class Algebra:
         lead = form[max(form)]
         scaled = accumulate({}, form, 1 / lead)
         atom = self.atom("sum", frozenset(scaled.items()))
-        self.sums[atom] = scaled
+        if atom not in self.sums:
+            self.sums[atom], self.residues[atom] = scaled, self._residue(scaled)
         return ((atom, 1),), lead
 
     def product(self, *factors: tuple[Form, int]) -> Form:
@@ -201,6 +206,25 @@ class Algebra:
             others = self.signs({tuple(item for item in monomial if item[0] != atom): ONE})
             if p % 2 == 1 and others in ({1}, {-1}):
                 self.assume({((atom, 1),): Q(*others)}, signs)
+
+    def factored(self, form: Form) -> Form:
+        """An equal form that came earlier and is no longer; or else this one."""
+        first = self.firsts.setdefault(self._residue(form), form)
+        if len(first) > len(form) or not self.is_zero(accumulate(dict(form), first, -ONE)):
+            return form
+        self.assume(first, self.signs(form))
+        return first
+
+    def _residue(self, form: Form) -> int:
+        """A hash that multiplying out does not change. It only suggests forms to compare."""
+        total = 0
+        for monomial, c in form.items():
+            term = hash(c) if c > 0 else -hash(-c)
+            for atom, p in monomial:
+                value = self.residues.get(atom, pow(atom + 99, atom + 99, PRIME))
+                term = term * pow(value, int(p.numerator) % (PRIME - 1), PRIME) % PRIME
+            total += term
+        return total % PRIME
 
     def is_zero(self, form: Form) -> bool:
         """Multiplies sums out, and clears denominators, until nothing is left."""

@@ -56,6 +56,8 @@ def match(
     n, m, rewriter = model.dag.n, len(model.rows), Rewriter(model.bounds)
     require(len(roots) > m, "the working problem has fewer rows than the model")
     solved_for = {index(items(pair, 2)[1], m): index(pair[0], n) for pair in items(solved)}
+    if solved_for:
+        rewriter.read(model.dag, model.roots)  # for the signs, on which the solutions' forms depend
     for i, j in solved_for.items():
         rewriter.solve(j, rewriter.forms(model.dag, [model.rows[i][0]])[0], model.rows[i][1])
     originals, sides = rewriter.read(model.dag, model.roots), [x for _, x in model.rows]

@@ -22,6 +22,7 @@ from galbb.model.dag import Dag, Op
 # These have a domain that no sign describes, so they are defined only where the model has them.
 RESTRICTED = (Op.POW, Op.LOG10, Op.TAN, Op.ASIN, Op.ACOS, Op.ACOSH, Op.ATANH)
 EVEN = (Op.ABS, Op.COS, Op.COSH)
+MAX_READINGS = 4
 
 
 class Undefined(Exception):
@@ -47,10 +48,13 @@ class Rewriter(Algebra):
 
     def read(self, dag: Dag, roots: list[int]) -> list[Form]:
         """The forms of a problem's own functions."""
-        self.forms(dag, roots)
-        # Forms depend on the signs that are known, and the first reading brought those to light.
-        self.defined.clear()
-        return self.forms(dag, roots)
+        # Forms depend on the signs that are known, and each reading can bring more to light.
+        for _ in range(MAX_READINGS):
+            self.defined.clear()
+            known, forms = dict(self.facts), self.forms(dag, roots)
+            if self.facts == known:
+                break
+        return forms
 
     def forms(self, dag: Dag, roots: list[int], at: list[Form] | None = None) -> list[Form]:
         """With forms `at` for its variables, a DAG has to be shown defined. Else it is assumed."""
@@ -61,6 +65,8 @@ class Rewriter(Algebra):
         for k in nodes:
             op, args, data = dag.op[k], dag.args[k], dag.data[k]
             operands, form = [forms[a] for a in args], None
+            if op not in (Op.SUM, Op.MUL):
+                operands = [self.factored(operand) for operand in operands]
             if op is Op.VAR:
                 form = (self.variables if at is None else at)[k]
             elif k in assumed or doubtful.isdisjoint(args):
@@ -122,7 +128,8 @@ class Rewriter(Algebra):
         elif op is Op.XLOGX:
             form = self.product((u, 1), (self.logarithm(u), 1))
         elif is_exponential:
-            form = self.exponential(self.product((u, 1), (self.logarithm(operands[0]), 1)))
+            exponent = self.product((u, 1), (self.logarithm(operands[0]), 1))
+            form = self.exponential(self.factored(exponent))
         else:
             form = self.exponential(u) if op is Op.EXP else self.opaque(*key)
         self.defined[key] = form
