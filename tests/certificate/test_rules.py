@@ -131,6 +131,7 @@ def test_a_changed_working_problem_passes_only_if_it_is_still_right(tmp_path):
         ("x^y", "exp(y * log(x))", 0, False),
         ("x^(y + 1)", "exp(y * log(x) + log(x))", 0.5, True),
         ("sin(x * (y + 1))", "sin(x * y + x)", -1, True),
+        ("1 / (x * (y - 1))", "-1 / (x - x * y)", -1, True),
         ("sin(x * (y + 1))", "sin(x * y + 2305843009213693952 * x)", -1, False),  # same residue
         ("(x + y) * (x - y)", "x^2 - y^2", -1, True),
         ("cos(y - x)", "cos(x - y)", -1, True),
@@ -230,6 +231,12 @@ def test_a_move_may_not_leave_the_box(records):
     problem = model("min x", x=(0, 1), y=(0, 1))
     with pytest.raises(Refused, match=r"\(monotone\): it does not follow"):
         checked(as_file(problem), [*opening(problem, 1), *records, "end"])
+
+
+@pytest.mark.parametrize(("lower", "is_valid"), [(-2, True), (-4, False)])
+def test_the_sign_of_a_sine(lower, is_valid):
+    problem = model("min x; sin(x) >= 0", x=(lower, 2))
+    assert proves(problem, 0, ["backward", problem.rows[0], [[0, ">=", 0]]]) == is_valid
 
 
 def test_a_curve_is_cut_at_its_jumps():

@@ -208,8 +208,12 @@ class Algebra:
                 self.assume({((atom, 1),): Q(*others)}, signs)
 
     def factored(self, form: Form) -> Form:
-        """An equal form that came earlier and is no longer; or else this one."""
-        first = self.firsts.setdefault(self._residue(form), form)
+        """An equal form that came earlier, or whose negative did, if that is no longer."""
+        residue = self._residue(form)
+        first = self.firsts.setdefault(residue, form)
+        if first is form:
+            self.firsts.setdefault(-residue % PRIME, accumulate({}, form, -ONE))
+            return form
         if len(first) > len(form) or not self.is_zero(accumulate(dict(form), first, -ONE)):
             return form
         self.assume(first, self.signs(form))

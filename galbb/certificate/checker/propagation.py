@@ -79,7 +79,7 @@ def misses(op: Op, p: Any, x: Interval, end: Any, z: Interval) -> bool:
         # On one side of 0 most operators are one-to-one, so they take an end's value just there.
         is_injective = op not in (Op.XLOGX, Op.FLOOR, Op.CEIL) and p != 0
         if op in (Op.SIN, Op.COS, Op.TAN):
-            is_injective = -1.5 < lo and hi < 1.5
+            is_injective = -3 < lo and hi < 3  # only the value at 0 is exact, and so matters
         for image in images(op, (lo, hi), p):
             touch = meet(image, z)
             if not is_empty(touch) and not (
