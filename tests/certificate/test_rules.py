@@ -281,6 +281,13 @@ def test_tangents_need_convexity(text, lower, sign, is_valid):
     assert is_accepted(problem, ["linear", 0, 0, [], [cut], [], []]) == is_valid
 
 
+@pytest.mark.parametrize(("upper", "is_valid"), [(1, True), (2, False)])
+def test_the_matrix_is_free_at_a_fixed_variable(upper, is_valid):
+    problem = model("min x^2 + x * y", x=(-1, 1), y=(1, upper))
+    terms = [[0, 1, 0, 0, [[0, 2]]], [1, 1, 9, 0, [[0, 3], [1, 0]]]]
+    assert is_accepted(problem, ["lagrangian", [0, 1], [], terms, []]) == is_valid
+
+
 def test_a_repair_cancels_a_free_variable():
     problem = model("min x; 3 * x >= 1", x=FREE)
     bound, cut = 0.333333, [1 / 3, "range", problem.rows[0]]

@@ -89,10 +89,11 @@ def read_model(n: int, terms: Any) -> tuple[list, list, list, Matrix]:
 
 def require_below_hessian(box: Sweep, weights: dict[int, Any], units: list, matrix: Matrix) -> None:
     """Each Hessian on the box must exceed the matrix by a diagonally dominant one."""
+    free = {j for j in range(len(units)) if box[j][0] < box[j][1]}  # the others take no step
     terms: dict[tuple[int, int, int], Any] = {}
     for k, y in weights.items():
         for (i, j), entry in box.graph.derivatives(2, k).items():
-            if box[i][0] < box[i][1] and box[j][0] < box[j][1]:
+            if i in free and j in free:
                 terms[i, j, entry] = terms.get((i, j, entry), ZERO) + y
     excess = {(i, j): point(-c) for i, row in matrix.items() for j, c in row.items() if j <= i}
     for (i, j, entry), y in terms.items():
@@ -101,11 +102,10 @@ def require_below_hessian(box: Sweep, weights: dict[int, Any], units: list, matr
             excess[i, j] = add(excess.get((i, j), point(ZERO)), part)
     margins = [ZERO] * len(units)
     for (i, j), difference in excess.items():
-        for k in {i, j}:
+        for k in {i, j} if i in free and j in free else ():
             margins[k] += difference[0] if i == j else -absolute(difference)[1]
     for j, margin in enumerate(margins):
-        is_fixed = box[j][0] == box[j][1]
-        require(margin >= 0 or is_fixed, f"the matrix exceeds the Hessian at variable {j}")
+        require(margin >= 0, f"the matrix exceeds the Hessian at variable {j}")
 
 
 def _least(slope: Any, alpha: Any, s: Interval) -> Any:
