@@ -56,7 +56,7 @@ class Writer:
         if self.journal and not self.spool.tell():
             self.journal.end()  # the search never finished the root box
         problem = working_problem(presolved, self.system) if self.system else None
-        lines = [claim(digest, options, result), problem]
+        lines = [claim(digest, options, result, presolved.sign), problem]
         text = "".join([json.dumps(line, separators=(",", ":")) + "\n" for line in lines])
         with self.spool, atomic_write(self.path, binary=True) as file:
             file.write(gzip.compress(text.encode(), compresslevel=1, mtime=0))
@@ -71,9 +71,9 @@ class Writer:
             raise OutputError(f"cannot write {self.path!r}: {error.strerror}") from error
 
 
-def claim(digest: str, options: Options, result: Result) -> dict[str, Any]:
+def claim(digest: str, options: Options, result: Result, sign: float) -> dict[str, Any]:
     # A ray has no rule, so all that is left of such a result is its point.
-    is_ray = result.status == "unbounded" and abs(result.objective or 0.0) <= UNBOUNDED
+    is_ray = result.status == "unbounded" and sign * (result.objective or 0.0) >= -UNBOUNDED
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -98,10 +98,7 @@ def working_problem(presolved: Presolved, system: System) -> dict[str, Any]:
         numbers = data if op is SUM else [data] if op in (CONST, POWER) else []
         nodes.append([op.name.lower(), [position[a] for a in dag.args[k]], *map(exactly, numbers)])
     solved = {j: row for j, row, _ in presolved.substitutions}
-    # The rows that only have to be defined come last.
-    rows = dict.fromkeys(
-        [*range(presolved.original.m), *presolved.symmetry_rows, *range(problem.m)]
-    )
+    added = presolved.symmetry_rows
     return {
         "variables": [
             j for j, k in enumerate(presolved.variables) if k < problem.n and j not in solved
@@ -113,7 +110,8 @@ def working_problem(presolved: Presolved, system: System) -> dict[str, Any]:
         "solved": in_order(presolved, solved),
         "nodes": nodes,
         "objective": position[problem.objective],
-        "rows": [position[problem.rows[i]] for i in rows],
+        "rows": [position[k] for k in problem.rows],
+        "guards": added.start - presolved.original.m if added else 0,
         "implied": system.implied_positions(),
     }
 

@@ -4,6 +4,7 @@ import csv
 import shlex
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 from certificates import VERSION_1, as_file, certify, checked, parse
@@ -11,10 +12,12 @@ from command_line import GALBB, MODELS, ROOT, TRAPS, call, endless, written
 from formulas import FREE, model
 
 from galbb.ampl.reader import read_nl
-from galbb.certificate.writer import Writer
+from galbb.certificate.checker.equivalence import intervals, working_problem
+from galbb.certificate.writer import Writer, claim
 from galbb.errors import OutputError
 from galbb.limits import Stopped
 from galbb.methods import default
+from galbb.options import Options
 
 SMALL = sorted(path for path in MODELS.glob("*.nl") if not path.name.startswith("pack_"))
 PACKINGS = [MODELS / f"pack_{name}.nl" for name in ("2x1_2", "2x1_3", "2x1_5", "2x2_3")]
@@ -66,6 +69,20 @@ def test_an_assumed_box_is_part_of_the_claim(tmp_path):
 def test_products_that_presolve_multiplies_out_within_a_function(text, tmp_path):
     nl = as_file(model(text, x=(0.5, 3), y=(0.5, 2)))
     assert checked(nl, certify(nl, tmp_path)[1]).status == "optimal"
+
+
+def test_rows_keep_their_numbers_when_guards_precede_a_symmetry_row(tmp_path):
+    problem = model("min x^4 + y^4 + sqrt(x + y)^2 + x * y", x=(-2, 2), y=(-2, 2))
+    nl = as_file(problem)
+    _, lines = certify(nl, tmp_path)
+    assert lines[1]["guards"] == 1 and checked(nl, lines).status == "optimal"
+    working = working_problem(problem, intervals(problem.lower, problem.upper), lines[1])
+    assert [sides for _, sides in working.rows] == [FREE, (0, FREE[1])]
+
+
+def test_a_ray_from_a_huge_bad_objective_claims_only_its_point():
+    result = SimpleNamespace(status="unbounded", objective=1e30, bound=None, x=[], assumed_box=None)
+    assert [claim("", Options(), result, s)["status"] for s in (1, -1)] == ["limit", "unbounded"]
 
 
 def test_a_run_for_feasibility_alone(tmp_path):

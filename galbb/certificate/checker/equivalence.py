@@ -32,6 +32,9 @@ def working_problem(model: Problem, bounds: list[Interval], given: Any) -> Minim
     kept = [index(j, model.n) for j in items(given.get("variables"))]
     dag = read_dag(len(kept), items(given.get("nodes")))
     roots = [index(k, len(dag)) for k in [given.get("objective"), *items(given.get("rows"))]]
+    # The guards stand before the rows that symmetries add. They are matched last, with nothing.
+    guards, places = index(given.get("guards", 0), len(roots)), list(range(1, len(roots)))
+    places = places[: model.m] + places[model.m + guards :] + places[model.m :][:guards]
     source = Minimization(
         model.dag,
         bounds,
@@ -41,8 +44,8 @@ def working_problem(model: Problem, bounds: list[Interval], given: Any) -> Minim
     try:
         for stage in items(given.get("symmetries", [])):
             source = break_symmetry(source, stage)
-        sides = match(source, given.get("solved"), dag, roots, kept)
-        rows = list(zip(roots[1:], sides, strict=True))
+        sides = match(source, given.get("solved"), dag, [roots[i] for i in (0, *places)], kept)
+        rows = [(roots[i], x) for i, x in sorted(zip(places, sides, strict=True))]
         problem = Minimization(dag, [source.bounds[j] for j in kept], roots[0], rows)
         return problem._replace(implied=implied_rows(problem, items(given.get("implied", []))))
     except Undefined:
