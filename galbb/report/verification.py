@@ -38,13 +38,21 @@ def statements(proven: Proven) -> list[str]:
         bound = rounded(proven.bound, up=proven.problem.maximize)
         sentences = [f"Proven: no {point} has an objective {side} {bound}."]
     if proven.objective is not None:
+        worst, best = number(proven.objective), number(proven.objective_at_best)
+        value = (
+            f"objective {worst}" if worst == best else f"an objective between {best} and {worst}"
+        )
         sentences.append(
-            f"Proven: the witness has objective {number(proven.objective)}, lies within the "
+            f"Proven: the witness has {value}, lies within the "
             f"variable bounds and violates no row by more than {proven.feas_tol!r}."
         )
     if proven.status == "optimal":
         gaps = f"{proven.abs_gap!r} absolute or {proven.rel_gap!r} relative"
         sentences.append(f"Proven: its gap to the bound is within {gaps}.")
+    if proven.status == "unbounded":
+        sentences.append(
+            "An objective beyond 1e20 counts as unbounded. No more than that is proven."
+        )
     if proven.box is not None:
         sentences.append(
             f"Assumed: abs(x) <= {proven.box!r} where the model gives no bound. "

@@ -16,6 +16,7 @@ from galbb.certificate.checker.equivalence import intervals, working_problem
 from galbb.certificate.checker.graph import Graph, Sweep
 from galbb.certificate.checker.parsing import Refused
 from galbb.model.dag import Op
+from galbb.report.verification import statements
 from scripts.random_models import RandomModel
 
 SEEDS = range(30)
@@ -286,6 +287,12 @@ def test_the_matrix_is_free_at_a_fixed_variable(upper, is_valid):
     problem = model("min x^2 + x * y", x=(-1, 1), y=(1, upper))
     terms = [[0, 1, 0, 0, [[0, 2]]], [1, 1, 9, 0, [[0, 3], [1, 0]]]]
     assert is_accepted(problem, ["lagrangian", [0, 1], [], terms, []]) == is_valid
+
+
+def test_a_witness_on_a_jump_gets_no_single_value():
+    problem = model("min floor(sqrt(x)^2)", x=(2, 2))
+    proven = checked(as_file(problem), [opening(problem, None)[0] | {"x": [2]}, None, "end"])
+    assert "an objective between 1 and 2," in " ".join(statements(proven))
 
 
 def test_a_repair_cancels_a_free_variable():

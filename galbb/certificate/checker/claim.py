@@ -28,7 +28,8 @@ class Proven(NamedTuple):
     objno: int
     status: str
     bound: float | None
-    objective: float | None  # at the witness, rounded
+    objective: float | None  # at the witness, rounded: the worse end of its enclosure
+    objective_at_best: float | None
     abs_gap: float
     rel_gap: float
     feas_tol: float
@@ -92,6 +93,7 @@ def check(nl: NlFile, file: IO[bytes], on_progress: OnProgress | None = None) ->
     return Proven(
         problem=model,
         objective=None if value is None else approximately(sign * value[1]),
+        objective_at_best=None if value is None else approximately(sign * value[0]),
         boxes=tree.boxes if tree else 0,
         steps=tree.steps if tree else 0,
         **{key: claim[key] for key in Proven._fields if key in claim},
