@@ -92,7 +92,7 @@ def test_unary_ranges_and_inverses(op, p, drawn):
 
 @pytest.mark.parametrize("op", [op for op, p in UNARY if p is None])
 def test_long_arguments_beside_round_ones(op):
-    for centre, bits in product((0, 0.125, 0.25, 0.5, 1, 2, Q(3, 5)), (60, 140, 160, 400)):
+    for centre, bits in product((0, 0.125, 0.25, 0.5, 1, 2, Q(3, 5)), (60, 170, 190, 400)):
         for s, t in product((1, -1), repeat=2):
             argument = s * Q(centre) + Q(t, 2**bits)
             y = value(op, argument)

@@ -171,6 +171,12 @@ def test_a_logarithm_just_above_a_quarter():
     assert proves(problem, -1.387) and not proves(problem, -1.386)
 
 
+def test_the_exponential_is_as_sharp_near_0_as_the_solvers_logarithm():
+    problem = model(f"min x; exp(x) >= {1 - 11 * 2.0**-53!r}", x=(-1, 0))
+    bound = -1.2212453270876753e-15
+    assert proves(problem, bound, ["backward", problem.rows[0], [[0, ">=", bound]]])
+
+
 def test_the_bisection_of_a_tail_gives_up():
     problem = model("min x^2.5 - x^2.25 + sin(x)^2 + cos(x)^2", x=(0, INF))
     k = problem.objective

@@ -2,7 +2,7 @@
 
 A range covers the points where the operator is defined, and may be empty. Irrational values come
 from mpmath. Its directed rounding is applied to an approximation, so it is not relied on: each
-value is taken to 128 bits and widened by 2^-96 of its size.
+value is taken to 160 bits and widened by 2^-128 of its size.
 """
 
 import math
@@ -40,7 +40,7 @@ from galbb.certificate.checker.arithmetic import (
 )
 from galbb.model.dag import Op
 
-PRECISION, MARGIN = 128, Q(1, 2**96)
+PRECISION, MARGIN = 160, Q(1, 2**128)
 FAR = 2500  # beyond this, exponentials are bounded by their value here
 MAX_POWER_BITS = 20_000
 UNIT, HALF = (-ONE, ONE), Q(1, 2)
