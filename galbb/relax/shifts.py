@@ -64,6 +64,9 @@ class Shift:
         if chosen in (method.SCALED_BY_ONES, method.SCALED_BY_WIDTHS):
             d: Vector = widths if chosen == method.SCALED_BY_WIDTHS else cython.NULL
             for i in range(n):
+                if not finite(widths[i]):  # any positive scaling will do, but this is none
+                    d = cython.NULL
+            for i in range(n):
                 alpha[i] = alpha_for(gerschgorin(n, a, i, d))
         elif n > 0:
             uniform = alpha_for(least_eigenvalue(self.space, chosen, n, a))

@@ -1,6 +1,7 @@
 """The nine alpha methods: one soundness suite for all, and the values of the 1998 paper."""
 
 import itertools
+import math
 
 import mpmath
 import numpy as np
@@ -107,3 +108,11 @@ def test_the_h_matrix_method_finds_a_nonuniform_shift():
     matrix = [[(5.0, 5.1), (0.9, 1.0)], [(0.9, 1.0), (-4.0, -3.9)]]
     first, second = alphas("h-matrix", matrix, [1.0, 1.0])
     assert first < 0.6 * alphas("e-matrix", matrix, [1.0, 1.0])[0] and second > 2
+
+
+@pytest.mark.parametrize("name", ALPHAS)
+@pytest.mark.parametrize("widths", [(math.inf, math.inf), (math.inf, 1.0), (5e-324, 1e308)])
+def test_widths_that_overflow_give_no_false_shift(name, widths):
+    zero, one = (0.0, 0.0), (1.0, 1.0)
+    alphas = Shift(name, 2).alphas([[zero, one], [one, zero]], widths)
+    assert alphas is None or 4 * alphas[0] * alphas[1] >= 1
