@@ -150,6 +150,21 @@ def test_a_model_with_nothing_nonlinear(method, problem):
     assert (result.status, result.objective) == ("optimal", pytest.approx(3, abs=1e-5))
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("method", PUBLISHED)
+@pytest.mark.parametrize(
+    ("text", "bounds", "optimum"),
+    [
+        ("min x + y; exp(x) >= 1", (800, 1000), 1600),
+        ("min x*y; x + y <= 1; x + y >= -1; x - y <= 2; y - x <= 2", (-1e308, 1e308), -1),
+    ],
+)
+def test_a_root_box_beyond_the_floating_point_solvers(method, text, bounds, optimum):
+    result = solve(model(text, x=bounds, y=bounds), method=method, node_limit=30)
+    assert result.status in ("optimal", "limit")
+    assert result.bound is None or result.bound <= optimum
+
+
 @pytest.mark.parametrize("method", PROVING)
 def test_overflow_and_a_false_constant_row(method):
     result = solve(model("min exp(x^2) - 2*exp(1)*x", x=(-60, 120)), method=method, node_limit=999)

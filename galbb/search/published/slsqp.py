@@ -41,7 +41,10 @@ class Slsqp(Technique):
     def _descend(self, start: list[float], box: list[tuple[float, float]]) -> list[float]:
         """SLSQP does no scaling, so it sees the unit cube and an objective of unit slope."""
         lower, upper = np.array(box).T
-        widths = upper - lower
+        with np.errstate(over="ignore"):
+            widths = upper - lower
+        if np.isinf(widths).any():
+            return start
 
         def values(t: np.ndarray, sides: list[tuple[int, float, float]]) -> np.ndarray:
             self._limits.check()

@@ -120,6 +120,8 @@ class LinearReduction(Reduction):
             return False
         lp.build(domain.ranges, domain.point, cython.NULL)
         lp.solver.load(domain.ranges, lp.guess, self.cost, None)
+        if not lp.solver.is_loaded:  # its numbers are beyond HiGHS, so there is no row to cap
+            return True
         lp.cap_objective(domain.cutoff)
         return self.reduce(lp.solver, lp.safe, domain.ranges)
 
