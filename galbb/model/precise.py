@@ -21,6 +21,8 @@ GUARD_BITS = 20
 MAX_EXACT_BITS = 10_000
 # Beyond 2 to this power a value is given up, and below its reciprocal it is as good as 0.
 MAX_EXPONENT = 20_000
+# mpmath squares once for each bit of a whole exponent, which can take minutes above this one.
+MAX_SQUARED = 2**64
 ZERO, ONE = Fraction(0), Fraction(1)
 TINY, HUGE = Fraction(1, 2**MAX_EXPONENT), Fraction(2**MAX_EXPONENT)
 
@@ -187,7 +189,13 @@ def _at(op: Op, args: tuple[Fraction, ...], bits: int) -> Pair:
     # With these digits the arguments are exact, or off by too little to show in the result.
     with mpmath.workprec(bits + 2 * max(map(_size, args))):
         u = [mpmath.mpf(q.numerator) / q.denominator for q in args]
-        y = getattr(mpmath, "power" if op is Op.POW else op.name.lower())(*u)
+        if op is Op.POW and a and abs(p) > MAX_SQUARED:
+            if a < 0 and p.denominator > 1:
+                raise ValueError
+            logarithm = min(max(u[1] * mpmath.log(abs(u[0])), -MAX_EXPONENT), MAX_EXPONENT)
+            y = mpmath.exp(logarithm) * (-1 if a < 0 and p % 2 else 1)
+        else:
+            y = getattr(mpmath, "power" if op is Op.POW else op.name.lower())(*u)
     if not isinstance(y, mpmath.mpf) or not mpmath.isfinite(y):
         raise ValueError
     if a in (0, 1) and y in (0, 1) and (op is not Op.ATAN2 or not a):

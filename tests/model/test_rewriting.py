@@ -156,6 +156,10 @@ def test_precise_values_agree_with_plain_mpmath(seed):
         ("sqrt(x^2 - 4) + sqrt(2 - sqrt(2*x))", 2.0, 0),
         ("1/(1 + exp(-x))", 1e9, 1),
         ("floor(3*(x/3))", 1.0, 1),
+        ("0.3^exp(x)", 13000.0, 0),
+        ("(1 + 1/x)^x/exp(1)", 1e300, 1),
+        ("(-1 - 1/x)^(x + 1)/exp(1)", 1e300, -1),
+        ("(1 + 1/x)^(x + 0.5)/exp(1)", 1e300, 1),
     ],
 )
 def test_precise_values_survive_cancellation(text, x, value):
@@ -168,6 +172,11 @@ def test_precise_values_survive_cancellation(text, x, value):
 )
 def test_a_value_in_doubt_is_not_given(text):
     assert functions_at(model(f"min {text}", x=FREE), [3.0]) is None
+
+
+@pytest.mark.parametrize("text", ["1.3^exp(x)", "(-0.5)^(x^9 + 0.5)"])
+def test_a_vast_or_complex_power_is_given_up(text):
+    assert functions_at(model(f"min {text}", x=FREE), [13000.0]) is None
 
 
 reals = st.floats(allow_nan=False, allow_infinity=False) | st.fractions().map(exact.demote)
