@@ -112,6 +112,8 @@ class Solver:
         return 0
 
     def update_sides(self, i: Index) -> cython.int:
+        if not self.is_loaded:
+            return 0
         sides, origin, unit = self.rows.sides[i], self.row_origin[i], self.row_unit[i]
         lower, upper = (sides.lo - origin) / unit, (sides.hi - origin) / unit
         self.highs.changeRowBounds(i, within_reach(lower, -INF), within_reach(upper, INF))

@@ -112,3 +112,8 @@ def test_random_models_that_once_failed(seed):
 def test_the_far_side_of_a_pole_is_not_unbounded(text):
     result = solve(model(text, x=(0.5, 2)), node_limit=500)
     assert result.status != "unbounded"
+
+
+def test_a_coefficient_beyond_the_doubles():
+    problem = model("min (1e200*x)*(1e200*y) + x^4", x=FREE, y=FREE)
+    assert solve(problem, node_limit=50).status in ("unbounded", "limit")

@@ -29,7 +29,7 @@ def minorant_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator
         is_polynomial = all(
             u < dag.n and 0 < p < 50 and exact.is_integer(p) for u, p in exponents.items()
         )
-        least_value = c * ranges(k)[0 if c > 0 else 1]
+        least_value = exact.nearest(c) * ranges(k)[0 if c > 0 else 1]
         if not is_polynomial or (len(exponents) > 1 and least_value > -math.inf):
             accumulate(minorant, algebra.atom(k), c)
         elif len(exponents) == 1:
