@@ -80,6 +80,7 @@ $(VENV)/toolchain:
 $(READY): $(PACKAGING) $(KERNELS) | $(VENV)/toolchain
 	@echo "Compiling galbb; the first time, this takes a few minutes."
 	$(if $(filter $(PACKAGING),$?),$(PIP) install --no-build-isolation --editable .,$(PY) setup.py --quiet build_ext --inplace)
+	@$(PY) -m compileall -q galbb
 	@touch $@
 
 # $(READY)-NAME adds the extra NAME to the installed galbb, and compiles nothing.

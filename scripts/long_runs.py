@@ -29,13 +29,14 @@ from scripts.sets import models_of
 
 # Each takes one worker 10 s or more, with these options.
 CLOSING = {
-    "library1/ex6_2_13": ["--rel-gap", "1e-9", "--abs-gap", "0"],
-    "library2/hs093": [],
-    "library2/hs108": ["--rel-gap", "1.5e-3"],
-    "library2/mistake": ["--rel-gap", "3e-3"],
+    "library1/ex5_3_3": ["--rel-gap", "0.225"],
+    "library1/ex6_2_13": ["--rel-gap", "1e-10", "--abs-gap", "0"],
+    "library1/hhfair": [],
+    "library1/water": ["--rel-gap", "0.58"],
+    "library2/hs091": [],
     "pack_4x3_5": [],
 }
-OPEN = "library1/ex6_2_5"
+OPEN = ("library1/ex6_2_5", "library1/water", "library2/hs070")
 GROWING = "library1/ex8_6_2"  # nearly every box stays open
 MEMORY_LIMIT = 120
 
@@ -66,7 +67,7 @@ def cluster_of(workers: int) -> Iterator[str]:
         for _ in range(workers):
             cluster.add_worker()
         cluster.wait_for(workers)
-        solve(OPEN, "--scheduler", cluster.address, "--time-limit", 2)
+        solve(OPEN[0], "--scheduler", cluster.address, "--time-limit", 2)
         yield cluster.address
 
 
@@ -75,28 +76,39 @@ def three_ways(workers: int, address: str, label: str, *flags: object) -> list[d
     return [solve(label, *flags, *way) for way in ways]
 
 
+def side_by_side(count: int, label: str, *flags: object) -> float:
+    """The seconds of a one-worker run while every core has one. Shared cores slow each other."""
+    runs = [start(label, *flags) for _ in range(count)]
+    return statistics.mean(json.loads(run.communicate()[0])["seconds"] for run in runs)
+
+
 def speed_up(workers: int, seconds: float | None) -> None:
     print(f"model: seconds (nodes) of one worker, {workers} local, {workers} on Dask")
-    speed_ups, lags = [], []
+    speed_ups, ceilings, lags = [], [], []
     with cluster_of(workers) as address:
         for label, flags in CLOSING.items():
             results = three_ways(workers, address, label, "--time-limit", seconds or 120, *flags)
             cells = [f"{r['seconds']:6.2f} ({r['nodes']:,}, {r['status']})" for r in results]
             one, local, dask = (result["seconds"] for result in results)
+            ceilings.append(workers * one / side_by_side(workers, label, *flags))
             speed_ups.append(one / local)
             lags.append(dask / local)
-            print(label, *flags, *cells, f"{one / local:.2f} {dask / local:.2f}", flush=True)
+            ratios = [f"{column[-1]:.2f}" for column in (speed_ups, ceilings, lags)]
+            print(label, *flags, *cells, *ratios, flush=True)
     print(f"median speed-up {statistics.median(speed_ups):.2f}")
+    print(f"median ceiling of the machine {statistics.median(ceilings):.2f}")
     print(f"median time on Dask over local {statistics.median(lags):.2f}")
 
 
 def rate(workers: int, seconds: float | None) -> None:
+    print(f"model: nodes a second (ratio, bound) of one worker, {workers} local, {workers} on Dask")
     with cluster_of(workers) as address:
-        results = three_ways(workers, address, OPEN, "--time-limit", seconds or 20)
-    for way, result in zip(("one worker", "local", "Dask"), results, strict=True):
-        nodes = result["nodes"]
-        ratio = nodes / results[0]["nodes"]
-        print(f"{way}: {nodes / result['seconds']:,.0f} nodes/s, {ratio:.2f}, {result['bound']}")
+        for label in OPEN:
+            results = three_ways(workers, address, label, "--time-limit", seconds or 20)
+            rates = [result["nodes"] / result["seconds"] for result in results]
+            pairs = zip(rates, results, strict=True)
+            cells = [f"{r:,.0f} ({r / rates[0]:.2f}, {result['bound']:.5g})" for r, result in pairs]
+            print(label, *cells, flush=True)
 
 
 def cost(workers: int, seconds: float | None) -> None:
@@ -112,7 +124,7 @@ def cost(workers: int, seconds: float | None) -> None:
     def measure(way: str, **options: Any) -> None:
         stamps.clear()
         settings = Options(time_limit=seconds or 15, **options)
-        run(read_nl(path_of(OPEN)).problem, settings, Limits(settings))
+        run(read_nl(path_of(OPEN[0])).problem, settings, Limits(settings))
         first, last = 20, (len(stamps) - 1) // 20 * 20
         wall, cpu, busy = (
             (b - a) / (last - first) for a, b in zip(stamps[first], stamps[last], strict=True)

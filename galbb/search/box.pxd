@@ -15,6 +15,7 @@ cdef class Box:
     cdef Py_ssize_t rank
     cdef double least_below  # on the stack: the least bound of this box and those under it
     cdef readonly object basis
+    cdef public object maker  # the worker that may still have its basis
     cdef public object name  # in a certificate: 1 for the root, 2 n and 2 n + 1 for the halves of n
 
 

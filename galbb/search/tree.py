@@ -57,6 +57,17 @@ class Tree:
     def work(self) -> float:
         return self.domain.work + self.work_elsewhere
 
+    def effort(self) -> list:
+        technique: Technique
+        return [(technique.work, technique.gain, technique.calls) for technique in self.techniques]
+
+    def take_up(self, effort: list) -> None:
+        """Goes on from another tree's `effort`, so that no technique has to prove itself again."""
+        technique: Technique
+        for technique, (work, gain, calls) in zip(self.techniques, effort, strict=True):
+            technique.work, technique.gain, technique.calls = work, gain, calls
+            self.domain.work += work
+
     def least_open(self) -> float:
         """The least bound of a box that is still to be searched, here or by a worker."""
         return least(self.open.least_bound(), self.lent)

@@ -84,18 +84,29 @@ class Coordinator:
             is_depth_first = tree.open.is_full()
             if nodes < 1:
                 break
+            worker = idle.pop()
             if self.suspects:
                 loan = self.suspects.popleft()
             else:
                 wanted = min(self.box_rate * seconds, len(tree.open) / len(workers))
-                if not (boxes := tree.lend(max(1, int(wanted)))):
+                if not (boxes := self.choose(worker, max(1, int(wanted)))):
                     break
                 loan = Loan(boxes, min(box.lower for box in boxes), nodes, 0)
-            worker = idle.pop()
             self.out[worker] = loan
             self.pool.submit(worker, self.task(worker, loan, seconds, is_depth_first))
         loans = (*self.out.values(), *self.suspects)
         tree.lent = min([loan.lower for loan in loans], default=math.inf)
+
+    def choose(self, worker: Hashable, count: int) -> list[Box]:
+        """Leading boxes. One whose basis another worker has is passed over, but only once."""
+        if self.tree.open.is_full():
+            return self.tree.lend(count)
+        boxes = self.tree.lend(2 * count)
+        boxes.sort(key=lambda box: box.maker not in (None, worker))
+        for box in boxes[count:]:
+            box.maker = worker if box.maker == worker else None
+        self.tree.receive(boxes[count:])
+        return boxes[:count]
 
     def node_share(self, idle: int) -> float:
         if self.tree.node_limit == math.inf:
@@ -135,12 +146,13 @@ class Coordinator:
                 certificate=None,
             )
             original = plain.describe_problem(session.presolved.original)[0]
-            self.plan = Plan(original, plain.describe(session), options, bool(session.certificate))
+            is_recorded, effort = bool(session.certificate), self.tree.effort()
+            self.plan = Plan(original, plain.describe(session), options, is_recorded, effort)
         return self.plan
 
     def settle(self, worker: Hashable, loan: Loan, reply: Outcome | Lost | None) -> None:
         if isinstance(reply, Outcome):
-            self.absorb(loan, reply)
+            self.absorb(worker, loan, reply)
             return
         self.informed.discard(worker)
         if reply is None and not loan.deaths:
@@ -152,7 +164,7 @@ class Coordinator:
         if deaths > MAX_DEATHS:
             self.session.limits.stop("workers")
 
-    def absorb(self, loan: Loan, outcome: Outcome) -> None:
+    def absorb(self, worker: Hashable, loan: Loan, outcome: Outcome) -> None:
         session, tree, incumbent = self.session, self.tree, self.session.incumbent
         n = tree.domain.system.n
         if outcome.best:
@@ -166,7 +178,10 @@ class Coordinator:
             tree.floor = min(tree.floor, max(outcome.cutoff, loan.lower))
         if incumbent.cutoff < tree.domain.cutoff or outcome.best:
             show_incumbent(tree, incumbent)
-        tree.receive(outcome.open.boxes(n))
+        boxes = outcome.open.boxes(n)
+        for box in boxes:
+            box.maker = worker
+        tree.receive(boxes)
         for box in outcome.unsplittable.boxes(n):
             tree.shelve(box)
         tree.floor = min(tree.floor, outcome.floor)

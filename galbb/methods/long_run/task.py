@@ -28,6 +28,7 @@ class Plan(NamedTuple):
     presolved: plain.Data
     options: Options
     is_recorded: bool
+    effort: list  # what the techniques have spent and earned so far
 
 
 class Task(NamedTuple):
@@ -66,6 +67,7 @@ class Engine:
         session.incumbent.probes = seed  # the root was probed, and random starts should differ
         domain = plain.build_domain(plan.presolved["root"], session, plan.is_recorded)
         self.tree, self.lagrangian = assemble(session, domain)
+        self.tree.take_up(plan.effort)
         session.attach(self.tree)
         self.bases: OrderedDict[float, object] = OrderedDict()
 
