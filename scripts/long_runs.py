@@ -32,11 +32,11 @@ CLOSING = {
     "library1/ex5_3_3": ["--rel-gap", "0.225"],
     "library1/ex6_2_13": ["--rel-gap", "1e-10", "--abs-gap", "0"],
     "library1/hhfair": [],
-    "library1/water": ["--rel-gap", "0.58"],
     "library2/hs091": [],
     "pack_4x3_5": [],
 }
-OPEN = ("library1/ex6_2_5", "library1/water", "library2/hs070")
+OPEN = {"library1/ex6_2_5": 120_000, "library1/water": 12_000, "library2/hs070": 25_000}
+ENDLESS = "library1/ex6_2_5"
 GROWING = "library1/ex8_6_2"  # nearly every box stays open
 MEMORY_LIMIT = 120
 
@@ -67,7 +67,7 @@ def cluster_of(workers: int) -> Iterator[str]:
         for _ in range(workers):
             cluster.add_worker()
         cluster.wait_for(workers)
-        solve(OPEN[0], "--scheduler", cluster.address, "--time-limit", 2)
+        solve(ENDLESS, "--scheduler", cluster.address, "--time-limit", 2)
         yield cluster.address
 
 
@@ -103,8 +103,9 @@ def speed_up(workers: int, seconds: float | None) -> None:
 def rate(workers: int, seconds: float | None) -> None:
     print(f"model: nodes a second (ratio, bound) of one worker, {workers} local, {workers} on Dask")
     with cluster_of(workers) as address:
-        for label in OPEN:
-            results = three_ways(workers, address, label, "--time-limit", seconds or 20)
+        for label, nodes in OPEN.items():
+            # The same number of boxes each way, since deeper ones can cost more.
+            results = three_ways(workers, address, label, "--node-limit", nodes)
             rates = [result["nodes"] / result["seconds"] for result in results]
             pairs = zip(rates, results, strict=True)
             cells = [f"{r:,.0f} ({r / rates[0]:.2f}, {result['bound']:.5g})" for r, result in pairs]
@@ -124,7 +125,7 @@ def cost(workers: int, seconds: float | None) -> None:
     def measure(way: str, **options: Any) -> None:
         stamps.clear()
         settings = Options(time_limit=seconds or 15, **options)
-        run(read_nl(path_of(OPEN[0])).problem, settings, Limits(settings))
+        run(read_nl(path_of(ENDLESS)).problem, settings, Limits(settings))
         first, last = 20, (len(stamps) - 1) // 20 * 20
         wall, cpu, busy = (
             (b - a) / (last - first) for a, b in zip(stamps[first], stamps[last], strict=True)

@@ -58,7 +58,6 @@ class Tree:
         return self.domain.work + self.work_elsewhere
 
     def effort(self) -> list:
-        technique: Technique
         return [(technique.work, technique.gain, technique.calls) for technique in self.techniques]
 
     def take_up(self, effort: list) -> None:

@@ -43,7 +43,7 @@ class Cluster:
     Whatever waits on the network runs in the client's own thread, so a run can always stop.
     """
 
-    task_seconds = 0.25
+    task_seconds = 0.5
 
     def __init__(self, address: str, function: Callable[[Any], Any], most: int | None) -> None:
         self.address, self.function, self.most = address, function, most
