@@ -4,12 +4,11 @@ A product of four forms in thirty variables is then searched in four dimensions.
 """
 
 import math
-from collections.abc import Collection
 from dataclasses import replace
 
 from galbb.model.dag import SUM, Dag
 from galbb.model.exact import Real, nearest
-from galbb.model.presolve import Presolved
+from galbb.model.presolve import Presolved, curved_nodes
 from galbb.model.problem import Problem
 
 Form = tuple[tuple[int, ...], tuple[Real, ...]]  # variables and their coefficients
@@ -26,7 +25,7 @@ def lift_forms(presolved: Presolved) -> Presolved:
     problem = presolved.problem
     old = problem.dag
     nodes = old.reachable([problem.objective, *problem.rows, *presolved.variables])
-    inner = curved_nodes(old, nodes, ())
+    inner = curved_nodes(old, nodes)
     sums = {k: form for k in sorted(inner) if (form := long_form(old, k))}
     forms = {form: old.n + at for at, form in enumerate(dict.fromkeys(sums.values()))}
     if not forms:
@@ -71,12 +70,3 @@ def at_start(problem: Problem, form: Form) -> float:
     x = [min(max(problem.start.get(j, 0.0), problem.lower[j]), problem.upper[j]) for j in form[0]]
     value = sum([nearest(c) * v for c, v in zip(form[1], x, strict=True)])
     return value if math.isfinite(value) else 0.0
-
-
-def curved_nodes(dag: Dag, nodes: list[int], leaves: Collection[int]) -> set[int]:
-    """The nodes under a nonlinear operator, down to the leaves."""
-    curved: set[int] = set()
-    for k in reversed(nodes):
-        if k not in leaves and (dag.op[k] is not SUM or k in curved):
-            curved.update(dag.args[k])
-    return curved

@@ -3,6 +3,7 @@
 import math
 import operator
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -128,10 +129,7 @@ def choose_substitutions(problem: Problem, definitions: dict[int, int]) -> list[
         return []
     nodes = dag.reachable([problem.objective, *problem.rows])
     uses = Counter([a for k in nodes for a in dag.args[k] if a < n])
-    nonlinear: set[int] = set()
-    for k in reversed(nodes):
-        if dag.op[k] is not SUM or k in nonlinear:
-            nonlinear.update(dag.args[k])
+    nonlinear = curved_nodes(dag, nodes)
     chosen = []
     for i in equalities:
         terms, offset = summands(dag, problem.rows[i])
@@ -160,6 +158,15 @@ def choose_substitutions(problem: Problem, definitions: dict[int, int]) -> list[
                     nonlinear.update(others)
                 break
     return chosen
+
+
+def curved_nodes(dag: Dag, nodes: list[int], leaves: Collection[int] = ()) -> set[int]:
+    """The nodes under a nonlinear operator, down to the leaves."""
+    curved: set[int] = set()
+    for k in reversed(nodes):
+        if k not in leaves and (dag.op[k] is not SUM or k in curved):
+            curved.update(dag.args[k])
+    return curved
 
 
 def reaches(problem: Problem, nodes: list[int], j: int, definitions: dict[int, int]) -> bool:
