@@ -60,7 +60,7 @@ def solve_file(
         source = resolve(path)
         _check_outputs(options, source)
         # The solver's imports are slow, and are no part of a run's time.
-        from galbb.methods.run import run
+        from galbb.run import run
 
         limits = Limits(options)
         signals.forward_to(limits)

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["galbb.certificate"]):
+with atheris.instrument_imports(include=["galbb.checker"]):
     from galbb.ampl.reader import read_nl
-    from galbb.certificate.checker.claim import check
-    from galbb.certificate.checker.parsing import Refused
+    from galbb.checker.claim import check
+    from galbb.checker.parsing import Refused
 
 KEPT = Path(__file__).parents[1] / "tests" / "certificate" / "v1"
 # Each model, with a little more than its least objective.

@@ -20,9 +20,9 @@ import psutil
 
 from galbb.ampl.reader import read_nl
 from galbb.limits import Limits
-from galbb.methods.long_run.coordinator import Coordinator
-from galbb.methods.run import run
 from galbb.options import Options
+from galbb.parallel.coordinator import Coordinator
+from galbb.run import run
 from models.birgin2012 import packing
 from scripts.loopback import ROOT, LoopbackCluster
 from scripts.sets import models_of

@@ -15,10 +15,10 @@ import traceback
 from collections.abc import Callable
 
 from galbb.limits import Limits
-from galbb.methods.run import run
 from galbb.model.dag import Dag, Op
 from galbb.model.problem import Problem
 from galbb.options import Options
+from galbb.run import run
 
 BOX_SIZES = (20, 200)
 BOXES = (100, 400)

@@ -18,12 +18,12 @@ from dataclasses import replace
 from types import FrameType
 
 from galbb.limits import Limits
-from galbb.methods.run import run
 from galbb.model.precise import precise_ranges
-from galbb.model.presolve import presolve
 from galbb.model.problem import Problem
 from galbb.options import Options
+from galbb.presolve.presolved import presolve
 from galbb.result import Result
+from galbb.run import run
 from scripts.random_models import RandomModel
 from scripts.sampling import feasible_samples, true_objective
 from scripts.watch import restricted, watched_run

@@ -4,14 +4,14 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from galbb.interval.system import System
 from galbb.limits import Limits
-from galbb.methods import default
-from galbb.methods.session import Session
-from galbb.model.presolve import Presolved, presolve
 from galbb.model.problem import Problem
 from galbb.options import Options
+from galbb.presolve.presolved import Presolved, presolve
 from galbb.search.tree import Tree
+from galbb.solver import default
+from galbb.solver.session import Session
+from galbb.tape.system import System
 from scripts.sampling import true_objective
 
 Box = Sequence[tuple[float, float]]

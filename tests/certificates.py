@@ -7,12 +7,12 @@ from pathlib import Path
 from types import SimpleNamespace
 
 from galbb.ampl.reader import NlFile, read_nl
-from galbb.certificate import FORMAT
-from galbb.certificate.checker.claim import check
+from galbb.checker.claim import check
+from galbb.checker.format import FORMAT
 from galbb.limits import Limits
-from galbb.methods.run import run
 from galbb.model.dag import Op
 from galbb.options import Options
+from galbb.run import run
 
 VERSION_1 = Path(__file__).parent / "certificate" / "v1"
 

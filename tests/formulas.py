@@ -6,10 +6,10 @@ from functools import reduce
 
 from galbb.ampl.opcodes import RULES
 from galbb.limits import Limits
-from galbb.methods.run import run
 from galbb.model.dag import Dag, Op
 from galbb.model.problem import Problem
 from galbb.options import Options
+from galbb.run import run
 
 FREE = (-math.inf, math.inf)
 # The opcodes of the .nl format, so that the nodes are those that the reader would make.

@@ -19,8 +19,8 @@ def verify(model: str, certificate: str, quiet: bool) -> int:
     The exit status is 0 if it proves its claim, 1 if it does not, and 2 for bad input.
     """
     # Imported here so that `galbb --help` does not load the checker.
-    from galbb.certificate.checker import claim
-    from galbb.certificate.checker.parsing import Refused
+    from galbb.checker import claim
+    from galbb.checker.parsing import Refused
     from galbb.report.verification import refusal, verification
 
     started = time.monotonic()

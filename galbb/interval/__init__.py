@@ -1,1 +1,1 @@
-"""Outward-rounded arithmetic, and sweeps over a flat tape."""
+"""Intervals of doubles, rounded outward."""

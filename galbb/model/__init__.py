@@ -1,1 +1,1 @@
-"""Problems as expression DAGs, and the exact algebra on them."""
+"""A model as plain data: its DAG, its operators and their values."""

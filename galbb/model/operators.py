@@ -12,7 +12,7 @@ from galbb.model import exact
 from galbb.model.dag import Op
 
 if TYPE_CHECKING:
-    from galbb.model.algebra import Form
+    from galbb.symbolic.algebra import Form
 
 
 @dataclass(frozen=True)

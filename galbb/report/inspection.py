@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from galbb.methods.survey import Survey
 from galbb.model.dag import Op
 from galbb.model.exact import nearest
 from galbb.model.operators import OPERATORS
@@ -21,6 +20,7 @@ from galbb.report.document import (
     rounded,
 )
 from galbb.report.summary import size_text
+from galbb.solver.survey import Survey
 
 # Beyond these, the LP solver's own tolerances start to cost nodes.
 WIDE_COEFFICIENT_RATIO = 1e9

@@ -1,6 +1,6 @@
 """What `galbb verify` prints: exactly what is now proven, or the first thing that fails."""
 
-from galbb.certificate.checker.claim import Proven
+from galbb.checker.claim import Proven
 from galbb.report.document import Facts, Headline, Paragraph, Part, counted, number, rounded
 
 

@@ -1,1 +1,1 @@
-"""The branch-and-bound tree, and the search for feasible points."""
+"""The tree of boxes, and the gate that every contraction passes."""

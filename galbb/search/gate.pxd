@@ -1,7 +1,7 @@
 cimport cython
 
-from galbb.contract.domain cimport Domain
-from galbb.contract.technique cimport Technique
+from galbb.techniques.domain cimport Domain
+from galbb.techniques.technique cimport Technique
 from galbb.interval.arithmetic cimport Intervals
 from galbb.interval.memory cimport Arena
 

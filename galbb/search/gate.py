@@ -1,12 +1,12 @@
 """The one gate that every prune and contraction passes, with its reason."""
 
 import cython
-from cython.cimports.galbb.certificate.journal import UNEXPLAINED
-from cython.cimports.galbb.contract.domain import Domain
-from cython.cimports.galbb.contract.propagation import propagate
-from cython.cimports.galbb.contract.technique import Technique
 from cython.cimports.galbb.interval.arithmetic import INF, Index, Interval, most, width
 from cython.cimports.galbb.interval.memory import Arena, pairs
+from cython.cimports.galbb.proof.journal import UNEXPLAINED
+from cython.cimports.galbb.techniques.domain import Domain
+from cython.cimports.galbb.techniques.propagation import propagate
+from cython.cimports.galbb.techniques.technique import Technique
 from cython.cimports.libc.string import memcpy
 from cython.cimports.posix.time import CLOCK_MONOTONIC, clock_gettime, timespec
 

@@ -1,9 +1,9 @@
 cimport cython
 
-from galbb.contract.domain cimport Domain
-from galbb.contract.technique cimport Technique
+from galbb.techniques.domain cimport Domain
+from galbb.techniques.technique cimport Technique
 from galbb.search.box cimport Box, Heap
-from galbb.search.rule cimport Rule
+from galbb.branching.rule cimport Rule
 from galbb.search.gate cimport Gate
 
 

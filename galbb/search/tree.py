@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 
 import cython
-from cython.cimports.galbb.contract.domain import Domain
-from cython.cimports.galbb.contract.technique import Technique
+from cython.cimports.galbb.branching.rule import Rule
 from cython.cimports.galbb.interval.arithmetic import INF, Index, clamp, finite, least, most
 from cython.cimports.galbb.search.box import Box, Heap, new_box
 from cython.cimports.galbb.search.gate import Gate
-from cython.cimports.galbb.search.rule import Rule
+from cython.cimports.galbb.techniques.domain import Domain
+from cython.cimports.galbb.techniques.technique import Technique
 from cython.cimports.libc.string import memcpy
 
 from galbb.limits import Limits, Stopped

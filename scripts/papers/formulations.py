@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from galbb.ampl.reader import read_nl
 from galbb.model.dag import Dag, Op
-from galbb.model.extension import extended
 from galbb.model.problem import Problem
-from galbb.model.simplify import simplify
-from galbb.model.terms import decompose
+from galbb.papers.extension import extended
+from galbb.papers.terms import decompose
+from galbb.symbolic.simplify import simplify
 from scripts.fetch import ROOT
 from scripts.papers.printed import MEDIUM
 from scripts.sets import models_of

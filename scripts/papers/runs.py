@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from galbb import papers
 from galbb.limits import Limits
-from galbb.methods import published
-from galbb.methods.published.lagrangian import Iteration, iterations
-from galbb.methods.run import run
 from galbb.model.problem import Problem
 from galbb.options import Options
+from galbb.papers.lagrangian import Iteration, iterations
 from galbb.result import Result
+from galbb.run import run
 
 Pair = tuple[int, int]
 
@@ -26,7 +26,7 @@ def solve(problem: Problem, method: str, **settings: Any) -> Result:
 def follow(problem: Problem, method: str, **settings: Any) -> tuple[Result, list[Iteration]]:
     """As `solve`, for a Lagrangian method, with each of its outer iterations."""
     options = Options(method=method, **settings)
-    session = published.start(problem, options, Limits(options))
+    session = papers.start(problem, options, Limits(options))
     steps = list(iterations(session))
     return session.result(), steps
 

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable
 
+from galbb.alphabb.hessian import Hessian
+from galbb.alphabb.shifts import Shift
 from galbb.options import ALPHAS
-from galbb.relax.hessian import Hessian
-from galbb.relax.shifts import Shift
 from scripts.papers import printed
 from scripts.papers.formulations import as_filed, as_published
 from scripts.papers.picture import Packing

@@ -11,9 +11,9 @@ from nl_text import EXPRESSIONS, SAMPLE, SMOOTH, minimize
 from galbb.ampl.reader import read_header, read_nl
 from galbb.ampl.sol import format_sol
 from galbb.errors import GalbbError
-from galbb.model.derivatives import Derivatives
 from galbb.model.evaluate import evaluate
-from galbb.model.simplify import simplify
+from galbb.symbolic.derivatives import Derivatives
+from galbb.symbolic.simplify import simplify
 
 INCLUDE = Path("/usr/include/ampl-netlib-solvers")
 # The symbolic Hessians of larger models take too long for a test.

@@ -15,7 +15,7 @@ SMALL = TRAPS / "max_with_offset.nl"
 
 def test_the_public_surface_is_all_there():
     assert all(callable(getattr(galbb, name)) for name in galbb.__all__)
-    assert not hasattr(galbb, "solver")
+    assert not hasattr(galbb, "solve_all")
 
 
 def test_solve_is_silent_unless_asked(capfd):

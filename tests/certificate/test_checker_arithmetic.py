@@ -8,12 +8,12 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from galbb.certificate.checker import operators
-from galbb.certificate.checker.arithmetic import INF, Q, exact, factor, point, shorten
-from galbb.certificate.checker.convexity import is_semidefinite
-from galbb.certificate.checker.graph import Graph, Sweep
-from galbb.certificate.checker.operators import SMOOTH
-from galbb.certificate.checker.propagation import invert, misses
+from galbb.checker import operators
+from galbb.checker.arithmetic import INF, Q, exact, factor, point, shorten
+from galbb.checker.convexity import is_semidefinite
+from galbb.checker.graph import Graph, Sweep
+from galbb.checker.operators import SMOOTH
+from galbb.checker.propagation import invert, misses
 from galbb.model.dag import Dag, Op
 
 UNARY = [(op, None) for op in Op if op > Op.POWER]

@@ -9,9 +9,9 @@ import pytest
 from certificates import VERSION_1, checked, frozen, steps, text
 
 from galbb.ampl.reader import parse_nl, read_nl
-from galbb.certificate.checker import parsing
-from galbb.certificate.checker.claim import verify
-from galbb.certificate.checker.parsing import Refused
+from galbb.checker import parsing
+from galbb.checker.claim import verify
+from galbb.checker.parsing import Refused
 
 NAMES = sorted(path.stem for path in VERSION_1.glob("*.certificate"))
 # The true optima, from the references and from a grid.

@@ -10,11 +10,11 @@ import pytest
 from certificates import VERSION_1, as_file, certify, checked, frozen, opening
 from formulas import FREE, model, parse
 
-from galbb.certificate.checker import tree
-from galbb.certificate.checker.arithmetic import EMPTY, INF, Q, exact, hull, is_bounded, point
-from galbb.certificate.checker.equivalence import intervals, working_problem
-from galbb.certificate.checker.graph import Graph, Sweep
-from galbb.certificate.checker.parsing import Refused
+from galbb.checker import tree
+from galbb.checker.arithmetic import EMPTY, INF, Q, exact, hull, is_bounded, point
+from galbb.checker.equivalence import intervals, working_problem
+from galbb.checker.graph import Graph, Sweep
+from galbb.checker.parsing import Refused
 from galbb.model.dag import Op
 from galbb.report.verification import statements
 from scripts.random_models import RandomModel

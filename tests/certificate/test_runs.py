@@ -12,12 +12,12 @@ from command_line import GALBB, MODELS, ROOT, TRAPS, call, endless, written
 from formulas import FREE, model
 
 from galbb.ampl.reader import read_nl
-from galbb.certificate.checker.equivalence import intervals, working_problem
-from galbb.certificate.writer import Writer, claim
+from galbb.checker.equivalence import intervals, working_problem
 from galbb.errors import OutputError
 from galbb.limits import Stopped
-from galbb.methods import default
 from galbb.options import Options
+from galbb.proof.writer import Writer, claim
+from galbb.solver import default
 
 SMALL = sorted(path for path in MODELS.glob("*.nl") if not path.name.startswith("pack_"))
 PACKINGS = [MODELS / f"pack_{name}.nl" for name in ("2x1_2", "2x1_3", "2x1_5", "2x2_3")]
@@ -158,8 +158,8 @@ def test_a_failure_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
 
 def test_an_interrupted_run_writes_a_certificate(tmp_path):
     from galbb.limits import Limits
-    from galbb.methods.run import run
     from galbb.options import Options
+    from galbb.run import run
 
     nl = read_nl(written(endless(6), tmp_path / "endless.nl"))
     options = Options(certificate=str(tmp_path / "proof"))
@@ -171,7 +171,7 @@ def test_an_interrupted_run_writes_a_certificate(tmp_path):
 
 def test_the_checker_loads_no_part_of_the_solver():
     script = (
-        "import sys; from galbb.certificate.checker.claim import verify; "
+        "import sys; from galbb.checker.claim import verify; "
         "verify(*sys.argv[1:]); print(*sys.modules)"
     )
     command = [sys.executable, "-c", script, VERSION_1 / "bowl.nl", VERSION_1 / "bowl.certificate"]

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from oracle import floats_round, mp, seeds
 from random_functions import exact_values, nearly_holds
 
-from galbb.interval.curve import Curve
-from galbb.model.simplify import simplify
-from galbb.model.univariate import differentiate, extract
+from galbb.symbolic.simplify import simplify
+from galbb.symbolic.univariate import differentiate, extract
+from galbb.tape.curve import Curve
 from scripts.random_models import RandomModel
 
 

@@ -25,7 +25,7 @@ from oracle import (
     true_value,
 )
 
-from galbb.interval import probe
+from galbb.interval import exposed
 from galbb.model import exact
 from galbb.model.dag import Op
 
@@ -75,15 +75,15 @@ def holds_chord(slopes, a, b, at_a, at_b):
 @given(rng=generators)
 def test_unary_range_inverse_and_decoration(op, rng):
     for x, p, values in unary_cases(op, rng):
-        y = probe.unary_range(op, x, p)
+        y = exposed.unary_range(op, x, p)
         assert is_proper(y), (x, p)
         for t, value in values.items():
             if value is None:
-                assert probe.unary_decoration(op, x, p) == PARTIAL, (x, p, t)
+                assert exposed.unary_decoration(op, x, p) == PARTIAL, (x, p, t)
                 continue
             assert holds(y, value), (x, p, t)
             for target in targets(rng, value):
-                kept = probe.unary_inverse(op, x, p, target)
+                kept = exposed.unary_inverse(op, x, p, target)
                 assert x[0] <= kept[0] <= t <= kept[1] <= x[1], (x, p, t, target)
 
 
@@ -93,11 +93,11 @@ def test_unary_range_inverse_and_decoration(op, rng):
 def test_unary_slope_and_bend(op, rng):
     for x, p, values in unary_cases(op, rng):
         known = [(t, value) for t, value in values.items() if value is not None]
-        if probe.unary_decoration(op, x, p) >= CONTINUOUS:
-            slopes = probe.unary_slope(op, x, p)
+        if exposed.unary_decoration(op, x, p) >= CONTINUOUS:
+            slopes = exposed.unary_slope(op, x, p)
             for (a, at_a), (b, at_b) in pairwise(known):
                 assert holds_chord(slopes, a, b, at_a, at_b), (x, p, a, b)
-        bend = probe.unary_bend(op, x, p)
+        bend = exposed.unary_bend(op, x, p)
         for (a, at_a), (b, at_b), (c, at_c) in combinations(known if bend else [], 3):
             left, right = mp.mpf(b) - a, mp.mpf(c) - b
             chord = (right * at_a + left * at_c) / (left + right)
@@ -110,16 +110,16 @@ def test_unary_slope_and_bend(op, rng):
 @given(rng=generators)
 def test_binary_range_inverse_and_decoration(op, rng):
     for x, y, values in binary_cases(op, rng):
-        z = probe.binary_range(op, x, y)
+        z = exposed.binary_range(op, x, y)
         assert is_proper(z), (x, y)
         for (a, b), value in values.items():
             if value is None:
-                assert probe.binary_decoration(op, x, y) == PARTIAL, (x, y, a, b)
+                assert exposed.binary_decoration(op, x, y) == PARTIAL, (x, y, a, b)
                 continue
             assert holds(z, value), (x, y, a, b)
             for target in targets(rng, value):
                 target = max(target[0], z[0]), min(target[1], z[1])
-                left, right = probe.binary_inverse(op, x, y, target)
+                left, right = exposed.binary_inverse(op, x, y, target)
                 assert holds(left, a) and holds(right, b), (x, y, a, b, target)
 
 
@@ -128,11 +128,11 @@ def test_binary_range_inverse_and_decoration(op, rng):
 @given(rng=generators)
 def test_binary_slopes(op, rng):
     for x, y, values in binary_cases(op, rng):
-        if probe.binary_decoration(op, x, y) < CONTINUOUS:
+        if exposed.binary_decoration(op, x, y) < CONTINUOUS:
             continue
-        z = probe.binary_range(op, x, y)
+        z = exposed.binary_range(op, x, y)
         for side in (0, 1):
-            slopes = probe.binary_slope(op, side, x, y, z)
+            slopes = exposed.binary_slope(op, side, x, y, z)
             for p, q in pairwise(sorted(values, key=lambda p: (p[1 - side], p[side]))):
                 if p[1 - side] == q[1 - side]:
                     assert holds_chord(slopes, p[side], q[side], values[p], values[q]), (x, y, p, q)
@@ -141,7 +141,7 @@ def test_binary_slopes(op, rng):
 @given(rng=generators)
 def test_sums_and_multiples_hold_the_exact_result(rng):
     x, y, c = interval(rng), interval(rng), number(rng)
-    total, multiple = probe.add(x, y), probe.scale(c, x)
+    total, multiple = exposed.add(x, y), exposed.scale(c, x)
     assert is_proper(total) and is_proper(multiple)
     for a, b in product(points(rng, x), points(rng, y)):
         assert holds(total, Fraction(a) + Fraction(b))
@@ -151,7 +151,7 @@ def test_sums_and_multiples_hold_the_exact_result(rng):
 @given(rng=generators)
 def test_the_centre_is_a_finite_point_of_the_interval(rng):
     for x in [interval(rng) for _ in range(CASES)]:
-        assert math.isfinite(probe.centre(x)) and holds(x, probe.centre(x))
+        assert math.isfinite(exposed.centre(x)) and holds(x, exposed.centre(x))
 
 
 @unary_ops
@@ -160,7 +160,7 @@ def test_the_centre_is_a_finite_point_of_the_interval(rng):
 def test_a_point_has_a_narrow_range(op, rng):
     """Soundness alone would let every enclosure be the whole line."""
     t = rng.uniform(1.1, 1.5) if op is Op.ACOSH else rng.uniform(0.1, 0.9)
-    lo, hi = probe.unary_range(op, (t, t), (0.3, 0.3))
+    lo, hi = exposed.unary_range(op, (t, t), (0.3, 0.3))
     assert 0 <= hi - lo <= 1e-14 * abs(hi)
 
 
@@ -168,13 +168,15 @@ def test_a_point_has_a_narrow_range(op, rng):
 @settings(max_examples=10)
 @given(rng=generators)
 def test_libm_keeps_within_the_assumed_error(op, rng):
-    assert probe.LIBM_ERROR > 2.0**-49
+    assert exposed.LIBM_ERROR > 2.0**-49
     for _ in range(5 * CASES):
         args = [number(rng) + 0.0 for _ in range(2 if op in BINARY else 1)]
         if op in (Op.EXP, Op.SINH, Op.COSH, Op.TANH, Op.POW):
             args[-1] = math.fmod(args[-1], 760)
         truth = true_value(op, *args)
-        found = probe.binary_value(op, *args) if op in BINARY else probe.unary_value(op, *args, 0)
+        found = (
+            exposed.binary_value(op, *args) if op in BINARY else exposed.unary_value(op, *args, 0)
+        )
         if truth is not None and abs(truth) < 1e308:
             assert abs(found - truth) <= 2.0**-49 * abs(truth) + 1e-320, args
 
@@ -195,7 +197,7 @@ def test_libm_keeps_within_the_assumed_error(op, rng):
     ],
 )
 def test_ranges_at_the_edges_of_domains(op, x, expected):
-    lo, hi = probe.unary_range(op, x, (0.0, 0.0))
+    lo, hi = exposed.unary_range(op, x, (0.0, 0.0))
     assert (lo, hi) == expected if expected else lo > hi
 
 
@@ -211,19 +213,19 @@ def test_ranges_at_the_edges_of_domains(op, x, expected):
     ],
 )
 def test_a_kink_or_an_infinite_derivative_is_not_smooth(op, x, p):
-    assert probe.unary_decoration(op, x, (p, p)) == CONTINUOUS
-    assert probe.unary_decoration(op, (x[0] + 0.25, x[1] - 0.25), (p, p)) == SMOOTH
+    assert exposed.unary_decoration(op, x, (p, p)) == CONTINUOUS
+    assert exposed.unary_decoration(op, (x[0] + 0.25, x[1] - 0.25), (p, p)) == SMOOTH
 
 
 def test_zero_times_infinity_is_zero_and_zero_divides_nothing():
     zero, line = (0.0, 0.0), (-math.inf, math.inf)
-    assert probe.binary_range(Op.MUL, zero, line) == zero
-    lo, hi = probe.binary_range(Op.DIV, line, zero)
+    assert exposed.binary_range(Op.MUL, zero, line) == zero
+    lo, hi = exposed.binary_range(Op.DIV, line, zero)
     assert lo > hi
 
 
 def test_the_codes_of_the_kernels_are_those_of_the_dag():
-    text = Path(probe.__file__).with_name("codes.pxd").read_text()
+    text = Path(exposed.__file__).with_name("codes.pxd").read_text()
     operators, decorations = [
         re.findall(r"^    (\w+)", e, re.M) for e in text.split("cdef enum")[1:]
     ]

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from oracle import CONTINUOUS, PARTIAL, SMOOTH, mp, seeds
 from random_functions import exact_values, model_and_box, nearly_holds, point_in
 
-from galbb.interval.tape import Tape
-from galbb.model.simplify import simplify
+from galbb.symbolic.simplify import simplify
+from galbb.tape.tape import Tape
 
 
 @settings(max_examples=300)

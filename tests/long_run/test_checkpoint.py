@@ -13,12 +13,13 @@ from command_line import MODELS, call
 from hard_models import KINDS
 from long_runs import PACKING, InlinePool, assert_same_answer, solve, state_of, use
 
+from galbb import run as runs
+from galbb.checkpoint import file as checkpoint
+from galbb.checkpoint import snapshot
 from galbb.errors import CheckpointError, OptionError, OutputError
 from galbb.limits import Stopped
-from galbb.methods import run as runs
-from galbb.methods.long_run import checkpoint, plain
-from galbb.methods.session import Session
 from galbb.options import Options
+from galbb.solver.session import Session
 
 VERSION_1 = Path(__file__).parent / "v1"
 
@@ -115,9 +116,9 @@ def test_a_run_that_is_stopped_at_once_keeps_its_checkpoint(saved):
 
 def test_a_problem_comes_back_exactly():
     problem = formulas.model("min x*y + z/3; 3*z - x == 1", x=(0, 1), y=formulas.FREE, z=(0, 1))
-    data = plain.describe_problem(runs.presolve(problem).problem)[0]
-    rebuilt = plain.build_problem(json.loads(json.dumps(data, allow_nan=False)))
-    assert plain.describe_problem(rebuilt)[0] == data
+    data = snapshot.describe_problem(runs.presolve(problem).problem)[0]
+    rebuilt = snapshot.build_problem(json.loads(json.dumps(data, allow_nan=False)))
+    assert snapshot.describe_problem(rebuilt)[0] == data
     assert any("/" in str(node) for node in data["nodes"])
 
 

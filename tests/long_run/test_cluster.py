@@ -10,8 +10,8 @@ from command_line import MODELS, endless, start, written
 from long_runs import PACKING, assert_same_answer, solve, state_of, use, wait_until
 
 from galbb.errors import ClusterError
-from galbb.methods.long_run import cluster as clusters
-from galbb.methods.long_run.task import perform
+from galbb.parallel import cluster as clusters
+from galbb.parallel.task import perform
 from scripts.loopback import LoopbackCluster
 
 pytest.importorskip("distributed")

@@ -10,8 +10,8 @@ from hard_models import KINDS
 from long_runs import PACKING, InlinePool, assert_same_answer, solve, use
 
 from galbb.ampl.reader import read_nl
-from galbb.methods.long_run import task
-from galbb.methods.long_run.handover import Best
+from galbb.checkpoint.handover import Best
+from galbb.parallel import task
 from galbb.search.box import unpack
 
 

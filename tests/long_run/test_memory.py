@@ -8,7 +8,7 @@ from long_runs import PACKING, InlinePool, assert_same_answer, solve, use
 @pytest.fixture(params=[1, 3])
 def workers(request, monkeypatch):
     monkeypatch.setattr("galbb.limits.resident_megabytes", lambda: 950.0)
-    monkeypatch.setattr("galbb.methods.auglag.SLICE_WORK", 1e6)
+    monkeypatch.setattr("galbb.solver.auglag.SLICE_WORK", 1e6)
     if request.param > 1:
         use(monkeypatch, InlinePool(request.param))
     return request.param

@@ -14,9 +14,9 @@ from command_line import MODELS, ROOT, endless, start, written
 from long_runs import PACKING, assert_same_answer, is_gone, solve, state_of, use, wait_until
 
 from galbb.limits import Limits, resident_megabytes
-from galbb.methods.long_run import processes
-from galbb.methods.long_run.processes import Processes
 from galbb.options import Options
+from galbb.parallel import processes
+from galbb.parallel.processes import Processes
 
 
 @pytest.fixture(scope="module")
@@ -50,7 +50,7 @@ def test_the_boxes_of_a_killed_worker_are_searched_again(monkeypatch):
 
 
 def test_a_quick_model_starts_no_worker(monkeypatch):
-    monkeypatch.setattr("galbb.methods.long_run.coordinator.SERIAL_SECONDS", 600)
+    monkeypatch.setattr("galbb.parallel.coordinator.SERIAL_SECONDS", 600)
     monkeypatch.setattr(processes, "Worker", None)
     serial, result = solve(MODELS / "p01.nl"), solve(MODELS / "p01.nl", workers=2)
     assert (result.nodes, result.x, result.bound) == (serial.nodes, serial.x, serial.bound)
@@ -60,8 +60,8 @@ def test_an_ordinary_run_imports_nothing_of_this():
     check = "import galbb, sys; galbb.solve(sys.argv[1]); print(*sys.modules)"
     command = [sys.executable, "-c", check, MODELS / "p01.nl"]
     modules = subprocess.check_output(command, cwd=ROOT, text=True).split()
-    assert "galbb.methods.run" in modules
-    assert not {"galbb.methods.long_run", "multiprocessing", "distributed"} & set(modules)
+    assert "galbb.run" in modules
+    assert not {"galbb.parallel", "multiprocessing", "distributed"} & set(modules)
 
 
 def test_workers_that_cannot_start_end_the_run(monkeypatch, hard):

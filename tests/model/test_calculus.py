@@ -17,13 +17,13 @@ from random_functions import (
     second_difference,
 )
 
-from galbb.interval.tape import Tape
-from galbb.model.curvature import MAX_INNER_TERMS, convex_groups, curvatures
+from galbb.alphabb.hessian import Hessian
 from galbb.model.dag import Dag, Op
-from galbb.model.derivatives import Derivatives
-from galbb.model.simplify import required, simplify
-from galbb.model.univariate import nodes_between
-from galbb.relax.hessian import Hessian
+from galbb.symbolic.curvature import MAX_INNER_TERMS, convex_groups, curvatures
+from galbb.symbolic.derivatives import Derivatives
+from galbb.symbolic.simplify import required, simplify
+from galbb.symbolic.univariate import nodes_between
+from galbb.tape.tape import Tape
 
 
 def smooth_functions(problem, box):

@@ -8,7 +8,7 @@ from pathlib import Path
 from galbb.cli.batch.task import REFUSED, VERIFIED, WRITTEN, Row, Task, with_own_outputs
 from galbb.errors import GalbbError
 
-CHECKER = ("galbb.certificate.checker.claim",)
+CHECKER = ("galbb.checker.claim",)
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,8 @@ def checks_due(tasks: Iterable[Task], rows: dict[Path, Row]) -> list[Check]:
 
 
 def check_to_row(check: Check) -> Row:
-    from galbb.certificate.checker.claim import verify
-    from galbb.certificate.checker.parsing import Refused
+    from galbb.checker.claim import verify
+    from galbb.checker.parsing import Refused
 
     row, started = check.row, time.monotonic()
     try:

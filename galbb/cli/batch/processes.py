@@ -22,7 +22,7 @@ from galbb.errors import GalbbError
 
 AnyTask = TypeVar("AnyTask", bound=Task)
 
-ENGINE = ("galbb.methods.run", "mpmath")  # with what the solver imports only on demand
+ENGINE = ("galbb.run", "mpmath")  # with what the solver imports only on demand
 POLL_SECONDS = 0.25
 GRACE_SECONDS = 5.0
 STOP_SIGNALS = {signal.SIGINT, signal.SIGTERM}

@@ -1,0 +1,1 @@
+"""Interval Hessians, and the alphas that convexify them."""

@@ -1,0 +1,1 @@
+"""The rules that choose where to split a box, one a file."""

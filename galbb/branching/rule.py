@@ -1,0 +1,23 @@
+"""What the tree asks of a branching rule."""
+
+import cython
+from cython.cimports.galbb.interval.arithmetic import Index, centre, mignitude, width
+from cython.cimports.galbb.interval.memory import Arena
+from cython.cimports.galbb.techniques.domain import Domain
+
+
+@cython.cclass
+class Rule:
+    def __init__(self, domain: Domain) -> None:
+        self.domain, self.arena = domain, Arena()
+
+    def choose(self) -> Index:
+        """The variable to split, at `cut`; -1 if none can be split."""
+        raise NotImplementedError
+
+    def learn(self, j: Index, gain: float) -> cython.void:
+        """Splitting variable j closed this share of a child's gap."""
+
+    def can_split(self, j: Index) -> cython.bint:
+        x = self.domain.ranges[j]
+        return x.lo < centre(x) < x.hi and width(x) > 1e-15 * mignitude(x) + 1e-100

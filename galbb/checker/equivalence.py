@@ -1,0 +1,96 @@
+"""Checks the working problem, on which the boxes are proven, against the model as written.
+
+Only one direction matters: at each feasible point of the model, the working problem is defined,
+and its objective and rows have the values that the certificate says they have.
+"""
+
+from typing import Any
+
+from galbb.checker import parsing
+from galbb.checker.algebra import accumulate
+from galbb.checker.arithmetic import (
+    EMPTY,
+    ENTIRE,
+    INF,
+    ONE,
+    Interval,
+    exact,
+)
+from galbb.checker.implied import implied_rows
+from galbb.checker.parsing import index, items, require
+from galbb.checker.rewriting import Rewriter, Undefined
+from galbb.checker.symmetry import Minimization, break_symmetry
+from galbb.model.dag import Dag, Op
+from galbb.model.problem import Problem
+
+OPERATORS = {op.name.lower(): op for op in Op if op is not Op.VAR}
+BINARY = (Op.MUL, Op.DIV, Op.POW, Op.MIN, Op.MAX, Op.ATAN2, Op.LT, Op.LE, Op.EQ)
+
+
+def working_problem(model: Problem, bounds: list[Interval], given: Any) -> Minimization:
+    require(type(given) is dict, "the working problem is missing")
+    kept = [index(j, model.n) for j in items(given.get("variables"))]
+    dag = read_dag(len(kept), items(given.get("nodes")))
+    roots = [index(k, len(dag)) for k in [given.get("objective"), *items(given.get("rows"))]]
+    # The guards stand before the rows that symmetries add. They are matched last, with nothing.
+    guards, places = index(given.get("guards", 0), len(roots)), list(range(1, len(roots)))
+    places = places[: model.m] + places[model.m + guards :] + places[model.m :][:guards]
+    source = Minimization(
+        model.dag,
+        bounds,
+        model.dag.sum([model.objective], [-1.0 if model.maximize else 1.0]),
+        list(zip(model.rows, intervals(model.row_lower, model.row_upper), strict=True)),
+    )
+    try:
+        for stage in items(given.get("symmetries", [])):
+            source = break_symmetry(source, stage)
+        sides = match(source, given.get("solved"), dag, [roots[i] for i in (0, *places)], kept)
+        rows = [(roots[i], x) for i, x in sorted(zip(places, sides, strict=True))]
+        problem = Minimization(dag, [source.bounds[j] for j in kept], roots[0], rows)
+        return problem._replace(implied=implied_rows(problem, items(given.get("implied", []))))
+    except Undefined:
+        return Minimization(dag, [bounds[j] for j in kept], roots[0], [(roots[0], EMPTY)])
+
+
+def match(
+    model: Minimization, solved: Any, dag: Dag, roots: list[int], kept: list[int]
+) -> list[Interval]:
+    """Returns the sides of the working problem's rows."""
+    n, m, rewriter = model.dag.n, len(model.rows), Rewriter(model.bounds)
+    require(len(roots) > m, "the working problem has fewer rows than the model")
+    solved_for = {index(items(pair, 2)[1], m): index(pair[0], n) for pair in items(solved)}
+    if solved_for:
+        rewriter.read(model.dag, model.roots)  # for the signs, on which the solutions' forms depend
+    for i, j in solved_for.items():
+        rewriter.solve(j, rewriter.forms(model.dag, [model.rows[i][0]])[0], model.rows[i][1])
+    originals, sides = rewriter.read(model.dag, model.roots), [x for _, x in model.rows]
+    for i, j in solved_for.items():
+        originals[i + 1], sides[i] = rewriter.variables[j], model.bounds[j]
+    copies = rewriter.forms(dag, roots, [rewriter.variables[j] for j in kept])
+    for at, (original, copy) in enumerate(zip(originals, copies, strict=False)):
+        name = f"row {at - 1}" if at else "objective"
+        is_same = rewriter.is_zero(accumulate(dict(original), copy, -ONE))
+        require(is_same, f"the working problem's {name} cannot be matched with the model's")
+    return sides + [ENTIRE] * (len(roots) - 1 - m)
+
+
+def intervals(lower: list[float], upper: list[float]) -> list[Interval]:
+    """A lower bound of +inf, or an upper one of -inf, leaves no real number."""
+    return [
+        (exact(lo), exact(hi)) if lo < INF and hi > -INF else (ONE, -ONE)
+        for lo, hi in zip(lower, upper, strict=True)
+    ]
+
+
+def read_dag(n: int, nodes: list[Any]) -> Dag:
+    dag = Dag(n)
+    for k, node in enumerate(nodes, n):
+        name, rest = parsing.tagged(node, OPERATORS, "operator")
+        op, args = OPERATORS[name], tuple(index(a, k) for a in items(rest[0] if rest else None))
+        arity = {Op.CONST: 0, Op.SUM: len(args) or 1, Op.IF: 3}.get(op, 1 + (op in BINARY))
+        count = arity + 1 if op is Op.SUM else int(op in (Op.CONST, Op.POWER))
+        require(len(args) == arity, f"node {k} has the wrong number of arguments")
+        numbers = tuple(map(parsing.rational, items(rest[1:], count)))
+        data = numbers if op is Op.SUM else numbers[0] if numbers else None
+        require(dag.node(op, args, data) == k, f"node {k} repeats an earlier one")
+    return dag

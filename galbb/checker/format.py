@@ -1,0 +1,5 @@
+"""What the writer of a certificate and its checker must agree on."""
+
+FORMAT = "galbb certificate"
+VERSION = 1
+UNBOUNDED = 10**20

@@ -1,1 +1,0 @@
-"""Contractors: steps that shrink a box and keep every point that matters."""

@@ -1,5 +1,0 @@
-from galbb.contract.domain cimport Domain
-from galbb.interval.arithmetic cimport Index
-
-
-cpdef bint propagate(Domain domain, Index sweeps) noexcept

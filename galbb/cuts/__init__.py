@@ -1,0 +1,1 @@
+"""The rows that relax nonlinear nodes in the LP."""

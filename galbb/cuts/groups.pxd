@@ -1,0 +1,22 @@
+cimport cython
+
+from galbb.interval.arithmetic cimport Index, Indices, Intervals, Vector
+from galbb.interval.memory cimport Arena
+from galbb.lp.rows cimport Rows
+
+
+@cython.final
+cdef class ConvexGroup:
+    cdef Arena arena
+    cdef Index node
+    cdef Index sign
+    cdef Index owner
+    cdef bint needs_signs
+    cdef Index leaf_count
+    cdef Indices leaves
+    cdef Index inner_count
+    cdef Indices inner
+
+    cdef int tangent(
+        self, Rows rows, Intervals ranges, Vector at, Intervals values, Intervals adjoints
+    ) except -1

@@ -1,0 +1,1 @@
+"""The lifted LP, HiGHS as its oracle, and its safe bounds."""

@@ -1,1 +1,0 @@
-"""The outer loop, and the named methods."""

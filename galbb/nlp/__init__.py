@@ -1,0 +1,1 @@
+"""The local solver. It only suggests points and multipliers."""

@@ -1,0 +1,25 @@
+from galbb.interval.arithmetic cimport Index, Intervals, Vector
+from galbb.interval.memory cimport Arena
+from galbb.nlp.barrier cimport Barrier
+from galbb.nlp.crossover cimport Crossover
+from galbb.nlp.program cimport Program
+from galbb.nlp.projection cimport Projection
+
+
+cdef class LocalSolver:
+    cdef Arena arena
+    cdef Program program
+    cdef Projection projection
+    cdef Barrier barrier
+    cdef Crossover crossover
+    cdef bint has_objective
+    cdef Vector start
+    # One a row, for L = f + sum y c: y >= 0 at an upper side and y <= 0 at a lower one.
+    cdef Vector multipliers
+    cdef readonly double work  # a running count of effort, in about nanoseconds
+    cdef readonly double objective_value  # of the point last returned
+    cdef readonly double violation
+    cdef readonly bint converged  # that point is a KKT point, and the multipliers are its own
+
+    cdef bint solve(self, Vector x, Intervals box, Index max_iterations) except -1
+    cdef bint restore(self, Vector x, Intervals box, Index max_iterations) except -1

@@ -1,0 +1,27 @@
+cimport cython
+
+from galbb.interval.arithmetic cimport Index, Intervals, Vector
+from galbb.interval.memory cimport Arena
+from galbb.lp.duality cimport SafeBound
+from galbb.lp.highs cimport Solver
+from galbb.lp.rows cimport Rows
+
+
+@cython.final
+cdef class Polyhedron:
+    cdef Arena arena
+    cdef Rows rows
+    cdef Solver solver
+    cdef SafeBound safe
+    cdef Intervals ranges  # by column
+    cdef Intervals cost
+    cdef Vector near
+    cdef bint is_solved
+
+    cdef int load(self, object basis) except -1
+    cdef double minimize(self) except? -1
+
+
+cdef double safe_minimum(
+    Solver solver, SafeBound safe, Intervals cost, Intervals ranges, Index status
+) except? -1

@@ -1,0 +1,1 @@
+"""Runs with workers, on this machine or on a Dask cluster."""

@@ -1,0 +1,1 @@
+"""What rewrites a model before the search, one step a file."""

@@ -1,0 +1,48 @@
+"""Rows that every feasible point satisfies, and that tighten the relaxations.
+
+A finder takes the problem, the nodes that have to be defined, and their ranges at the points that
+matter.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+from galbb.model.problem import Problem
+from galbb.presolve.implied.denominators import cleared_rows
+from galbb.presolve.implied.leading import horner_rows, minorant_rows, parabola_rows
+from galbb.presolve.implied.logarithms import logarithm_rows
+from galbb.presolve.implied.parallel import parallel_rows
+from galbb.presolve.implied.products import product_rows
+from galbb.presolve.implied.row import Row
+from galbb.presolve.implied.squares import square_rows
+from galbb.symbolic.curvature import Range
+
+MAX_ROWS = 400
+
+FINDERS: dict[str, Callable[[Problem, list[int], Range], Iterator[Row]]] = {
+    "parallel sums": parallel_rows,
+    "logarithm rows": logarithm_rows,
+    "RLT rows": product_rows,
+    "cleared rows": cleared_rows,
+    "minorant": minorant_rows,
+    "Horner rows": horner_rows,
+    "parabola rows": parabola_rows,
+    "sums of squares": square_rows,
+}
+# The checker of a certificate can derive what these find.
+CERTIFIABLE = (
+    "logarithm rows",
+    "RLT rows",
+    "minorant",
+    "Horner rows",
+    "parabola rows",
+    "sums of squares",
+)
+
+
+def find_rows(finder: str, problem: Problem, nodes: list[int], ranges: Range) -> list[Row]:
+    return list(islice(FINDERS[finder](problem, nodes, ranges), MAX_ROWS))
+
+
+def implied_rows(problem: Problem, nodes: list[int], ranges: Range) -> list[Row]:
+    return [row for finder in FINDERS for row in find_rows(finder, problem, nodes, ranges)]

@@ -1,0 +1,35 @@
+"""Rational rows as quadratic ones."""
+
+import math
+from collections.abc import Iterator
+
+from galbb.model import exact
+from galbb.model.dag import DIV, SUM
+from galbb.model.exact import Real
+from galbb.model.problem import Problem
+from galbb.presolve.implied.row import MAX_TERMS, Row
+from galbb.symbolic.algebra import Algebra, Terms, accumulate, times
+from galbb.symbolic.curvature import Range, factors, summands
+
+
+def cleared_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[Row]:
+    """Rows times their positive common denominator, where that leaves them quadratic."""
+    dag = problem.dag
+    algebra = Algebra(dag)
+    for node, lo, hi in zip(problem.rows, problem.row_lower, problem.row_upper, strict=True):
+        side = lo if math.isfinite(lo) else hi
+        if dag.op[node] is not SUM or not math.isfinite(side) or -math.inf < lo < hi < math.inf:
+            continue
+        if len(dag.args[node]) > MAX_TERMS or all(dag.op[a] is not DIV for a in dag.args[node]):
+            continue
+        terms, offset = summands(dag, node)
+        form: Terms = {(): exact.add(offset, -side)}
+        denominator: dict[int, Real] = {}
+        for k, c in terms.items():
+            exponents = {u: p for u, p in (factors(dag, k) or {k: 1.0}).items() if p}
+            accumulate(form, {tuple(sorted(exponents.items())): c})
+            denominator |= {u: -p for u, p in exponents.items() if -p > denominator.get(u, 0)}
+        cleared = {times(m, tuple(sorted(denominator.items()))): c for m, c in form.items() if c}
+        is_quadratic = all(sum(p for _, p in m) <= 2 or len(m) == 1 for m in cleared)
+        if is_quadratic and all(ranges(u)[0] > 0 for u in denominator):
+            yield algebra.node(cleared), lo - side, hi - side

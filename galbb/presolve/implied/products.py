@@ -1,0 +1,79 @@
+"""The reformulation-linearization technique (RLT) of Sherali and Adams."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from galbb.model import exact
+from galbb.model.dag import MUL, POWER, SUM
+from galbb.model.exact import Real
+from galbb.model.problem import Problem
+from galbb.presolve.implied.row import MAX_TERMS, Linear, Row, linear_form
+from galbb.symbolic.curvature import Range
+
+# The share of an RLT row's products that may be new to the model.
+MISSING = 0.3
+
+
+def product_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[Row]:
+    """Linear equalities times a factor, and products of sums multiplied out."""
+    dag = problem.dag
+    direct: dict[tuple[int, int], int] = {}
+    factored: list[tuple[int, Linear, Linear]] = []
+    for k in nodes:
+        if dag.op[k] is MUL or (dag.op[k] is POWER and dag.data[k] == 2):
+            a, b = dag.args[k][0], dag.args[k][-1]
+            direct[_pair(a, b)] = k
+            if SUM in (dag.op[a], dag.op[b]):
+                left, right = linear_form(dag, a), linear_form(dag, b)
+                is_plain = all(dag.op[u] is not POWER for u in [*left[0], *right[0]])
+                count = len(left[0]) * len(right[0])
+                if is_plain and (count > 1 or a != b) and 0 < count <= MAX_TERMS:
+                    factored.append((k, left, right))
+    demand = Counter(direct.keys())
+    for _, left, right in factored:
+        demand.update({_pair(u, v) for u in left[0] for v in right[0]})
+    partners: dict[int, list[int]] = {}
+    for u, v in demand:
+        partners.setdefault(u, []).append(v)
+        if u != v:
+            partners.setdefault(v, []).append(u)
+
+    def expand(left: Linear, right: Linear) -> dict[int, Real]:
+        total: dict[int, Real] = {}
+        for u, c in [*left[0].items(), (-1, left[1])]:
+            for v, d in [*right[0].items(), (-1, right[1])]:
+                k = max(u, v) if min(u, v) < 0 else direct.get(_pair(u, v))
+                if k is None:
+                    k = dag.node(POWER, (u,), 2.0) if u == v else dag.node(MUL, _pair(u, v))
+                total[k] = exact.add(total.get(k, 0.0), exact.mul(c, d))
+        return {k: c for k, c in total.items() if c}
+
+    def row(terms: dict[int, Real]) -> Row:
+        offset = terms.pop(-1, 0.0)
+        return dag.sum(list(terms), list(terms.values()), offset), 0.0, 0.0
+
+    def is_bounded(k: int) -> bool:
+        return ranges(k)[1] - ranges(k)[0] < math.inf
+
+    for node, lo, hi in zip(problem.rows, problem.row_lower, problem.row_upper, strict=True):
+        if lo != hi or not math.isfinite(lo) or not partners:
+            continue
+        terms, offset = linear_form(dag, node)
+        if not 1 < len(terms) <= MAX_TERMS or not all(k < dag.n for k in terms):
+            continue
+        for v, count in Counter([v for u in terms for v in partners.get(u, ())]).items():
+            missing = len(terms) - count
+            if count < 2 or missing > MISSING * len(terms) or not is_bounded(v):
+                continue
+            demand.update([_pair(u, v) for u in terms])
+            yield row(expand((terms, exact.add(offset, -lo)), ({v: 1.0}, 0.0)))
+    for k, left, right in factored:
+        pairs = {_pair(u, v) for u in left[0] for v in right[0]}
+        crossed = [pair for pair in pairs if pair[0] != pair[1]]
+        if 2 * sum([demand[pair] > 1 for pair in crossed]) > len(crossed):
+            yield row(expand(left, right) | {k: -1.0})
+
+
+def _pair(u: int, v: int) -> tuple[int, int]:
+    return (u, v) if u < v else (v, u)

@@ -1,0 +1,181 @@
+"""Presolve: the model as a minimization, simplified, and without the variables that rows define."""
+
+import math
+import operator
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from galbb.model import exact
+from galbb.model.dag import POWER, SUM, Dag, Op
+from galbb.model.exact import Real
+from galbb.model.problem import Problem
+from galbb.presolve import symmetry
+from galbb.symbolic.curvature import summands
+from galbb.symbolic.simplify import simplify
+
+EDGED = {Op.SQRT, Op.XLOGX, Op.ASIN, Op.ACOS, Op.ACOSH, Op.POW}
+EDGED |= {Op.LT, Op.LE, Op.EQ, Op.IF, Op.ATAN2, Op.FLOOR, Op.CEIL}
+MAX_SEARCH = 2000
+MAX_FILL = 60
+# A pivot this much smaller than the rest of its row would magnify rounding errors.
+SMALL_PIVOT = 1e-3
+
+
+class Substitution(NamedTuple):
+    """Row `row` defines the variable, with this coefficient, and now holds its bounds."""
+
+    variable: int
+    row: int
+    coefficient: Real
+
+
+@dataclass
+class Presolved:
+    """The model's rows keep their places in `problem`. Rows after them are presolve's own."""
+
+    original: Problem
+    problem: Problem
+    variables: list[int]  # the node that stands for each of the original's variables
+    substitutions: list[Substitution] = field(default_factory=list)
+    assumed_box: float | None = None
+    symmetries: int = 0  # the bounds and rows that break them
+    stages: list[symmetry.Stage] = field(default_factory=list)
+    symmetry_rows: range = range(0)
+
+    @property
+    def sign(self) -> float:
+        return -1.0 if self.original.maximize else 1.0
+
+    def is_brittle(self) -> bool:
+        """Whether it may have lost a point that is feasible up to rounding.
+
+        A substituted row holds exactly, with no widening. So 10 x = 1 puts x just outside the
+        domain of sqrt(x - 0.1).
+        """
+        return bool(self.substitutions) and has_edges(self.original.dag)
+
+
+def has_edges(dag: Dag) -> bool:
+    """Whether some operator jumps, or is defined on the very edge of its domain."""
+    return any(
+        op in EDGED or (op is POWER and data > 0 and not exact.is_integer(data))
+        for op, data in zip(dag.op, dag.data, strict=True)
+    )
+
+
+def presolve(
+    original: Problem,
+    box: float | None = None,
+    substitute: bool = True,
+    break_symmetry: bool = False,
+) -> Presolved:
+    problem = original if box is None else within(original, box)
+    is_assumed = (problem.lower, problem.upper) != (original.lower, original.upper)
+    if problem.maximize:
+        negated = problem.dag.sum([problem.objective], [-1.0])
+        problem = replace(problem, objective=negated, maximize=False)
+    problem = simplify(problem)
+    broken, stages = symmetry.break_symmetry(problem) if break_symmetry else (problem, [])
+    result = Presolved(original, broken, list(range(problem.n)))
+    result.symmetries = broken.m - problem.m + sum(map(operator.ne, broken.lower, problem.lower))
+    result.stages, result.symmetry_rows = stages, range(problem.m, broken.m)
+    result.assumed_box = box if is_assumed else None
+    if substitute:
+        eliminate(result)
+    return result
+
+
+def within(problem: Problem, radius: float) -> Problem:
+    return replace(
+        problem,
+        lower=[-radius if bound == -math.inf else bound for bound in problem.lower],
+        upper=[radius if bound == math.inf else bound for bound in problem.upper],
+    )
+
+
+def eliminate(presolved: Presolved) -> None:
+    """Replaces fixed variables by their values, and defined ones by their definitions."""
+    problem = presolved.problem
+    dag = problem.dag
+    definitions = {
+        j: dag.const(lo + 0.0)
+        for j, (lo, hi) in enumerate(zip(problem.lower, problem.upper, strict=True))
+        if lo == hi and math.isfinite(lo)
+    }
+    fixed = list(definitions)
+    presolved.substitutions = choose_substitutions(problem, definitions)
+    if not definitions:
+        return
+    rows, lower, upper = list(problem.rows), list(problem.row_lower), list(problem.row_upper)
+    for j, i, _ in presolved.substitutions:
+        rows[i], lower[i], upper[i] = j, problem.lower[j], problem.upper[j]
+    reduced = simplify(replace(problem, rows=rows, row_lower=lower, row_upper=upper), definitions)
+    nodes = {j: reduced.rows[i] for j, i, _ in presolved.substitutions}
+    nodes |= {j: reduced.dag.const(problem.lower[j] + 0.0) for j in fixed}
+    nodes |= {j: at for at, j in enumerate(j for j in range(problem.n) if j not in definitions)}
+    presolved.problem, presolved.variables = reduced, [nodes[j] for j in range(problem.n)]
+
+
+def choose_substitutions(problem: Problem, definitions: dict[int, int]) -> list[Substitution]:
+    """Adds to `definitions` the variables that are better off defined by an equality."""
+    dag, n = problem.dag, problem.n
+    equalities = [
+        i
+        for i, (lo, hi) in enumerate(zip(problem.row_lower, problem.row_upper, strict=True))
+        if lo == hi and math.isfinite(lo)
+    ]
+    if not equalities:
+        return []
+    nodes = dag.reachable([problem.objective, *problem.rows])
+    uses = Counter([a for k in nodes for a in dag.args[k] if a < n])
+    nonlinear = curved_nodes(dag, nodes)
+    chosen = []
+    for i in equalities:
+        terms, offset = summands(dag, problem.rows[i])
+        live = [k for k in terms if k not in definitions or dag.args[definitions[k]]]
+        is_linear = all(k < n for k in terms)
+        largest = max([abs(exact.nearest(terms[k])) for k in live if k < n], default=0.0)
+        candidates = []
+        for j in live:
+            if j >= n or j in definitions or abs(exact.nearest(terms[j])) <= SMALL_PIVOT * largest:
+                continue
+            is_free = problem.lower[j] == -math.inf and problem.upper[j] == math.inf
+            # Inside a nonlinear term a variable is worth more than its definition: it has bounds
+            # of its own and can be branched on. Only a multiple of another variable is as good.
+            is_sparse = uses[j] <= 2 or (is_linear and (uses[j] - 1) * len(terms) <= MAX_FILL)
+            if (is_linear and len(live) <= 2) or (j not in nonlinear and is_sparse):
+                candidates.append((not is_free, j in nonlinear, uses[j], -j))
+        for *_, last in sorted(candidates)[:3]:
+            j = -last
+            others = [k for k in terms if k != j]
+            if not reaches(problem, others, j, definitions):
+                weights = [exact.div(-terms[k], terms[j]) for k in others]
+                rest = exact.div(exact.add(problem.row_lower[i], -offset), terms[j])
+                definitions[j] = dag.sum(others, weights, rest)
+                chosen.append(Substitution(j, i, terms[j]))
+                if j in nonlinear:
+                    nonlinear.update(others)
+                break
+    return chosen
+
+
+def curved_nodes(dag: Dag, nodes: list[int], leaves: Collection[int] = ()) -> set[int]:
+    """The nodes under a nonlinear operator, down to the leaves."""
+    curved: set[int] = set()
+    for k in reversed(nodes):
+        if k not in leaves and (dag.op[k] is not SUM or k in curved):
+            curved.update(dag.args[k])
+    return curved
+
+
+def reaches(problem: Problem, nodes: list[int], j: int, definitions: dict[int, int]) -> bool:
+    """Whether the nodes may depend on variable j. A long search counts as yes."""
+    seen, stack = set(nodes), list(nodes)
+    while stack and j not in seen and len(seen) < MAX_SEARCH:
+        k = stack.pop()
+        fresh = {definitions[k]} if k in definitions else set(problem.dag.args[k])
+        stack += fresh - seen
+        seen |= fresh
+    return bool(stack) or j in seen

@@ -1,0 +1,1 @@
+"""Feasible points: the search for them, their test, and the best so far."""

@@ -1,0 +1,209 @@
+"""The search for feasible points: local solves, from many starts and from the boxes."""
+
+import cython
+from cython.cimports.galbb.interval.arithmetic import (
+    INF,
+    Index,
+    Indices,
+    Intervals,
+    Vector,
+    clamp,
+    finite,
+    interval,
+    least,
+    meet,
+)
+from cython.cimports.galbb.interval.memory import floats, pairs
+from cython.cimports.galbb.nlp.solver import LocalSolver
+from cython.cimports.galbb.nlp.starts import Starts
+from cython.cimports.galbb.techniques.domain import Domain
+from cython.cimports.galbb.techniques.technique import Technique
+from cython.cimports.libc.math import fabs
+from cython.cimports.libc.string import memcpy
+
+from galbb.limits import Limits
+from galbb.primal.incumbent import Incumbent
+
+ITERATIONS = cython.declare(Index, 200)
+ROOT_STARTS = cython.declare(Index, 10)
+FIRST_POINT_WORK = cython.declare(float, 3e6)
+# With no feasible point yet, the search for one gets this many times its usual share.
+URGENCY = cython.declare(float, 6.0)
+
+
+@cython.final
+@cython.cclass
+class LocalSearch(Technique):
+    """Tries each box's point as it is. On a budget, it runs the local solver from that point and,
+    by turns, from a random one."""
+
+    incumbent: Incumbent
+    solver: LocalSolver
+    starts: Starts
+    feas_tol: float
+    value: float
+    best: Vector
+    x: Vector
+    values: Vector
+    region: Intervals  # a little more than the root's box, before any cutoff narrowed it
+    start: Vector
+    outputs: Indices  # the node of each of the model's variables
+    output_count: Index
+    poles: Indices  # the rows that give a denominator its sign
+    pole_count: Index
+    solves: cython.Py_ssize_t
+    solver_work: float
+    box_work: float  # the part of that which started from the boxes' points
+
+    def __init__(self, domain: Domain, limits: Limits, incumbent: Incumbent, seed: int = 0) -> None:
+        super().__init__("local search", domain, limits)
+        system, arena, n = self.system, self.arena, self.system.n
+        self.incumbent, self.feas_tol, self.value = incumbent, incumbent.options.feas_tol, INF
+        sides = list(zip(system.problem.row_lower, system.problem.row_upper, strict=True))
+        self.solver = LocalSolver(
+            system.tape, system.objective, system.row_positions(), sides, self.feas_tol, limits
+        )
+        self.starts = Starts(n, seed + incumbent.seed)
+        self.best, self.x, self.values = (
+            arena.vector(n),
+            arena.vector(n),
+            arena.vector(system.tape.size),
+        )
+        self.region = arena.intervals_of(incumbent.region or domain.node_ranges()[:n])
+        for j in range(0 if incumbent.region else n):
+            # A derived bound must not be active, or it takes a share of its row's multiplier.
+            lo, hi = self.region[j].lo, self.region[j].hi
+            loose = interval(lo - 1e-2 * (1 + fabs(lo)), hi + 1e-2 * (1 + fabs(hi)))
+            self.region[j] = meet(system.bounds[j], loose)
+        incumbent.region = pairs(self.region, n)
+        self.start = arena.vector(n)
+        for j in range(n):
+            self.start[j] = clamp(system.problem.start.get(j, domain.point[j]), self.region[j])
+            domain.point[j] = self.start[j]
+        outputs = [system.tape.position.get(k, -1) for k in incumbent.presolved.variables]
+        self.outputs, self.output_count = arena.indices_of(outputs), len(outputs)
+        poles = system.pole_rows()
+        self.poles, self.pole_count = arena.indices_of(poles), len(poles)
+        if incumbent.point is not None:
+            self.adopt()
+            memcpy(domain.point, self.best, n * cython.sizeof(cython.double))
+
+    def first_points(self) -> list:
+        """Solves from the model's start, and from a few random points if that finds nothing.
+
+        Returns the feasible points found: one or none.
+        """
+        self.incumbent.seed += 1
+        memcpy(self.x, self.start, self.system.n * cython.sizeof(cython.double))
+        while not self.descend(self.region) and self.solver_work < FIRST_POINT_WORK:
+            if self.solves >= ROOT_STARTS or self.limits.reached():
+                break
+            self.starts.draw(self.x, self.region, self.start)
+        return [self.incumbent.point] if self.value < INF else []
+
+    @cython.ccall
+    def is_due(self) -> cython.bint:
+        return True
+
+    @cython.ccall
+    def apply(self) -> cython.bint:
+        domain = self.domain
+        size = self.system.n * cython.sizeof(cython.double)
+        for j in range(self.system.n):
+            domain.point[j] = clamp(domain.point[j], domain.ranges[j])
+        is_promising = self.merit(domain.point) < domain.cutoff
+        is_affordable = self.can_afford() and self.box_work <= self.solver_work / 2
+        if self.incumbent.seed == 0:
+            self.first_points()
+        elif is_promising or is_affordable or (domain.depth == 0 and domain.has_fresh_point):
+            memcpy(self.x, domain.point, size)
+            self.box_work -= self.solver_work
+            self.descend(self.region if self.solves & 2 or is_promising else domain.ranges)
+            self.box_work += self.solver_work
+        domain.has_fresh_point = False
+        # A point that leans on the tolerance is taken only if the polished one is clearly worse.
+        if is_promising and self.merit(domain.point) < domain.cutoff:
+            self.offer(domain.point, False)
+        while self.can_afford():
+            if domain.lower > domain.cutoff or self.value < -1e20 or self.limits.reached():
+                break
+            near = self.best if self.value < INF else self.start
+            self.starts.draw(self.x, domain.root_ranges if self.solves & 1 else self.region, near)
+            self.descend(self.region)
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def can_afford(self) -> cython.bint:
+        others = self.domain.work - self.solver_work
+        share = self.share * URGENCY if self.value == INF else self.share
+        return self.solver_work < share * least(others, 1e8 + 0.3 * others)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def merit(self, x: Vector) -> float:
+        """The objective in floating point, or infinity if x looks infeasible."""
+        system = self.system
+        memcpy(self.values, x, system.n * cython.sizeof(cython.double))
+        system.tape.evaluate(self.values)
+        self.domain.work += 3 * (system.tape.size + system.tape.edges)
+        for i in range(system.m):
+            value = self.values[system.rows[i]]
+            if not fabs(value - clamp(value, system.exact_sides[i])) <= self.feas_tol:
+                return INF
+        for at in range(self.pole_count):
+            # Just across a pole, a point within the tolerance has nothing to do with the model.
+            value, sides = self.values[system.rows[self.poles[at]]], system.sides[self.poles[at]]
+            if (value < 0 and sides.lo == 0) or (value > 0 and sides.hi == 0):
+                return INF
+        return self.values[system.objective] if finite(self.values[system.objective]) else INF
+
+    @cython.cfunc
+    def descend(self, box: Intervals) -> cython.bint:
+        """Runs the local solver from x. True if that gave a new incumbent."""
+        before = self.solver.work
+        is_feasible = self.solver.solve(self.x, box, ITERATIONS)
+        spent = self.solver.work - before + 2000
+        self.solves += 1
+        self.solver_work += spent
+        self.domain.work += spent
+        margin = 1e-9 * (1 + fabs(self.value)) if self.value < INF else 0.0
+        if not (is_feasible and self.merit(self.x) < self.value - margin):
+            return False
+        if box != self.region:
+            # Released from the box, the point becomes a KKT point. If that fails, it goes as it is.
+            held = floats(self.x, self.system.n)
+            if self.descend(self.region):
+                return True
+            for j in range(self.system.n):
+                self.x[j] = held[j]
+            return self.merit(self.x) < INF and self.offer(self.x, False)
+        return self.offer(self.x, self.solver.converged)
+
+    @cython.cfunc
+    def offer(self, x: Vector, has_multipliers: cython.bint) -> cython.bint:
+        """Hands the incumbent a point at which `merit` has just been taken."""
+        system = self.system
+        # A fixed variable has no node, and is put on its bound by the examiner.
+        original = [
+            self.values[self.outputs[j]] if self.outputs[j] >= 0 else 0.0
+            for j in range(self.output_count)
+        ]
+        multipliers = floats(self.solver.multipliers, system.m) if has_multipliers else None
+        spent = 20_000 + 300 * system.tape.size
+        self.solver_work += spent
+        self.domain.work += spent
+        if not self.incumbent.offer(floats(x, system.n), original, multipliers):
+            return False
+        self.adopt()
+        return True
+
+    @cython.ccall
+    def adopt(self) -> cython.int:
+        """Lets the search see the incumbent."""
+        incumbent = self.incumbent
+        for j in range(self.system.n):
+            self.best[j] = incumbent.point[j]  # type: ignore[index]
+        self.value, self.domain.cutoff = incumbent.value, incumbent.cutoff
+        self.domain.incumbent = self.best
+        return 0

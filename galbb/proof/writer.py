@@ -1,0 +1,136 @@
+"""Writes a certificate. The boxes are spooled as they come, and the claim is put in front."""
+
+import gzip
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import IO, Any
+
+from galbb.checker.format import FORMAT, UNBOUNDED, VERSION
+from galbb.errors import OutputError
+from galbb.model.dag import CONST, POWER, SUM
+from galbb.options import Options
+from galbb.output import atomic_write
+from galbb.presolve.presolved import Presolved
+from galbb.proof.journal import Journal
+from galbb.result import Result
+from galbb.tape.system import System
+
+
+class Writer:
+    def __init__(self, path: str) -> None:
+        self.path = path
+        self.system: System | None = None
+        self.journal: Journal | None = None
+        with self._reported():
+            # Beside the target, since the usual folder for temporary files may be in memory.
+            is_file = os.path.isfile(path) or not os.path.exists(path)
+            folder = os.path.dirname(os.path.realpath(path)) if is_file else None
+            self.spool = tempfile.TemporaryFile(dir=folder)
+
+    def follow(self, system: System, journal: Journal) -> None:
+        """The records name the nodes of this system."""
+        self.system, self.journal = system, journal
+
+    def drain(self) -> None:
+        if self.journal:
+            self.append(self.journal.take())
+
+    def append(self, chunk: bytes) -> None:
+        """Adds what `Journal.take` or `save` gave. A box must come after its parent."""
+        with self._reported():
+            self.spool.write(chunk)
+
+    def save(self, file: IO[bytes]) -> None:
+        """Copies the records so far."""
+        self.drain()
+        self.spool.seek(0)
+        shutil.copyfileobj(self.spool, file)
+
+    def finish(self, digest: str, options: Options, result: Result, presolved: Presolved) -> None:
+        self.drain()
+        if self.journal and not self.spool.tell():
+            self.journal.end()  # the search never finished the root box
+        problem = working_problem(presolved, self.system) if self.system else None
+        lines = [claim(digest, options, result, presolved.sign), problem]
+        text = "".join([json.dumps(line, separators=(",", ":")) + "\n" for line in lines])
+        with self.spool, atomic_write(self.path, binary=True) as file:
+            file.write(gzip.compress(text.encode(), compresslevel=1, mtime=0))
+            self.save(file)
+            file.write(gzip.compress(b'"end"\n', mtime=0))
+
+    @contextmanager
+    def _reported(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise OutputError(f"cannot write {self.path!r}: {error.strerror}") from error
+
+
+def claim(digest: str, options: Options, result: Result, sign: float) -> dict[str, Any]:
+    # A ray has no rule, so all that is left of such a result is its point.
+    is_ray = result.status == "unbounded" and sign * (result.objective or 0.0) >= -UNBOUNDED
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "model": digest,
+        "objno": options.objno,
+        "status": "limit" if is_ray else result.status,
+        "bound": result.bound,
+        "x": result.x,
+        "abs_gap": options.abs_gap,
+        "rel_gap": options.rel_gap,
+        "feas_tol": options.feas_tol,
+        "box": result.assumed_box,
+    }
+
+
+def working_problem(presolved: Presolved, system: System) -> dict[str, Any]:
+    problem, tape = presolved.problem, system.tape
+    dag, position = problem.dag, tape.position
+    nodes = []
+    for k in tape.nodes[problem.n :]:
+        op, data = dag.op[k], dag.data[k]
+        numbers = data if op is SUM else [data] if op in (CONST, POWER) else []
+        nodes.append([op.name.lower(), [position[a] for a in dag.args[k]], *map(exactly, numbers)])
+    solved = {j: row for j, row, _ in presolved.substitutions}
+    added = presolved.symmetry_rows
+    return {
+        "variables": [
+            j for j, k in enumerate(presolved.variables) if k < problem.n and j not in solved
+        ],
+        "symmetries": [
+            [order, [[(j, image, int(sign)) for j, (image, sign) in g.items()] for g in maps]]
+            for order, maps in presolved.stages
+        ],
+        "solved": in_order(presolved, solved),
+        "nodes": nodes,
+        "objective": position[problem.objective],
+        "rows": [position[k] for k in problem.rows],
+        "guards": added.start - presolved.original.m if added else 0,
+        "implied": system.implied_positions(),
+    }
+
+
+def in_order(presolved: Presolved, solved: dict[int, int]) -> list[tuple[int, int]]:
+    """The pairs (variable, row), each after those whose variables its row uses."""
+    model = presolved.original
+    order, seen, stack = [], set(), list(solved)
+    while stack:
+        j = stack.pop()
+        if j < 0:
+            order.append((~j, solved[~j]))
+        elif j not in seen:
+            seen.add(j)
+            stack += [~j, *[k for k in model.dag.reachable([model.rows[solved[j]]]) if k in solved]]
+    return order
+
+
+def exactly(number: float | Fraction) -> float | str:
+    if isinstance(number, float):
+        return number
+    return f"{number.numerator:x}/{number.denominator:x}"

@@ -1,1 +1,0 @@
-"""Convex and linear relaxations, and the safe bounds that they give."""

@@ -1,1 +1,0 @@
-"""The local solver. It works in plain floating point, so its points are only suggestions."""

@@ -1,1 +1,0 @@
-"""The trees, rules and steps that only the papers' own methods use."""

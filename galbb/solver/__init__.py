@@ -1,0 +1,1 @@
+"""The default method: its preparation, its outer loop and its strategy."""

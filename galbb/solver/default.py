@@ -1,0 +1,63 @@
+"""The default strategy: how the model is prepared, and what is done on a box, cheapest first."""
+
+from galbb.primal.local_search import LocalSearch
+from galbb.result import Tally
+from galbb.search.tree import Tree
+from galbb.solver.auglag import outer_loop
+from galbb.solver.blockwise import solve_blockwise
+from galbb.solver.parts import branching_rule, named_alpha
+from galbb.solver.session import Session
+from galbb.solver.structure import exploit_structure
+from galbb.techniques.domain import Domain
+from galbb.techniques.lagrangian import LagrangianBound
+from galbb.techniques.lp_bound import LpBound
+from galbb.techniques.lp_reduction import LpReduction
+from galbb.techniques.monotonicity import Monotonicity
+from galbb.techniques.newton import Newton
+from galbb.techniques.shaving import Shaving
+
+
+def solve(session: Session) -> None:
+    presolved = session.presolved
+    kept = {k for k in presolved.variables if k < presolved.problem.n}
+    removed = presolved.original.n - len(kept)
+    session.trace.tallies += [
+        Tally("read and presolve", 1, session.limits.elapsed(), removed, 0),
+        Tally("symmetry", 1, 0.0, presolved.symmetries, 0),
+        Tally("lifted forms", 1, 0.0, presolved.problem.n - len(kept), 0),
+    ]
+    if session.certificate is None:  # a certificate holds one tree
+        solve_blockwise(session, solve_whole)
+    if not (session.is_proven or (session.nodes and session.limits.reason)):
+        solve_whole(session)
+
+
+def solve_whole(session: Session) -> None:
+    domain = exploit_structure(session)
+    tree, lagrangian = assemble(session, domain)
+    tree.nodes = session.nodes
+    outer_loop(session, tree, lagrangian)
+
+
+def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
+    """`with_effort(share, worth)`: a technique may spend this share of what the others do, and
+    earns `worth` more calls for each box that it closes."""
+    limits, options = session.limits, session.options
+    lagrangian = LagrangianBound(domain, limits)
+    lagrangian.make_alpha = named_alpha(options.alpha)
+    lp = LpBound(domain, limits)
+    techniques = [
+        LocalSearch(domain, limits, session.incumbent).with_effort(0.15, 0),
+        Monotonicity(domain, limits).with_effort(0.03, 20),
+        Newton(domain, limits).with_effort(0.03, 20),
+        lagrangian.with_effort(0.2, 20),
+        Shaving(domain, limits).with_effort(0.1, 5),
+        lp.with_effort(1.0, 4),
+        LpReduction(domain, limits, lp).with_effort(0.05, 1.5),
+    ]
+    if options.box_reduction == "root":
+        techniques[-1].with_effort(0, 0)
+    elif options.box_reduction == "off":
+        techniques.pop()
+    rule = branching_rule(options.branching or "blame", domain, domain.system.nonlinear_variables())
+    return Tree(domain, techniques, rule, limits), lagrangian

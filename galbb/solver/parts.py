@@ -1,0 +1,37 @@
+"""The parts that options choose, for any method. None stands for the method's own choice."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from galbb.branching.blame import Blame
+from galbb.branching.rule import Rule
+from galbb.options import Options
+from galbb.solver.phr import AugmentedLagrangian
+from galbb.tape.system import System
+from galbb.techniques.domain import Domain
+
+
+def branching_rule(name: str, domain: Domain, variables: Iterable[int]) -> Rule:
+    """`variables` are those that are worth splitting."""
+    if name == "blame":
+        return Blame(domain)
+    from galbb.branching.inference import Inference
+    from galbb.branching.least_reduced_axis import LeastReducedAxis
+
+    return (Inference if name == "iir" else LeastReducedAxis)(domain, variables)
+
+
+def named_alpha(name: str | None) -> Callable | None:
+    """What makes the default method's Alpha, given an order."""
+    if name is None:
+        return None
+    from galbb.alphabb.shifts import NamedAlpha
+
+    return partial(NamedAlpha, name)
+
+
+def augmented_lagrangian(options: Options, system: System, first_rho: float) -> AugmentedLagrangian:
+    safeguard = 0.0 if options.method == "penalty" else options.safeguard
+    return AugmentedLagrangian(
+        system, options.rho1 or first_rho, options.gamma, options.tau, safeguard
+    )

@@ -1,0 +1,1 @@
+"""Exact algebra, derivatives and curvature over a DAG."""

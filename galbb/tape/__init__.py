@@ -1,0 +1,1 @@
+"""A problem compiled to flat arrays, and the sweeps over them."""

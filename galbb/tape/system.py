@@ -1,0 +1,236 @@
+"""A minimization problem compiled for the search: its tape, its rows, and their structure."""
+
+import math
+from collections.abc import Sequence
+
+import cython
+from cython.cimports.galbb.interval import codes as c
+from cython.cimports.galbb.interval.arithmetic import (
+    Index,
+    Indices,
+    add,
+    interval,
+    is_bounded,
+    is_zero,
+    least,
+)
+from cython.cimports.galbb.interval.memory import Arena, pairs
+from cython.cimports.galbb.tape.curve import Curve
+from cython.cimports.galbb.tape.tape import Tape
+
+from galbb.model.problem import Problem
+from galbb.symbolic.curvature import Group
+from galbb.symbolic.univariate import differentiate, extract, univariate_parts
+
+Row = tuple[int, float, float]  # a node and its two sides
+
+MAX_CURVES = 500
+
+
+@cython.final
+@cython.cclass
+class System:
+    """`implied` rows hold at every feasible point, and only strengthen the relaxations.
+
+    Rows are widened by a thousandth of `feas_tol`, so that a model which is consistent only up
+    to the rounding of its coefficients keeps its points.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        feas_tol: float,
+        implied: Sequence[Row] = (),
+        groups: Sequence[Group] = (),
+    ) -> None:
+        rows = [*zip(problem.rows, problem.row_lower, problem.row_upper, strict=True), *implied]
+        roots = [problem.objective, *[row[0] for row in rows], *[g.node for g in groups]]
+        self.problem, self.groups = problem, list(groups)
+        self.tape = tape = Tape(problem.dag, roots)
+        self.n, self.m, self.total = problem.n, problem.m, len(rows)
+        self.arena = Arena()
+        self.objective = tape.position[problem.objective]
+        self.rows = self.arena.indices_of([tape.position[row[0]] for row in rows])
+        self.bounds = self.arena.intervals_of(list(zip(problem.lower, problem.upper, strict=True)))
+        self.exact_sides = self.arena.intervals_of([row[1:] for row in rows])
+        self.sides = self.arena.intervals(self.total)
+        widen(self, feas_tol)
+        self.curves = [None] * tape.size
+        self.base = self.arena.indices_of([-1] * tape.size)
+        require_total_branches(self)
+        classify(self)
+        link_users(self)
+
+    def widened_sides(self) -> list:
+        return pairs(self.sides, self.m)
+
+    def row_positions(self) -> list:
+        return [self.rows[i] for i in range(self.m)]
+
+    def implied_positions(self) -> list:
+        return [self.rows[i] for i in range(self.m, self.total)]
+
+    def pole_rows(self) -> list:
+        """The rows, implied ones too, that give a denominator its sign."""
+        is_denominator = denominators(self)
+        rows = []
+        for i in range(self.total):
+            if is_denominator[self.rows[i]] and (self.sides[i].lo == 0 or self.sides[i].hi == 0):
+                rows.append(i)
+        return rows
+
+    def linear_rows(self) -> list:
+        return [bool(self.is_linear[self.rows[i]]) for i in range(self.m)]
+
+    def nonlinear_variables(self) -> list:
+        return [j for j in range(self.n) if self.is_nonlinear_input[j]]
+
+    def add_curves(self, ranges: list, is_plain: bool = False) -> list:
+        """Analyses the univariate parts, and the operators that change curvature, on `ranges`.
+
+        Returns their positions.
+        """
+        tape, dag = self.tape, self.problem.dag
+        roots = [tape.nodes[self.objective], *[tape.nodes[self.rows[i]] for i in range(self.total)]]
+        parts = univariate_parts(dag, tape.nodes, roots)
+        made: dict = {}
+        k: Index
+        for k in range(self.n, tape.size):
+            node = tape.nodes[k]
+            if not tape.required[k] or self.is_linear[k] or len(made) >= MAX_CURVES:
+                continue
+            if node in parts:
+                base = parts[node]
+            elif has_inflection(tape, k, ranges[tape.arg[tape.first[k]]]):
+                base = dag.args[node][0]
+            else:
+                continue
+            at: Index = tape.position[base]
+            if not tape.required[at]:
+                continue
+            if is_parabola(tape, k, at):
+                self.base[k] = at
+            elif recipe := extract(dag, node, base):
+                key = (recipe, ranges[at])
+                if key not in made:
+                    made[key] = Curve(differentiate(recipe, is_plain), *ranges[at])
+                    if dag.poll:
+                        dag.poll()
+                self.curves[k], self.base[k] = made[key], at
+        link_users(self)
+        return [k for k in range(tape.size) if self.base[k] >= 0]
+
+
+@cython.cfunc
+def widen(system: System, feas_tol: float) -> cython.void:
+    """A side of 0 stays where the sign that it gives keeps out the far side of a pole.
+
+    Widened, x <= 0 and x y >= 1 would allow y = 1e9.
+    """
+    tape = system.tape
+    is_denominator = denominators(system)
+    scales_infinity = system.arena.indices(tape.size)
+    ranges = system.arena.intervals(tape.size)
+    for k in range(tape.size):
+        ranges[k] = system.bounds[k] if k < tape.n else tape.enclose(k, ranges)
+        if tape.op[k] == c.MUL:
+            a, b = tape.arg[tape.first[k]], tape.arg[tape.first[k] + 1]
+            scales_infinity[a] |= not is_bounded(ranges[b])
+            scales_infinity[b] |= not is_bounded(ranges[a])
+    for i in range(system.total):
+        k, sides = system.rows[i], system.exact_sides[i]
+        size = least(abs(sides.lo), abs(sides.hi))
+        slack = least(feas_tol / 1000 + 1e-15 * size, feas_tol / 4)
+        system.sides[i] = add(sides, interval(-slack, slack))
+        keeps_sign = is_denominator[k] or (scales_infinity[k] and sides.lo < sides.hi)
+        if keeps_sign or is_multiple_of_variable(tape, k):
+            system.sides[i].lo = 0.0 if sides.lo == 0 else system.sides[i].lo
+            system.sides[i].hi = 0.0 if sides.hi == 0 else system.sides[i].hi
+
+
+@cython.cfunc
+def denominators(system: System) -> Indices:
+    """By position: whether the node is a denominator, or a factor of one."""
+    tape = system.tape
+    found = system.arena.indices(tape.size)
+    for k in range(tape.size - 1, tape.n - 1, -1):
+        if tape.op[k] == c.DIV or (tape.op[k] == c.POWER and tape.constant[k].hi < 0):
+            found[tape.arg[tape.first[k + 1] - 1]] = True
+        elif found[k] and tape.op[k] in (c.MUL, c.POWER):
+            for e in range(tape.first[k], tape.first[k + 1]):
+                found[tape.arg[e]] = True
+    return found
+
+
+@cython.cfunc
+def is_multiple_of_variable(tape: Tape, k: Index) -> cython.bint:
+    if k < tape.n:
+        return True
+    e = tape.first[k]
+    is_scaled = tape.op[k] == c.SUM and tape.first[k + 1] == e + 1 and is_zero(tape.constant[k])
+    return is_scaled and tape.arg[e] < tape.n
+
+
+@cython.cfunc
+def has_inflection(tape: Tape, k: Index, ends: tuple) -> cython.bint:
+    lo, hi = ends
+    if tape.op[k] == c.POWER:
+        return lo < 0 < hi and tape.constant[k].lo > 1 and math.fmod(tape.constant[k].lo, 2) == 1
+    if tape.op[k] in (c.SIN, c.COS, c.TAN):
+        return lo < hi
+    return lo < 0 < hi and c.ASIN <= tape.op[k] <= c.ATANH and tape.op[k] not in (c.COSH, c.ACOSH)
+
+
+@cython.cfunc
+def is_parabola(tape: Tape, k: Index, base: Index) -> cython.bint:
+    """Whether node k is c + b * base + a * base^2, with its arguments in that order."""
+    e = tape.first[k]
+    if tape.op[k] != c.SUM or tape.first[k + 1] != e + 2 or tape.arg[e] != base:
+        return False
+    square = tape.arg[e + 1]
+    is_square = tape.op[square] == c.POWER and tape.constant[square].lo == 2
+    return is_square and tape.constant[square].hi == 2 and tape.arg[tape.first[square]] == base
+
+
+@cython.cfunc
+def require_total_branches(system: System) -> cython.void:
+    """A branch of an IF that is defined on the whole box can be treated like any other node."""
+    tape = system.tape
+    if any([not tape.required[k] for k in range(tape.n, tape.size)]):
+        decorations = tape.ranges(pairs(system.bounds, system.n))[1]
+        for k in range(tape.n, tape.size):
+            tape.required[k] |= decorations[k] > c.PARTIAL
+    for k in range(tape.n):
+        tape.required[k] = True
+
+
+@cython.cfunc
+def classify(system: System) -> cython.void:
+    tape = system.tape
+    system.is_linear = system.arena.indices(tape.size)
+    system.is_nonlinear_input = system.arena.indices(tape.size)
+    for k in range(tape.size):
+        system.is_linear[k] = tape.op[k] <= c.SUM
+        for e in range(tape.first[k], tape.first[k + 1]):
+            system.is_linear[k] &= system.is_linear[tape.arg[e]]
+    for k in range(tape.size - 1, tape.n - 1, -1):
+        if tape.op[k] > c.SUM or system.is_nonlinear_input[k]:
+            for e in range(tape.first[k], tape.first[k + 1]):
+                system.is_nonlinear_input[tape.arg[e]] = True
+
+
+@cython.cfunc
+def link_users(system: System) -> cython.void:
+    tape = system.tape
+    first = system.first_user = system.arena.indices(tape.size + 2)
+    system.user = system.arena.indices(tape.edges + tape.size)
+    for filling in range(2):
+        for k in range(tape.n, tape.size):
+            for e in range(tape.first[k], tape.first[k + 1] + (system.base[k] >= 0)):
+                a = tape.arg[e] if e < tape.first[k + 1] else system.base[k]
+                if filling:
+                    system.user[first[a + 1]] = k
+                first[a + 2 - filling] += 1
+        if not filling:
+            for k in range(tape.size):
+                first[k + 2] += first[k + 1]

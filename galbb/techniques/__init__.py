@@ -1,0 +1,1 @@
+"""What narrows or closes a box, one technique a file."""

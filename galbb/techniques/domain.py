@@ -1,0 +1,158 @@
+"""The box under study, with a range for every node.
+
+The invariant of all contractors: if the box held a feasible point with an objective of at most
+`cutoff`, it still holds one that is at least as good, and every node's value there lies in its
+range. The ranges say nothing about other points; `natural` holds for all of them.
+"""
+
+import cython
+from cython.cimports.galbb.interval.arithmetic import (
+    INF,
+    Index,
+    Interval,
+    Intervals,
+    Vector,
+    contains,
+    entire,
+    interval,
+    is_empty,
+    meet,
+    midpoint,
+    most,
+)
+from cython.cimports.galbb.interval.memory import Arena, pairs
+from cython.cimports.galbb.proof.journal import GIVEN, Journal
+from cython.cimports.galbb.tape.system import System
+from cython.cimports.galbb.techniques.domain import STALE, TIGHT
+from cython.cimports.libc.math import fabs
+from cython.cimports.libc.string import memcmp, memcpy
+
+# A smaller gain, as a share of the width, is kept but not passed on.
+WORTHWHILE = cython.declare(float, 0.02)
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def is_worthwhile(old: Interval, new: Interval) -> cython.bint:
+    size = old.hi - old.lo
+    if size < INF and new.hi - new.lo < (1 - WORTHWHILE) * size:
+        return True
+    if (old.lo == 0 < new.lo) or (old.hi == 0 > new.hi):
+        return True  # a sign is now strict
+    # On a wide range, an end that moves on its own scale counts too.
+    return (
+        new.lo > old.lo and not new.lo - old.lo <= 0.25 * fabs(new.lo) + 1e-6 * min(size, 1.0)
+    ) or (new.hi < old.hi and not old.hi - new.hi <= 0.25 * fabs(new.hi) + 1e-6 * min(size, 1.0))
+
+
+@cython.final
+@cython.cclass
+class Domain:
+    def __init__(self, system: System, is_recorded: bool = False) -> None:
+        self.system, self.tape = system, system.tape
+        self.journal = Journal(system) if is_recorded else None
+        self.arena = Arena()
+        size = self.tape.size
+        self.ranges, self.root_ranges = self.arena.intervals(size), self.arena.intervals(size)
+        self.marks, self.root_marks = self.arena.indices(size), self.arena.indices(size)
+        self.natural, self.decorations = self.arena.intervals(size), self.arena.indices(size)
+        self.point, self.blame = self.arena.vector(system.n), self.arena.vector(size)
+        self.plane = self.arena.intervals(system.n)
+        self.cutoff, self.lower = INF, -INF
+        for k in range(size):
+            self.ranges[k] = entire()
+        for k in range(system.n):
+            self.ranges[k] = system.bounds[k]
+            self.point[k] = midpoint(system.bounds[k])
+        for i in range(system.total):
+            self.ranges[system.rows[i]] = meet(self.ranges[system.rows[i]], system.sides[i])
+        for k in range(size):
+            if self.ranges[k].lo == INF or self.ranges[k].hi == -INF or is_empty(self.ranges[k]):
+                self.ranges[k], self.lower = entire(), INF
+        self.revisit()
+
+    def narrow(self, k: Index, x: Interval) -> cython.bint:
+        """Intersects node k's range with x. False if nothing is left."""
+        old = self.ranges[k]
+        new = meet(old, x)
+        if self.journal is not None:
+            self.journal.narrowed(k, old, x)
+        if is_empty(new):
+            return False
+        if new.lo > old.lo or new.hi < old.hi:
+            self.ranges[k] = new
+            if is_worthwhile(old, new):
+                self.marks[k] |= TIGHT
+                self.notify(k)
+        return True
+
+    def notify(self, k: Index) -> cython.void:
+        self.is_pending = True
+        for e in range(self.system.first_user[k], self.system.first_user[k + 1]):
+            self.marks[self.system.user[e]] |= STALE
+
+    def raise_lower(self, bound: float) -> cython.bint:
+        """False if the box can no longer reach the cutoff."""
+        if self.journal is not None:
+            self.journal.raised(self.lower, bound, self.ranges[self.system.objective].hi)
+        self.lower = most(bound, self.lower)
+        return self.lower <= self.ranges[self.system.objective].hi and self.lower < INF
+
+    def enter(self, box: Intervals, lower: float) -> cython.bint:
+        """Turns to another box, starting from what is known at the root."""
+        memcpy(self.ranges, self.root_ranges, self.tape.size * cython.sizeof(Interval))
+        memcpy(self.marks, self.root_marks, self.tape.size * cython.sizeof(Index))
+        self.work += 300 + self.tape.size
+        self.lower, self.round, self.is_pending = lower, 0, True
+        self.has_blame = self.has_fresh_point = False
+        self.plane_offset = self.plane_bound = -INF
+        self.visits += 1
+        for j in range(self.system.n):
+            x = meet(self.ranges[j], box[j])
+            if is_empty(x):
+                return False
+            if x.lo > self.ranges[j].lo or x.hi < self.ranges[j].hi:
+                self.ranges[j] = x
+                self.notify(j)
+        self.because(GIVEN, 0)
+        return self.narrow(self.system.objective, interval(-INF, self.cutoff))
+
+    def sweep(self) -> cython.void:
+        """Brings `natural` and `decorations` up to date with the box."""
+        size = self.system.n * cython.sizeof(Interval)
+        if not self.is_swept or memcmp(self.natural, self.ranges, size):
+            memcpy(self.natural, self.ranges, size)
+            self.tape.sweep(self.natural, self.decorations, self.tape.size)
+            self.work += 8 * (self.tape.size + self.tape.edges)
+            self.is_swept = True
+
+    def holds(self, x: Vector) -> cython.bint:
+        for j in range(self.system.n):
+            if not contains(self.ranges[j], x[j]):
+                return False
+        return True
+
+    def keep_as_root(self) -> cython.void:
+        """Makes the present ranges the start of every later box. They must cover all of those."""
+        memcpy(self.root_ranges, self.ranges, self.tape.size * cython.sizeof(Interval))
+        memcpy(self.root_marks, self.marks, self.tape.size * cython.sizeof(Index))
+
+    def restrict(self, ranges: dict) -> bool:
+        """Takes over ranges, by DAG node, that another domain of the same problem has found."""
+        k: Index
+        for node, (lo, hi) in ranges.items():
+            k = self.tape.position[node]
+            if self.tape.required[k] and not self.narrow(k, interval(lo, hi)):
+                return False
+        return True
+
+    def revisit(self) -> None:
+        """Has propagation look at every node again."""
+        for k in range(self.tape.size):
+            self.marks[k] = STALE | TIGHT
+        self.is_pending = True
+        self.keep_as_root()
+
+    def node_ranges(self) -> list:
+        return pairs(self.ranges, self.tape.size)

@@ -1,0 +1,134 @@
+"""Each kind of implied row holds at feasible points, in mpmath."""
+
+import math
+import random
+
+import pytest
+from formulas import FREE, model
+from hypothesis import given, settings
+from oracle import seeds
+from random_functions import exact_values
+
+from galbb.presolve.implied import FINDERS, find_rows
+from galbb.presolve.implied.parallel import sign_rows
+from galbb.symbolic.simplify import required, simplify
+from galbb.tape.tape import Tape
+
+POSITIVE, AROUND = (0.125, 4), (-4, 4)
+# By finder: the bounds of x, y and z, and models in which it finds rows. Each # becomes a number,
+# each P a positive one, and each ? a relation whose side is planted.
+FAMILIES = {
+    "parallel sums": (
+        AROUND,
+        ["sin(# * (x + 2*y) + #); # * (x + 2*y) + # ?", "exp(#*(x*y - z) + #); x*y - z ?"],
+    ),
+    "logarithm rows": (
+        POSITIVE,
+        [
+            "#*x^#*y^#*z^# + #*x*y/z; #*x^P*exp(#*y) + #/(x*z^P) ?",
+            "P*x^#*y^#*(P*x + P*z) + z; P*(P*y + P*z)/(x^2*y) ?",
+        ],
+    ),
+    "RLT rows": (
+        AROUND,
+        [
+            "#*x*x + #*x*y + #*x*z + #*y*z; #*x + #*y + #*z + # ==",
+            "(#*x + #*y + #)*(#*z + #*x + #) + x*y + y*z + x*z + (x + #*y + #)^2",
+            "#*x*sin(z) + #*y*sin(z); #*x + #*y ==",
+        ],
+    ),
+    "cleared rows": (POSITIVE, ["x; #*x/y + #*z/y + #*z + # ?", "x; #*x/(y*z) + #/y + # ?"]),
+    "minorant": (
+        FREE,
+        [
+            "P*x^4 + P*y^4 + P*z^6 + #*x*y + #*x*y*z + #*x^2*y + #*z + sin(x) + #",
+            "P*x^6 + P*y^6 + #*x^3*y^2 + P*x^2*y^2 + #*x^3",
+        ],
+    ),
+    "Horner rows": (
+        FREE,
+        ["#*x^4 + #*x^2*y + #*x*sin(z) + #*y + #", "z; #*x^3 + #*x*y/(1 + z^2) + #*y^2 ?"],
+    ),
+    "parabola rows": (FREE, ["#*x^2*y^2 + #*x*y + #*z + #", "z; #*x^2*z^4 + #*x*z^2 + #*y*z ?"]),
+    "sums of squares": (
+        FREE,
+        ["9*x^2 + #*x*y + 8*y^2 + #*y*z + 7*z^2 + #*x", "z; # - 5*x^2 + #*x*y - 4*y^2 + z^3 ?"],
+    ),
+}
+
+
+def filled(rng, template):
+    """Short binary numbers, so that the planted sides of polynomial rows are exact."""
+    for mark in "#P":
+        while mark in template:
+            number = rng.randint(1, 12) / 4 * (1 if mark == "P" else rng.choice([-1, 1]))
+            template = template.replace(mark, f"({number})", 1)
+    return template
+
+
+def planted_model(rng, template, bounds, x):
+    """Some rows pass through x, up to the rounding of their sides."""
+    objective, *rows = filled(rng, template).split(";")
+    rows = [row.replace("?", rng.choice(["<=", ">=", "=="])) + " 0" for row in rows]
+    problem = model(";".join([f"min {objective}", *rows]), x=bounds, y=bounds, z=bounds)
+    values = exact_values(problem.dag, problem.rows, x)
+    for i, k in enumerate(problem.rows):
+        problem.row_lower[i] += float(values[k])
+        problem.row_upper[i] += float(values[k])
+    return simplify(problem)
+
+
+def is_feasible(problem, values):
+    rows = zip(problem.rows, problem.row_lower, problem.row_upper, strict=True)
+    return all(lo <= values[k] <= hi for k, lo, hi in rows)
+
+
+def check(finder, template, seed):
+    """Returns the number of rows."""
+    rng, bounds = random.Random(seed), FAMILIES[finder][0]
+    least = 1 if bounds == POSITIVE else -32
+    planted, *others = [[rng.randint(least, 32) / 8 for _ in "xyz"] for _ in range(5)]
+    problem = planted_model(rng, template, bounds, planted)
+    roots = [problem.objective, *problem.rows]
+    tape = Tape(problem.dag, roots)
+    ranges = dict(zip(tape.nodes, tape.ranges([bounds] * 3)[0], strict=True))
+    nodes = sorted(required(problem.dag, roots, {}))
+    rows = find_rows(finder, problem, nodes, ranges.__getitem__)
+    for x in [planted, *others]:
+        values = exact_values(problem.dag, roots + [k for k, _, _ in rows], x)
+        if x is planted or is_feasible(problem, values):
+            for k, lo, hi in rows:
+                assert lo - 1e-10 <= values[k] <= hi + 1e-10
+                assert math.isfinite(lo) or math.isfinite(hi)
+    return len(rows)
+
+
+CASES = [(finder, template) for finder in FINDERS for template in FAMILIES[finder][1]]
+
+
+@pytest.mark.parametrize(("finder", "template"), CASES)
+@settings(max_examples=30)
+@given(seed=seeds)
+def test_implied_rows_hold_at_feasible_points(finder, template, seed):
+    check(finder, template, seed)
+
+
+@pytest.mark.parametrize(("finder", "template"), CASES)
+def test_the_family_has_such_rows(finder, template):
+    assert any(check(finder, template, seed) for seed in range(5))
+
+
+@pytest.mark.parametrize(
+    ("text", "sides"),
+    [
+        ("1/(x - 1); x >= 1", [(0, math.inf)]),
+        ("1/(x - 1); 3 - 3*x >= 0", [(-math.inf, 0)]),
+        ("y*(x^2 - 4); x^2 <= 4", [(-math.inf, 0)]),
+        ("1/(x - 1); x >= 2", []),
+        ("exp(x - 1); x >= 1", []),
+    ],
+)
+def test_a_row_that_ends_at_the_zero_of_a_factor_gives_its_sign(text, sides):
+    problem = simplify(model(f"min {text}", x=FREE, y=FREE))
+    nodes = problem.dag.reachable([problem.objective, *problem.rows])
+    assert [row[1:] for row in sign_rows(problem, nodes)] == sides
