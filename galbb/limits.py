@@ -62,3 +62,21 @@ class Limits:
     def check(self) -> None:
         if self.reached():
             raise Stopped(self.reason)
+
+
+class SubLimits(Limits):
+    """The run's limits, except that the node limit of an inner search stops that one alone."""
+
+    def __init__(self, whole: Limits) -> None:
+        vars(self).update(vars(whole))
+        self.whole = whole
+
+    def reached(self) -> bool:
+        if self.whole.reached():
+            self.reason = self.whole.reason
+        self.is_memory_short = self.whole.is_memory_short
+        return self.reason is not None
+
+    def check(self) -> None:
+        """What this raises ends the run, so the inner limit does not count."""
+        self.whole.check()

@@ -12,6 +12,7 @@ from galbb.errors import OptionError
 
 TRUTH = {"1": True, "true": True, "yes": True, "on": True}
 TRUTH |= {"0": False, "false": False, "no": False, "off": False}
+ABS_GAP = 1e-6  # the default, for an objective whose values are not small
 LARGEST_COUNT = 2**63 - 1  # counts must fit the kernels' integers
 
 
@@ -125,7 +126,13 @@ class Options:
     """The settings of one run. None means no limit, or the method's own choice."""
 
     method: str = option("auglag", str, "Solution method.", choices=METHODS)
-    abs_gap: float = option(1e-6, float, "Absolute optimality gap.", "A", least=0.0)
+    abs_gap: float | None = option(
+        None,
+        float,
+        "Absolute optimality gap; unless given 1e-6, or less for an objective of small values.",
+        "A",
+        least=0.0,
+    )
     rel_gap: float = option(1e-4, float, "Relative optimality gap.", "R", least=0.0, most=1.0)
     feas_tol: float = option(1e-6, float, "Largest violation of a row.", "F", least=1e-12, most=1.0)
     box: float | None = option(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 Status = Literal["optimal", "infeasible", "unbounded", "limit"]
+Feasibility = Literal["exact", "tolerance"]
 
 
 class Progress(NamedTuple):
@@ -63,8 +64,12 @@ class Trace:
     tallies: list[Tally] = field(default_factory=list)
     boxes: list[ClosedBox] = field(default_factory=list)
     row_values: list[float] = field(default_factory=list)
+    row_sizes: list[float] = field(default_factory=list)  # what a slack is small beside
     worst_row: int | None = None
     has_certificate: bool = False
+    conflict: list[tuple[str, str, float, float]] = field(default_factory=list)  # kind, name, sides
+    is_conflict_minimal: bool = False
+    domain_causes: list[str] = field(default_factory=list)  # such as "log in balance"
 
 
 @dataclass(kw_only=True)
@@ -85,4 +90,9 @@ class Result:
     method: str = "auglag"
     assumed_box: float | None = None  # R, if the `box` option bounded any variable
     needs_bounds: list[str] = field(default_factory=list)  # what keeps a proof open
+    feasibility: Feasibility | None = None  # the grade of x
+    enclosure: list[float | None] | None = None  # [low, high] round the exact optimal value
+    abs_gap: float | None = None  # the one that the run used
+    conflict: list[str] | None = None  # for `infeasible`: rows and bounds that contradict
+    warnings: list[str] = field(default_factory=list)
     trace: Trace = field(default_factory=Trace, repr=False, compare=False)

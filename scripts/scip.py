@@ -6,6 +6,7 @@ import time
 from pathlib import Path
 
 from galbb.cli.batch.task import Row, Task
+from galbb.options import ABS_GAP
 
 STATUSES = {
     "optimal": "optimal",
@@ -32,7 +33,8 @@ def solve_to_row(task: Task) -> Row:
     scip = Model()
     scip.hideOutput()
     scip.setParam("limits/gap", task.options.rel_gap)
-    scip.setParam("limits/absgap", task.options.abs_gap)
+    abs_gap = task.options.abs_gap
+    scip.setParam("limits/absgap", ABS_GAP if abs_gap is None else abs_gap)
     scip.setParam("numerics/feastol", task.options.feas_tol)
     if task.options.time_limit is not None:
         scip.setParam("limits/time", task.options.time_limit)

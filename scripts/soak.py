@@ -2,13 +2,15 @@
 
     python -m scripts.soak [--first SEED] [--count N]
 
-Each model is solved twice under a node limit: as a user would, and blind, with no incumbent, so
-that every step has to keep the sampled points and not just the optimum.
+Each model is solved under a node limit as a user would, every third one in bad units. A search
+with no incumbent then tries to refute the enclosure or the claim of unboundedness. In another,
+every step has to keep the sampled points and not just the optimum.
 """
 
 import argparse
 import faulthandler
 import math
+import random
 import signal
 import sys
 import time
@@ -18,17 +20,24 @@ from dataclasses import replace
 from types import FrameType
 
 from galbb.limits import Limits
+from galbb.model.entropy import with_entropy_limits
 from galbb.model.precise import precise_ranges
 from galbb.model.problem import Problem
+from galbb.model.scaling import Scaling
 from galbb.options import Options
 from galbb.presolve.presolved import presolve
 from galbb.result import Result
 from galbb.run import run
+from galbb.search.tree import Tree
+from galbb.solver.session import Session
+from galbb.symbolic.simplify import simplify
 from scripts.random_models import RandomModel
 from scripts.sampling import feasible_samples, true_objective
 from scripts.watch import restricted, watched_run
 
 NODE_LIMIT = 12
+REFUTING_NODES = 4
+MAX_BITS = 30  # of the scales of a badly scaled model
 WATCHED_POINTS = 6
 SLOW_SECONDS = 3  # of CPU time, for one model
 HANG_SECONDS = 120  # for a compiled loop that lets no signal through
@@ -36,6 +45,27 @@ HANG_SECONDS = 120  # for a compiled loop that lets no signal through
 
 def check_result(problem: Problem, options: Options, result: Result, points: list) -> None:
     """Raises AssertionError unless the result keeps its promises. `points` are the best first."""
+    check_bound(problem, result, points)
+    if result.x is None:
+        assert result.status in ("infeasible", "limit") and result.objective is None
+        assert result.feasibility is None and (result.status == "limit") != bool(result.conflict)
+        return
+    check_point(problem, options, result)
+    sign = -1 if problem.maximize else 1
+    if result.status == "optimal":
+        gap = max(result.abs_gap, options.rel_gap * abs(result.objective))
+        assert 0 <= sign * (result.objective - result.bound) <= gap, "the gap is open"
+    bound, attained = result.enclosure[::sign]
+    assert bound == result.bound and (attained is None or result.feasibility == "exact")
+    if result.status == "unbounded":
+        assert result.feasibility == "exact" and bound is None
+        is_ray = sign * result.objective > -1e20
+        assert not is_refuted(problem, -1e30 if is_ray else sign * attained), "there is a bound"
+    elif attained is not None:
+        assert not is_refuted(problem, sign * attained), "no exact point is as good as claimed"
+
+
+def check_bound(problem: Problem, result: Result, points: list) -> None:
     sign = -1 if problem.maximize else 1
     bound = -math.inf if result.bound is None else sign * result.bound
     for x, value in points[:3]:
@@ -43,13 +73,15 @@ def check_result(problem: Problem, options: Options, result: Result, points: lis
             truth = true_objective(problem, x)
             assert truth is None or result.status != "infeasible", f"{x} is feasible"
             if truth is not None and true_objective(problem, x, slack=0.0) is None:
+                if result.feasibility == "exact":
+                    continue  # the answer is about the exact model, which x misses by rounding
                 # Presolve mends a row that is off by rounding, and that move can be a long one.
                 presolved = presolve(problem)
                 truth = true_objective(presolved.problem, restricted(presolved, x))
             assert truth is None or truth >= bound, f"the bound {bound} cuts off {truth} at {x}"
-    if result.x is None:
-        assert result.status in ("infeasible", "limit") and result.objective is None
-        return
+
+
+def check_point(problem: Problem, options: Options, result: Result) -> None:
     assert all(map(float.__le__, problem.lower, result.x)), "x is below its bounds"
     assert all(map(float.__le__, result.x, problem.upper)), "x is above its bounds"
     ranges = precise_ranges(problem.dag, [problem.objective, *problem.rows], result.x)
@@ -58,20 +90,41 @@ def check_result(problem: Problem, options: Options, result: Result, points: lis
         return
     (lo, hi), *rows = ranges
     assert abs(result.objective - lo) <= 1e-10 * (1 + abs(lo)), f"f(x) is {lo}"
-    for (lo, hi), bottom, top in zip(rows, problem.row_lower, problem.row_upper, strict=True):
-        assert max(lo - top, bottom - hi) <= options.feas_tol, "x violates a row"
-    if result.status == "optimal":
-        gap = max(options.abs_gap, options.rel_gap * abs(result.objective))
-        assert 0 <= sign * result.objective - bound <= gap, "the gap is open"
+    for (lo, hi), bottom, top, size in zip(
+        rows, problem.row_lower, problem.row_upper, result.trace.row_sizes, strict=True
+    ):
+        assert max(lo - top, bottom - hi) <= max(options.feas_tol, 1e-15 * size), "x violates a row"
+
+
+def is_refuted(problem: Problem, level: float) -> bool:
+    """Whether a short search of the exact rows shows that no objective is as low as `level`."""
+
+    def sharpen(_: Session, tree: Tree) -> None:
+        tree.sharpen(range(tree.domain.system.total))
+
+    cutoff = math.nextafter(level, math.inf)
+    session = watched_run(problem, Options(node_limit=REFUTING_NODES), [], cutoff, sharpen).session
+    return session.bound > level
+
+
+def in_other_units(problem: Problem, seed: int) -> tuple[Problem, float]:
+    """The same model exactly, badly scaled, and the unit of its objective."""
+    rng = random.Random(seed)
+    objective, *rows = [rng.randint(-MAX_BITS, MAX_BITS) for _ in range(problem.m + 1)]
+    units = [2.0 ** rng.randint(-MAX_BITS, MAX_BITS) for _ in range(problem.n)]
+    scaled = Scaling(units, [0.0] * problem.n, rows, objective).apply(problem)
+    return simplify(scaled), 2.0**objective
 
 
 def check(seed: int) -> str:
     """Raises if the solver errs on the model of this seed. Returns its status."""
     model = RandomModel(seed)
-    problem, options = model.problem, Options(node_limit=NODE_LIMIT)
+    problem, options = with_entropy_limits(model.problem), Options(node_limit=NODE_LIMIT)
     points = feasible_samples(problem, model.planted, seed)
-    result = run(problem, options, Limits(options))
-    check_result(problem, options, result, points)
+    solved, unit = in_other_units(problem, seed) if seed % 3 == 0 else (problem, 1.0)
+    result = run(solved, options, Limits(options))
+    check_result(solved, options, result, [])
+    check_bound(problem, replace(result, bound=result.bound and unit * result.bound), points)
     if points:
         # Some runs have no cutoff, and in the others it lies just above a sampled value.
         kept = points[: [len(points), len(points), 1, 1 + len(points) // 8][seed % 4]]

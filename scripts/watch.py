@@ -95,6 +95,7 @@ def restricted(presolved: Presolved, x: Sequence[float]) -> list[float]:
     original = presolved.original
     gone = {j for j, *_ in presolved.substitutions}
     gone |= {j for j in range(original.n) if original.lower[j] == original.upper[j]}
+    x = presolved.scaling.from_model(x)
     kept = {k: x[j] for j, k in enumerate(presolved.variables) if j not in gone}
     return [kept[k] for k in range(presolved.problem.n)]
 

@@ -7,6 +7,7 @@ from functools import reduce
 from galbb.ampl.opcodes import RULES
 from galbb.limits import Limits
 from galbb.model.dag import Dag, Op
+from galbb.model.entropy import with_entropy_limits
 from galbb.model.problem import Problem
 from galbb.options import Options
 from galbb.run import run
@@ -63,7 +64,7 @@ def model(text, **bounds):
         problem.rows.append(parse(dag, body, names))
         problem.row_lower.append(-math.inf if relation == "<=" else float(side))
         problem.row_upper.append(math.inf if relation == ">=" else float(side))
-    return problem
+    return with_entropy_limits(problem)
 
 
 def solve(problem, **settings):

@@ -16,9 +16,9 @@ from galbb.options import SPECS, Options, Spec, make_options
     "name, value",
     [
         ("abs_gap", math.nan),
-        ("abs_gap", math.inf),
+        ("rel_gap", math.inf),
         ("abs_gap", -1e-9),
-        ("abs_gap", None),
+        ("rel_gap", None),
         ("abs_gap", "1e-6"),
         ("abs_gap", 10**400),
         ("rel_gap", 1.5),

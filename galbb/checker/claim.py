@@ -6,13 +6,14 @@ from typing import IO, Any, NamedTuple
 
 from galbb.ampl.reader import NlFile, parse_nl, read_nl
 from galbb.checker.arithmetic import INF, Interval, absolute, is_within, point, scale
-from galbb.checker.equivalence import intervals, working_problem
+from galbb.checker.equivalence import intervals, read_units, working_problem
 from galbb.checker.format import FORMAT, UNBOUNDED, VERSION
 from galbb.checker.graph import Graph, Sweep
 from galbb.checker.parsing import Refused, index, items, lines, number, require, shown
 from galbb.checker.state import State
 from galbb.checker.tree import Tree, approximately
 from galbb.errors import GalbbError
+from galbb.model.entropy import with_entropy_limits
 from galbb.model.problem import Problem
 
 STATUSES = ("optimal", "infeasible", "unbounded", "limit")
@@ -36,6 +37,7 @@ class Proven(NamedTuple):
     box: float | None
     boxes: int
     steps: int
+    is_literal: bool  # terms such as u * log(u / v) count as undefined at u = 0
 
 
 def verify(
@@ -78,11 +80,12 @@ def check(nl: NlFile, file: IO[bytes], on_progress: OnProgress | None = None) ->
 
     given, tree = _next(records), None
     if given is not None or bound > -INF:
-        bounds = intervals(model.lower, model.upper)
-        if box is not None:
-            radius = number(box)
-            bounds = [(-radius if a == -INF else a, radius if b == INF else b) for a, b in bounds]
-        tree = Tree(State(working_problem(model, bounds, given), bound), report)
+        require(type(given) is dict, "the working problem is missing")
+        scaling = read_units(model, given.get("units") if claim["version"] > 1 else None)
+        scaled = scaling.apply(model.within(None if box is None else float(box)))
+        if -INF < bound < INF:
+            bound /= number(2.0**scaling.objective)
+        tree = Tree(State(working_problem(scaled, given), bound), report)
     while (record := _next(records)) != "end":
         if tree is None:
             raise Refused("there are boxes, but no working problem")
@@ -96,6 +99,7 @@ def check(nl: NlFile, file: IO[bytes], on_progress: OnProgress | None = None) ->
         objective_at_best=None if value is None else approximately(sign * value[0]),
         boxes=tree.boxes if tree else 0,
         steps=tree.steps if tree else 0,
+        is_literal=claim["version"] == 1 and with_entropy_limits(model) is not model,
         **{key: claim[key] for key in Proven._fields if key in claim},
     )
 
@@ -120,9 +124,9 @@ def read_claim(nl: NlFile, claim: Any) -> Problem:
     for key in tolerances | ({"box"} if claim["box"] is not None else set()):
         require(number(claim[key]) >= 0, f"{key} is negative")
     objno = index(claim["objno"], max(nl.header.objectives, 1) + 1)
-    if objno == 1:
-        return nl.problem
-    model = parse_nl(nl.data, nl.problem.name, objno).problem
+    model = nl.problem if objno == 1 else parse_nl(nl.data, nl.problem.name, objno).problem
+    if version == 1:
+        model = model.literal or model
     model.name, model.row_names = nl.problem.name, nl.problem.row_names
     model.variable_names = nl.problem.variable_names
     return model

@@ -4,6 +4,7 @@ Only one direction matters: at each feasible point of the model, the working pro
 and its objective and rows have the values that the certificate says they have.
 """
 
+from fractions import Fraction
 from typing import Any
 
 from galbb.checker import parsing
@@ -21,14 +22,33 @@ from galbb.checker.parsing import index, items, require
 from galbb.checker.rewriting import Rewriter, Undefined
 from galbb.checker.symmetry import Minimization, break_symmetry
 from galbb.model.dag import Dag, Op
+from galbb.model.exact import Real, demote
 from galbb.model.problem import Problem
+from galbb.model.scaling import MAX_EXPONENT, Scaling
 
 OPERATORS = {op.name.lower(): op for op in Op if op is not Op.VAR}
 BINARY = (Op.MUL, Op.DIV, Op.POW, Op.MIN, Op.MAX, Op.ATAN2, Op.LT, Op.LE, Op.EQ)
 
 
-def working_problem(model: Problem, bounds: list[Interval], given: Any) -> Minimization:
-    require(type(given) is dict, "the working problem is missing")
+def read_units(model: Problem, units: Any) -> Scaling:
+    if units is None:
+        return Scaling.none(model)
+    require(type(units) is dict, "the units are malformed")
+    changes = [list(map(_real, items(pair, 2))) for pair in items(units.get("variables"), model.n)]
+    require(all(unit > 0 for unit, _ in changes), "a unit is not positive")
+    exponents = [units.get("objective"), *items(units.get("rows"), model.m)]
+    is_moderate = all(type(s) is int and abs(s) <= MAX_EXPONENT for s in exponents)
+    require(is_moderate, f"an exponent is no whole number within {MAX_EXPONENT} of 0")
+    return Scaling([u for u, _ in changes], [c for _, c in changes], exponents[1:], exponents[0])
+
+
+def _real(value: Any) -> Real:
+    q = parsing.rational(value)
+    return demote(Fraction(int(q.numerator), int(q.denominator)))
+
+
+def working_problem(model: Problem, given: dict[str, Any]) -> Minimization:
+    bounds = intervals(model.lower, model.upper)
     kept = [index(j, model.n) for j in items(given.get("variables"))]
     dag = read_dag(len(kept), items(given.get("nodes")))
     roots = [index(k, len(dag)) for k in [given.get("objective"), *items(given.get("rows"))]]

@@ -1,5 +1,5 @@
 """What the writer of a certificate and its checker must agree on."""
 
 FORMAT = "galbb certificate"
-VERSION = 1
+VERSION = 2
 UNBOUNDED = 10**20

@@ -20,12 +20,14 @@ import numpy as np
 from galbb import __version__
 from galbb.checkpoint import snapshot
 from galbb.checkpoint.handover import Best, Parcel, accept_cutoff, show_incumbent
+from galbb.checkpoint.migration import from_version_1
 from galbb.checkpoint.snapshot import all_spelt, floats, spelt
 from galbb.errors import CheckpointError
 from galbb.limits import Limits
 from galbb.model.problem import Problem
 from galbb.options import Options
 from galbb.output import atomic_write
+from galbb.primal.incumbent import Incumbent
 from galbb.result import OuterIteration, Progress, Tally
 from galbb.search.box import Box, packed_size
 from galbb.search.tree import Tree
@@ -34,7 +36,7 @@ from galbb.solver.parts import augmented_lagrangian
 from galbb.solver.session import Session
 from galbb.techniques.lagrangian import LagrangianBound
 
-VERSION = 1
+VERSION = 2
 SIGNATURE = re.compile(rb"galbb checkpoint (\d{1,9})\n")
 BLOCK_BYTES = 2**18
 HASH_BYTES = 32
@@ -132,7 +134,7 @@ class Checkpoint:
     def __init__(self, path: str, file: IO[bytes], digest: str, options: Options) -> None:
         self.path, self.file, self.options = path, file, options
         self.end = os.fstat(file.fileno()).st_size - HASH_BYTES
-        self.check_integrity()
+        self.version = self.check_integrity()
         self.state: snapshot.Data = json.loads(file.readline())
         if self.state["model"] != digest:
             raise self.refusal("it is a checkpoint of another model")
@@ -148,15 +150,15 @@ class Checkpoint:
     def refusal(self, cause: str) -> CheckpointError:
         return refusal(self.path, cause)
 
-    def check_integrity(self) -> None:
-        """Leaves the file after its first line."""
+    def check_integrity(self) -> int:
+        """Returns the version, and leaves the file after its first line."""
         signature = SIGNATURE.fullmatch(self.file.readline(100))
         if not signature:
             raise self.refusal("it is not a galbb checkpoint, or its start is damaged")
-        if int(signature[1]) != VERSION:
+        if not 1 <= int(signature[1]) <= VERSION:
             raise self.refusal(
                 f"it has format version {int(signature[1])}, "
-                f"and galbb {__version__} reads version {VERSION}"
+                f"and galbb {__version__} reads versions up to {VERSION}"
             )
         self.file.seek(0)
         whole = hashlib.sha256()
@@ -165,6 +167,7 @@ class Checkpoint:
         if whole.digest() != self.file.read():
             raise self.refusal("it is damaged or cut short: its checksum does not match")
         self.file.seek(signature.end())
+        return int(signature[1])
 
     def rest(self) -> Iterator[bytes]:
         while block := self.file.read(max(0, min(BLOCK_BYTES, self.end - self.file.tell()))):
@@ -173,31 +176,47 @@ class Checkpoint:
     def session(
         self, problem: Problem, limits: Limits, on_progress: Callable[[Progress], None] | None
     ) -> Session | None:
-        """None if the run was stopped before its presolve had ended."""
+        """None if the run has to start afresh, as when it was stopped during presolve."""
+        if self.version == 1:
+            from_version_1(self.state, problem)
         if self.state["presolved"] is None:
             return None
         # A stop halfway through loading would leave nothing to report or to save.
         poll, problem.dag.poll = problem.dag.poll, None
         presolved = snapshot.build_presolved(self.state["presolved"], problem)
         session = Session(presolved, self.options, limits, on_progress)
-        if best := self.state["incumbent"]:
-            multipliers = best["multipliers"] and floats(best["multipliers"])
-            if not session.incumbent.offer(floats(best["point"]), floats(best["x"]), multipliers):
-                raise self.refusal("its best point is not feasible")
+        holds_up = self.restore_point(session.incumbent)
         problem.dag.poll = poll
-        return session
+        return session if holds_up else None
+
+    def restore_point(self, incumbent: Incumbent) -> bool:
+        """False if the point cannot answer for the boxes that it closed. Version 1 let a point
+        close them that leans on `feas_tol`, and had a wider gap for a small objective."""
+        best, search, saved = self.state["incumbent"], self.state["search"], self.state["options"]
+        if best:
+            x, multipliers = floats(best["x"]), best["multipliers"] and floats(best["multipliers"])
+            is_taken = incumbent.restore(floats(best["point"]), x, multipliers)
+            if not is_taken and (self.version > 1 or not incumbent.judge.examiner.examine(x)):
+                raise self.refusal("its best point is not feasible")
+        if search is None or accept_cutoff(incumbent, float(search["cutoff"])):
+            return True
+        options = self.options
+        is_tighter = options.abs_gap != saved["abs_gap"] or options.rel_gap < saved["rel_gap"]
+        if is_tighter or not best:
+            abs_gap = (
+                incumbent.presolved.default_gap if saved["abs_gap"] is None else saved["abs_gap"]
+            )
+            raise self.refusal(
+                f"its boxes were pruned at abs_gap {abs_gap:g} and rel_gap "
+                f"{saved['rel_gap']:g}, which does not support a tighter gap"
+            )
+        return False
 
     def search(self, session: Session) -> tuple[Tree, LagrangianBound] | None:
         """None if the run was stopped before it had searched its root."""
         search: Any = self.state["search"]
         if search is None:
             return None
-        if not accept_cutoff(session.incumbent, float(search["cutoff"])):
-            gaps = self.state["options"]
-            raise self.refusal(
-                f"its boxes were pruned at abs_gap {gaps['abs_gap']:g} and rel_gap "
-                f"{gaps['rel_gap']:g}, which does not support a tighter gap"
-            )
         session.incumbent.seed = search["nodes"]  # the seed of new random starts
         root = self.state["presolved"]["root"]
         domain = snapshot.build_domain(root, session, bool(session.certificate))
@@ -205,7 +224,8 @@ class Checkpoint:
         show_incumbent(tree, session.incumbent)
         tree.clear()
         self.load_boxes(session, tree, search["unsplittable"], search["open"])
-        tree.floor, tree.work_elsewhere = float(search["floor"]), search["work"]
+        tree.write_off(float(search["floor"]))
+        tree.work_elsewhere = search["work"]
         tree.nodes = session.nodes = session.earlier_nodes = search["nodes"]
         session.bound = float(search["bound"])
         session.phr = augmented_lagrangian(session.options, domain.system, search["rho"])

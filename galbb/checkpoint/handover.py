@@ -44,16 +44,14 @@ class Best(NamedTuple):
 
     def offer_to(self, incumbent: Incumbent) -> None:
         if self.value < incumbent.value:
-            incumbent.examiner.precise_failures = 0  # or a doubtful point might be passed over
-            incumbent.offer(self.point, self.x, self.multipliers)
+            incumbent.restore(self.point, self.x, self.multipliers)
 
 
 def accept_cutoff(incumbent: Incumbent, cutoff: float) -> bool:
     """Whether boxes may have been pruned at this cutoff. If so, the search goes on with it."""
     if cutoff >= incumbent.cutoff:
         return True
-    options, value = incumbent.options, incumbent.value
-    if value == math.inf or value - cutoff > max(options.abs_gap, options.rel_gap * abs(value)):
+    if incumbent.value == math.inf or incumbent.value - cutoff > incumbent.gap(incumbent.value):
         return False
     incumbent.cutoff = cutoff
     return True

@@ -13,6 +13,7 @@ from typing import Any
 from galbb.model.dag import CONST, POWER, SUM, Dag, Op
 from galbb.model.exact import Real
 from galbb.model.problem import Problem
+from galbb.model.scaling import Scaling
 from galbb.presolve.presolved import Presolved, Substitution
 from galbb.search.root import domain_at_root, implied_rows_of, root_ranges
 from galbb.solver.session import Session
@@ -95,7 +96,7 @@ def describe(session: Session) -> Data:
     presolved, tree, region = session.presolved, session.tree, session.incumbent.region
     ranges = root_ranges(tree.domain) if tree and tree.is_past_root else {}
     problem, new = describe_problem(presolved.problem, [*presolved.variables, *ranges])
-    root = None
+    root, scaling = None, presolved.scaling
     if tree and tree.is_past_root:
         system = tree.domain.system
         root = {
@@ -114,6 +115,16 @@ def describe(session: Session) -> Data:
         "assumed_box": presolved.assumed_box,
         "stages": [[order, [list(g.items()) for g in maps]] for order, maps in presolved.stages],
         "symmetry_rows": [presolved.symmetry_rows.start, presolved.symmetry_rows.stop],
+        "units": {
+            "variables": [
+                all_spelt(pair) for pair in zip(scaling.units, scaling.origins, strict=True)
+            ],
+            "rows": list(scaling.rows),
+            "objective": scaling.objective,
+        },
+        "default_gap": presolved.default_gap,
+        "is_lenient": presolved.is_lenient,
+        "is_sharp": presolved.is_sharp,
         "root": root,
     }
 
@@ -121,7 +132,13 @@ def describe(session: Session) -> Data:
 def build_presolved(data: Data, original: Problem) -> Presolved:
     substitutions = [Substitution(j, i, real(c)) for j, i, c in data["substitutions"]]
     problem = build_problem(data["problem"])
-    presolved = Presolved(original, problem, data["variables"], substitutions, data["assumed_box"])
+    units, pairs = data["units"], [tuple(map(real, pair)) for pair in data["units"]["variables"]]
+    scaling = Scaling(
+        [u for u, _ in pairs], [c for _, c in pairs], units["rows"], units["objective"]
+    )
+    presolved = Presolved(original, problem, data["variables"], scaling, substitutions)
+    presolved.assumed_box, presolved.default_gap = data["assumed_box"], float(data["default_gap"])
+    presolved.is_lenient, presolved.is_sharp = data["is_lenient"], data["is_sharp"]
     presolved.stages = [(order, list(map(dict, maps))) for order, maps in data["stages"]]
     presolved.symmetry_rows = range(*data["symmetry_rows"])
     return presolved

@@ -20,6 +20,7 @@ cdef class LiftedLp:
     cdef Intervals cost  # by column; the objective is cost * z + cost_offset
     cdef Interval cost_offset
     cdef Index fixed_count  # the objective's row, the problem's rows, and the sums' definitions
+    cdef Index sharp_count  # the system's, when those were written
     cdef Vector values  # by node: at the LP's point
     cdef Vector guess
     cdef Vector best

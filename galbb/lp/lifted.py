@@ -46,21 +46,8 @@ class LiftedLp:
         self.scratch = self.arena.intervals(tape.size)
         self.adjoints = self.arena.intervals(tape.size)
 
-        rows.add(system.objective, point(1.0))
-        self.cost, self.cost_offset = self.arena.intervals(rows.width), rows.offset
-        for e in range(rows.filled):
-            self.cost[rows.entry_column[e]] = rows.entry[e]
-        rows.close(entire(), -1)
-        for i in range(system.total):
-            if system.sides[i].lo > -INF or system.sides[i].hi < INF:
-                rows.add(system.rows[i], point(1.0))
-            rows.close(system.sides[i], -1)
-        for j in range(tape.n, rows.width):
-            if tape.op[rows.node[j]] == c.SUM:
-                rows.add(rows.node[j], point(-1.0))
-                rows.add_arguments(rows.node[j], point(1.0))
-                rows.close(point(0.0), -1)
-        self.fixed_count = rows.count
+        self.cost = self.arena.intervals(rows.width)
+        write_fixed_rows(self)
         self.groups = [
             ConvexGroup(tape, group)
             for group in system.groups
@@ -91,6 +78,8 @@ class LiftedLp:
             memcpy(self.best, best, size)
             tape.evaluate(self.best)
             best = self.best
+        if self.sharp_count != self.system.sharp_count:
+            write_fixed_rows(self)
         rows.truncate(self.fixed_count)
         rows.sides[0] = entire()
         for k in range(tape.n, tape.size):
@@ -127,6 +116,29 @@ class LiftedLp:
     def cap_objective(self, cutoff: float) -> cython.int:
         self.rows.sides[0] = sub(interval(-INF, cutoff), self.cost_offset)
         return self.solver.update_sides(0)
+
+
+@cython.cfunc
+def write_fixed_rows(lp: LiftedLp) -> cython.int:
+    rows: Rows = lp.rows
+    system, tape = lp.system, lp.system.tape
+    rows.truncate(0)
+    rows.add(system.objective, point(1.0))
+    lp.cost_offset = rows.offset
+    for e in range(rows.filled):
+        lp.cost[rows.entry_column[e]] = rows.entry[e]
+    rows.close(entire(), -1)
+    for i in range(system.total):
+        if system.sides[i].lo > -INF or system.sides[i].hi < INF:
+            rows.add(system.rows[i], point(1.0))
+        rows.close(system.sides[i], -1)
+    for j in range(tape.n, rows.width):
+        if tape.op[rows.node[j]] == c.SUM:
+            rows.add(rows.node[j], point(-1.0))
+            rows.add_arguments(rows.node[j], point(1.0))
+            rows.close(point(0.0), -1)
+    lp.fixed_count, lp.sharp_count = rows.count, system.sharp_count
+    return 0
 
 
 @cython.cfunc

@@ -6,13 +6,13 @@ Their outward-rounded counterparts are in `galbb.interval.elementary`.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
 from galbb.model import exact
 from galbb.model.dag import Op
 
-if TYPE_CHECKING:
-    from galbb.symbolic.algebra import Form
+# The rules of differentiation are written for `galbb.symbolic.algebra.Form`, which lies above.
+Form = Any
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Operator:
     # Raises ValueError or ZeroDivisionError outside the domain.
     value: Callable[..., float]
     # The partial derivatives, as forms of the arguments. They hold away from kinks and jumps.
-    partials: "Callable[..., tuple[Form, ...]]" = lambda *args: tuple(a * 0 for a in args)
+    partials: Callable[..., tuple[Form, ...]] = lambda *args: tuple(a * 0 for a in args)
     total: bool = True  # defined for all arguments
     # For unary operators: the sign of f' and of f'', on negative and on positive arguments.
     # None where it varies.
@@ -29,11 +29,11 @@ class Operator:
     bend: tuple[int | None, int | None] = (None, None)
 
 
-def _log10_slope(u: "Form") -> "tuple[Form]":
+def _log10_slope(u: Form) -> tuple[Form]:
     return (u**-1 / u.constant(10.0).apply(Op.LOG),)
 
 
-def _branch_slopes(test: "Form", *_: "Form") -> "tuple[Form, Form, Form]":
+def _branch_slopes(test: Form, *_: Form) -> tuple[Form, Form, Form]:
     fails = test.apply(Op.EQ, test * 0)
     return test * 0, 1 - fails, fails
 

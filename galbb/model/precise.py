@@ -46,7 +46,7 @@ class InDoubt(ArithmeticError):
 def precise_ranges(
     dag: Dag,
     roots: Sequence[int],
-    x: Sequence[float],
+    x: Sequence[exact.Real],
     poll: Callable[[], None] | None = None,
 ) -> list[tuple[float, float]] | None:
     """Floats round the value of each root; None if one is undefined or in doubt."""
@@ -75,7 +75,7 @@ def _floats(q: Fraction) -> tuple[float, float]:
 
 
 def _enclose(
-    dag: Dag, k: int, values: dict[int, Pair | None], x: Sequence[float], bits: int
+    dag: Dag, k: int, values: dict[int, Pair | None], x: Sequence[exact.Real], bits: int
 ) -> Pair | None:
     op, data = dag.op[k], dag.data[k]
     if op in (Op.VAR, Op.CONST):
@@ -171,8 +171,6 @@ def _round_down(q: Fraction, bits: int) -> Fraction:
 
 def _at(op: Op, args: tuple[Fraction, ...], bits: int) -> Pair:
     """Raises outside the domain, where mpmath answers with an infinite or complex number."""
-    import mpmath
-
     a, p = args[0], args[-1]
     if op is Op.POW and p.denominator == 1 and (abs(a) == 1 or abs(p) * _size(a) <= MAX_EXACT_BITS):
         return _exactly(a ** (p.numerator % 2 if abs(a) == 1 else p.numerator))
@@ -186,6 +184,8 @@ def _at(op: Op, args: tuple[Fraction, ...], bits: int) -> Pair:
         raise OverflowError
     if op is Op.TANH and abs(a) > MAX_EXPONENT:
         return (ONE - TINY, ONE) if a > 0 else (-ONE, TINY - ONE)
+    import mpmath  # slow to import, and most models are rational
+
     # With these digits the arguments are exact, or off by too little to show in the result.
     with mpmath.workprec(bits + 2 * max(map(_size, args))):
         u = [mpmath.mpf(q.numerator) / q.denominator for q in args]

@@ -1,6 +1,7 @@
 """An optimization problem over an expression DAG."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 
 from galbb.model.dag import Dag
 
@@ -24,6 +25,8 @@ class Problem:
     name: str = "model"
     variable_names: list[str] | None = None
     row_names: list[str] | None = None
+    # As the file has it, if `galbb.model.entropy` has added to the domain.
+    literal: "Problem | None" = field(default=None, repr=False)
 
     @property
     def n(self) -> int:
@@ -32,6 +35,16 @@ class Problem:
     @property
     def m(self) -> int:
         return len(self.rows)
+
+    def within(self, radius: float | None) -> "Problem":
+        """With abs(x) <= radius wherever a bound is absent."""
+        if radius is None:
+            return self
+        return replace(
+            self,
+            lower=[-radius if bound == -math.inf else bound for bound in self.lower],
+            upper=[radius if bound == math.inf else bound for bound in self.upper],
+        )
 
     def variable_name(self, j: int) -> str:
         return self.variable_names[j] if self.variable_names else f"_svar[{j + 1}]"

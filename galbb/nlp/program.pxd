@@ -14,6 +14,7 @@ cdef class Program:
     cdef Indices node  # the tape position of each variable and row
     cdef Intervals bounds
     cdef double tolerance
+    cdef double floor  # a feasible point with a lower objective ends the solve
 
     cdef Vector at  # the point last evaluated, and its rows
     cdef double f

@@ -23,6 +23,8 @@ from cython.cimports.libc.math import fabs
 from galbb.limits import Limits
 
 UNBOUNDED = cython.declare(cython.double, -1e21)
+# A row counts as met within this share of its size, however large the row is.
+ROUNDING = cython.declare(cython.double, 1e-14)
 POLL_WORK = cython.declare(cython.double, 2e6)
 DOMAIN_ROUNDS = cython.declare(Index, 30)
 
@@ -44,7 +46,7 @@ class Program:
         self.arena = arena = Arena()
         self.derivatives = Derivatives(tape, [objective, *rows])
         self.limits, self.tolerance, self.objective = limits, tolerance, objective
-        self.n, self.m = tape.n, len(rows)
+        self.n, self.m, self.floor = tape.n, len(rows), UNBOUNDED
         self.total = self.n + self.m
         self.node = arena.indices_of([*range(self.n), *rows])
         self.bounds = arena.intervals_of([*[(0.0, 0.0)] * self.n, *sides])
@@ -57,6 +59,7 @@ class Program:
         self.iterations_left = max_iterations
         self.best_f = self.best_violation = INF
         self.unit = 1.0
+        fill(self.size + self.n, 0.0, self.m)
 
     def poll(self) -> cython.void:
         """Ends the budget if the run has reached a limit."""
@@ -76,7 +79,7 @@ class Program:
         return self.iterations_left >= 0 and self.derivatives.order > 0 and not self.is_unbounded()
 
     def is_unbounded(self) -> cython.bint:
-        return self.best_f < UNBOUNDED and self.best_violation <= self.tolerance
+        return self.best_f < self.floor and self.best_violation <= self.tolerance
 
     def evaluate(self, x: Vector) -> cython.bint:
         """Moves to x, which is in the box. False if a function is undefined there."""
@@ -89,7 +92,10 @@ class Program:
         for i in range(self.n, self.total):
             self.at[i] = values[self.node[i]]
             defined &= finite(self.at[i])
-            violation = max(violation, fabs(excess(self.at[i], self.bounds[i])))
+            miss = fabs(excess(self.at[i], self.bounds[i]))
+            if self.tolerance < miss < ROUNDING * self.size[i]:
+                miss = self.tolerance
+            violation = max(violation, miss)
         self.work += 10 + 4 * self.total
         self.violation = violation if defined else INF
         if self.best_violation > self.tolerance:

@@ -1,23 +1,19 @@
 """The methods of the four papers, as published. Each is imported only when it is chosen."""
 
-from collections.abc import Callable
-
-from galbb.limits import Limits
-from galbb.model.problem import Problem
-from galbb.options import Options
 from galbb.presolve.presolved import presolve
-from galbb.result import Progress
+from galbb.solver.attempts import Attempts
 from galbb.solver.session import Session
 
 
-def start(
-    problem: Problem,
-    options: Options,
-    limits: Limits,
-    on_progress: Callable[[Progress], None] | None = None,
-) -> Session:
-    """A session on the model's own variables."""
-    return Session(presolve(problem, options.box, substitute=False), options, limits, on_progress)
+def attempt(attempts: Attempts) -> None:
+    session = start(attempts)
+    solve(session)
+    attempts.retry(session, solve)
+
+
+def start(attempts: Attempts) -> Session:
+    """A session on the model's own variables, in its own units."""
+    return attempts.open(presolve(attempts.problem, attempts.options.box, substitute=False))
 
 
 def solve(session: Session) -> None:

@@ -140,7 +140,7 @@ class OuterLoop:
         return upper - max(finest, noise, 0.0 if is_fixed else 10.0**-k)
 
     def gap(self, value: float) -> float:
-        return max(self.options.abs_gap, self.options.rel_gap * abs(value))
+        return self.session.incumbent.gap(value)
 
     def is_feasible(self, iterate: Iterate) -> bool:
         measure = self.phr.progress if self.is_2007 else self.phr.violation

@@ -175,7 +175,7 @@ class Coordinator:
                 return
         if not accept_cutoff(incumbent, outcome.cutoff):
             # The worker pruned by a point that does not hold up here.
-            tree.floor = min(tree.floor, max(outcome.cutoff, loan.lower))
+            tree.write_off(max(outcome.cutoff, loan.lower))
         if incumbent.cutoff < tree.domain.cutoff or outcome.best:
             show_incumbent(tree, incumbent)
         boxes = outcome.open.boxes(n)
@@ -184,7 +184,7 @@ class Coordinator:
         tree.receive(boxes)
         for box in outcome.unsplittable.boxes(n):
             tree.shelve(box)
-        tree.floor = min(tree.floor, outcome.floor)
+        tree.write_off(outcome.floor)
         tree.nodes += outcome.nodes
         tree.work_elsewhere += outcome.work
         session.carry(outcome.tallies)

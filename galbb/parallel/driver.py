@@ -1,19 +1,17 @@
 """Runs the default method with a pool of workers, from a checkpoint, or into one."""
 
 import math
-from collections.abc import Callable
 
 from galbb.checkpoint import file as checkpoint
 from galbb.errors import ClusterError
 from galbb.limits import Limits
-from galbb.model.problem import Problem
 from galbb.options import Options
 from galbb.parallel.coordinator import Coordinator
 from galbb.parallel.pool import Pool
 from galbb.parallel.task import perform
-from galbb.result import Progress
 from galbb.search.tree import Tree
 from galbb.solver import default
+from galbb.solver.attempts import Attempts
 from galbb.solver.auglag import outer_loop
 from galbb.solver.session import Session
 from galbb.techniques.lagrangian import LagrangianBound
@@ -35,20 +33,17 @@ class LongRun:
             self.next_save = min(FIRST_SAVE_SECONDS, options.checkpoint_interval)
         self.pool = make_pool(options, limits)
 
-    def resume(
-        self, problem: Problem, on_progress: Callable[[Progress], None] | None
-    ) -> Session | None:
-        """The session in the checkpoint, if there is one."""
+    def resume(self, attempts: Attempts) -> None:
+        """Gives `attempts` the session in the checkpoint, if there is one."""
         if self.options.resume is None:
-            return None
+            return
         self.is_loading = True
         with checkpoint.opened(self.options.resume, self.digest, self.options) as saved:
-            session = saved.session(problem, self.limits, on_progress)
+            session = saved.session(attempts.problem, self.limits, attempts.on_progress)
             self.resumed = saved.search(session) if session else None
-        self.is_loading = False
+        self.is_loading, attempts.session = False, session
         if session:
             session.presolved.problem.dag.poll = self.limits.check
-        return session
 
     def solve(self, session: Session) -> None:
         """In place of `default.solve`."""

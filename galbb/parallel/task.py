@@ -88,6 +88,7 @@ class Engine:
         # A better incumbent ends the task, so that the others soon have it.
         while tree.least_open() < domain.cutoff == cutoff and tree.nodes < task.nodes:
             tree.search(math.inf, SLICE_WORK)
+            self.session.sharpen()
             if time.monotonic() - started > task.seconds:
                 break
         self.session.limits.reason = None  # the task's node limit is not the engine's end

@@ -11,6 +11,8 @@ from galbb.model import exact
 from galbb.model.dag import POWER, SUM, Dag, Op
 from galbb.model.exact import Real
 from galbb.model.problem import Problem
+from galbb.model.scaling import Scaling
+from galbb.options import ABS_GAP
 from galbb.presolve import symmetry
 from galbb.symbolic.curvature import summands
 from galbb.symbolic.simplify import simplify
@@ -37,16 +39,36 @@ class Presolved:
 
     original: Problem
     problem: Problem
-    variables: list[int]  # the node that stands for each of the original's variables
+    variables: list[int]  # the node that stands for each of the original's variables, as scaled
+    scaling: Scaling
     substitutions: list[Substitution] = field(default_factory=list)
     assumed_box: float | None = None
     symmetries: int = 0  # the bounds and rows that break them
     stages: list[symmetry.Stage] = field(default_factory=list)
     symmetry_rows: range = range(0)
+    default_gap: float = ABS_GAP  # in the model's units
+    is_lenient: bool = False  # the rows agree only roughly, so a point may be a little further off
+    is_sharp: bool = False  # no row is widened
+    noise: float = 0.0  # a violation that is forgiven, whatever the row's terms
 
     @property
     def sign(self) -> float:
         return -1.0 if self.original.maximize else 1.0
+
+    @property
+    def objective_unit(self) -> float:
+        """The model's objective is this times the presolved one."""
+        return self.sign * 2.0**self.scaling.objective
+
+    @property
+    def searched(self) -> Problem:
+        """The model, within the box if one is assumed."""
+        return self.original.within(self.assumed_box)
+
+    def moved(self, point: list[float], x: list[float]) -> list[float]:
+        """A presolved point, with the values that the model's point x gives it."""
+        values = dict(zip(self.variables, self.scaling.from_model(x), strict=True))
+        return [values.get(k, v) for k, v in enumerate(point)]
 
     def is_brittle(self) -> bool:
         """Whether it may have lost a point that is feasible up to rounding.
@@ -70,29 +92,23 @@ def presolve(
     box: float | None = None,
     substitute: bool = True,
     break_symmetry: bool = False,
+    scaling: Scaling | None = None,
 ) -> Presolved:
-    problem = original if box is None else within(original, box)
+    problem, scaling = original.within(box), scaling or Scaling.none(original)
     is_assumed = (problem.lower, problem.upper) != (original.lower, original.upper)
+    problem = scaling.apply(problem)
     if problem.maximize:
         negated = problem.dag.sum([problem.objective], [-1.0])
         problem = replace(problem, objective=negated, maximize=False)
     problem = simplify(problem)
     broken, stages = symmetry.break_symmetry(problem) if break_symmetry else (problem, [])
-    result = Presolved(original, broken, list(range(problem.n)))
+    result = Presolved(original, broken, list(range(problem.n)), scaling)
     result.symmetries = broken.m - problem.m + sum(map(operator.ne, broken.lower, problem.lower))
     result.stages, result.symmetry_rows = stages, range(problem.m, broken.m)
     result.assumed_box = box if is_assumed else None
     if substitute:
         eliminate(result)
     return result
-
-
-def within(problem: Problem, radius: float) -> Problem:
-    return replace(
-        problem,
-        lower=[-radius if bound == -math.inf else bound for bound in problem.lower],
-        upper=[radius if bound == math.inf else bound for bound in problem.upper],
-    )
 
 
 def eliminate(presolved: Presolved) -> None:

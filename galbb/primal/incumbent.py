@@ -5,49 +5,108 @@ from collections.abc import Callable
 
 from galbb.options import Options
 from galbb.presolve.presolved import Presolved
-from galbb.primal.witness import Examiner, Witness
+from galbb.primal.judge import NEGLIGIBLE, Judge, forgivable
+from galbb.primal.witness import Witness
 
 UNBOUNDED = 1e20
+# A change of the objective by this share of the gap does not matter.
+SLIVER = 0.01
 
 
 class Incumbent:
-    """Values here are those of the minimization: the objective times `presolved.sign`."""
+    """Values here are those of the presolved problem, a minimization in the solver's units."""
 
-    def __init__(self, presolved: Presolved, examiner: Examiner, options: Options) -> None:
-        self.presolved, self.examiner, self.options = presolved, examiner, options
-        self.witness: Witness | None = None
+    def __init__(self, presolved: Presolved, options: Options) -> None:
+        self.presolved, self.options = presolved, options
+        self.judge = Judge(presolved, options.feas_tol)
+        self.witness: Witness | None = None  # exact or firm
+        self.last_resort: Witness | None = None  # the least violated of the points that lean
         self.point: list[float] | None = None  # in the presolved variables
         self.multipliers: list[float] | None = None  # of the presolved rows, at a KKT point
         self.region: list[tuple[float, float]] | None = None  # where local solves may look
-        self.seed = 0
+        self.sharp_rows: set[int] = set()  # those that a point has leaned on to pass the cutoff
+        self.seed = 0  # of the random starts; 0 until the first have been made
+        self.abs_gap = presolved.default_gap if options.abs_gap is None else options.abs_gap
         self.value = math.inf
         self.cutoff = math.inf
-        self.has_ray = False  # a feasible ray is proven, along which the objective falls for ever
+        self.has_bound = False  # a finite one is proven, so a vast value is no reason to stop
         self.on_improvement: Callable[[], None] = lambda: None
 
     @property
-    def is_unbounded(self) -> bool:
-        is_beyond = self.witness is not None and self.value + self.witness.error < -UNBOUNDED
-        return is_beyond or self.has_ray
+    def is_exact(self) -> bool:
+        return self.witness is not None and self.witness.existence is not None
+
+    @property
+    def wants_leniency(self) -> bool:
+        """Whether the only points found miss the rows by what rounded data would explain."""
+        if self.witness or self.presolved.is_lenient or not self.last_resort:
+            return False
+        return NEGLIGIBLE < self.last_resort.worst_share <= forgivable(self.options.feas_tol)
+
+    @property
+    def vast(self) -> float:
+        """A value below this is beyond 1e20 in the model's units, and in the solver's too."""
+        return -UNBOUNDED * max(1.0, 1 / abs(self.presolved.objective_unit))
+
+    @property
+    def is_vast(self) -> bool:
+        """Whether an exactly feasible point has a value below `vast`."""
+        proof, unit = self.witness and self.witness.existence, self.presolved.objective_unit
+        return bool(proof and max(end / unit for end in proof.objective) < self.vast)
+
+    def gap(self, value: float) -> float:
+        absolute = self.abs_gap / abs(self.presolved.objective_unit)
+        return max(absolute, self.options.rel_gap * abs(value))
 
     def offer(self, point: list[float], x: list[float], multipliers: list[float] | None) -> bool:
-        """Takes the point, which is x in the model's variables, if it is feasible and better."""
-        witness = self.examiner.examine(x)
+        """Takes a point beside x, which is `point` in the model's variables, if it is better."""
+        value = self.judge.estimate(x) / self.presolved.objective_unit
+        if value >= self.value:
+            return False
+        witness = self.judge.best_near(x, self._loss(value))
+        is_taken = self._take(witness, point, multipliers)
+        if value < self.cutoff and not (is_taken and self.value - value <= self.gap(value)):
+            self.sharp_rows.update(self.judge.violated_rows(x))
+        return is_taken
+
+    def restore(self, point: list[float], x: list[float], multipliers: list[float] | None) -> bool:
+        """As `offer`, for the incumbent of another process or an earlier run."""
+        self.judge.examiner.precise_failures = 0  # or a doubtful point might be passed over
+        value = self.judge.estimate(x) / self.presolved.objective_unit
+        return self._take(self.judge.in_place(x, self._loss(value)), point, multipliers)
+
+    def _loss(self, value: float) -> float:
+        """In the model's units."""
+        gap = self.gap(value if math.isfinite(value) else 0.0)
+        return SLIVER * gap * abs(self.presolved.objective_unit)
+
+    def _take(
+        self, witness: Witness | None, point: list[float], multipliers: list[float] | None
+    ) -> bool:
         if witness is None:
             return False
-        value = self.presolved.sign * witness.objective
-        if not value < self.value or (value < -UNBOUNDED and self.leans(witness)):
+        unit = self.presolved.objective_unit
+        value = witness.objective / unit
+        # A sliver of the objective is not worth the loss of an existence proof.
+        margin = SLIVER * self.gap(value) if self.is_exact and not witness.existence else 0.0
+        if not value < self.value - margin:
             return False
-        self.witness, self.point, self.multipliers, self.value = witness, point, multipliers, value
-        # A little of the gap is held back, so that it holds however the difference is rounded.
-        gap = max(self.options.abs_gap, self.options.rel_gap * abs(value))
-        reserve = min(gap, 1e-6 * gap + witness.error + 4 * math.ulp(value))
-        self.cutoff = min(self.cutoff, value - (gap - reserve))
+        if not self.judge.is_firm(witness, self._loss(value)):
+            is_nearer = not self.last_resort or witness.worst_share < self.last_resort.worst_share
+            if is_nearer and max(witness.violations) < self.options.feas_tol:
+                self.last_resort = witness
+            return False
+        self.witness, self.multipliers, self.value = witness, multipliers, value
+        self.point = self.presolved.moved(point, witness.x)
+        self.cutoff = min(self.cutoff, self._cutoff_of(witness))
         self.on_improvement()
         return True
 
-    def leans(self, witness: Witness) -> bool:
-        """Whether it violates an inequality at all. A vast value may then be a pole's far side."""
-        problem = self.presolved.original
-        rows = zip(witness.violations, problem.row_lower, problem.row_upper, strict=True)
-        return any(violation > 0 and lo < hi for violation, lo, hi in rows)
+    def _cutoff_of(self, witness: Witness) -> float:
+        """A little of the gap is held back, so that it holds however the difference is rounded, and
+        for the far end of the enclosure too."""
+        unit, value, gap = self.presolved.objective_unit, self.value, self.gap(self.value)
+        ends = witness.existence.objective if witness.existence else ()
+        spread = min(max([0.0, *[end / unit - value for end in ends]]), gap / 2)
+        reserve = 1e-6 * gap + max(witness.error / abs(unit), spread) + 4 * math.ulp(value)
+        return value - (gap - min(gap, reserve))

@@ -13,6 +13,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     least,
     meet,
 )
+from cython.cimports.galbb.interval.codes import SUM
 from cython.cimports.galbb.interval.memory import floats, pairs
 from cython.cimports.galbb.nlp.solver import LocalSolver
 from cython.cimports.galbb.nlp.starts import Starts
@@ -29,6 +30,10 @@ ROOT_STARTS = cython.declare(Index, 10)
 FIRST_POINT_WORK = cython.declare(float, 3e6)
 # With no feasible point yet, the search for one gets this many times its usual share.
 URGENCY = cython.declare(float, 6.0)
+# After so many points have leaned on the tolerance, a box's point has to wait for the budget too.
+MAX_REFUSALS = cython.declare(Index, 5)
+# A row counts as met within this share of its terms, however large those are.
+ROUNDING = cython.declare(float, 1e-13)
 
 
 @cython.final
@@ -52,6 +57,7 @@ class LocalSearch(Technique):
     poles: Indices  # the rows that give a denominator its sign
     pole_count: Index
     solves: cython.Py_ssize_t
+    refusals: cython.Py_ssize_t  # of points that looked feasible, and were not as good as that
     solver_work: float
     box_work: float  # the part of that which started from the boxes' points
 
@@ -63,6 +69,8 @@ class LocalSearch(Technique):
         self.solver = LocalSolver(
             system.tape, system.objective, system.row_positions(), sides, self.feas_tol, limits
         )
+        # Without a bound, a solve may run off for ever. With one, it is to end at a minimum.
+        self.solver.program.floor = -INF if domain.lower > -INF else 10 * incumbent.vast
         self.starts = Starts(n, seed + incumbent.seed)
         self.best, self.x, self.values = (
             arena.vector(n),
@@ -108,10 +116,17 @@ class LocalSearch(Technique):
     @cython.ccall
     def apply(self) -> cython.bint:
         domain = self.domain
+        program = self.solver.program
+        if program.floor > -INF:
+            if self.incumbent.has_bound or (domain.depth == 0 and domain.lower > -INF):
+                program.floor = -INF
+            elif self.value < program.floor and self.incumbent.is_vast:
+                return True
         size = self.system.n * cython.sizeof(cython.double)
         for j in range(self.system.n):
             domain.point[j] = clamp(domain.point[j], domain.ranges[j])
         is_promising = self.merit(domain.point) < domain.cutoff
+        is_promising &= self.refusals < MAX_REFUSALS or self.can_afford()
         is_affordable = self.can_afford() and self.box_work <= self.solver_work / 2
         if self.incumbent.seed == 0:
             self.first_points()
@@ -125,7 +140,9 @@ class LocalSearch(Technique):
         if is_promising and self.merit(domain.point) < domain.cutoff:
             self.offer(domain.point, False)
         while self.can_afford():
-            if domain.lower > domain.cutoff or self.value < -1e20 or self.limits.reached():
+            if domain.lower > domain.cutoff or self.limits.reached():
+                break
+            if self.value < program.floor:
                 break
             near = self.best if self.value < INF else self.start
             self.starts.draw(self.x, domain.root_ranges if self.solves & 1 else self.region, near)
@@ -149,7 +166,8 @@ class LocalSearch(Technique):
         self.domain.work += 3 * (system.tape.size + system.tape.edges)
         for i in range(system.m):
             value = self.values[system.rows[i]]
-            if not fabs(value - clamp(value, system.exact_sides[i])) <= self.feas_tol:
+            miss = fabs(value - clamp(value, system.exact_sides[i]))
+            if not (miss <= self.feas_tol or miss <= ROUNDING * self.terms(system.rows[i])):
                 return INF
         for at in range(self.pole_count):
             # Just across a pole, a point within the tolerance has nothing to do with the model.
@@ -157,6 +175,16 @@ class LocalSearch(Technique):
             if (value < 0 and sides.lo == 0) or (value > 0 and sides.hi == 0):
                 return INF
         return self.values[system.objective] if finite(self.values[system.objective]) else INF
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def terms(self, k: Index) -> float:
+        """The size of node k's terms, where `merit` has just been taken."""
+        tape, size = self.system.tape, fabs(self.values[k])
+        if tape.op[k] == SUM:
+            for e in range(tape.first[k], tape.first[k + 1]):
+                size += fabs(tape.coefficient[e].lo * self.values[tape.arg[e]])
+        return size if finite(size) else 0.0
 
     @cython.cfunc
     def descend(self, box: Intervals) -> cython.bint:
@@ -190,13 +218,16 @@ class LocalSearch(Technique):
             for j in range(self.output_count)
         ]
         multipliers = floats(self.solver.multipliers, system.m) if has_multipliers else None
-        spent = 20_000 + 300 * system.tape.size
+        incumbent, spent = self.incumbent, -self.incumbent.judge.work
+        model_point = incumbent.presolved.scaling.to_model(original)
+        is_taken = incumbent.offer(floats(x, system.n), model_point, multipliers)
+        spent += incumbent.judge.work
         self.solver_work += spent
         self.domain.work += spent
-        if not self.incumbent.offer(floats(x, system.n), original, multipliers):
-            return False
-        self.adopt()
-        return True
+        if is_taken:
+            self.adopt()
+        self.refusals += not is_taken or self.values[system.objective] < self.domain.cutoff
+        return is_taken
 
     @cython.ccall
     def adopt(self) -> cython.int:

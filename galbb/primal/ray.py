@@ -1,4 +1,4 @@
-"""Proves a model unbounded by a feasible ray from the incumbent.
+"""Proves a model unbounded by a feasible ray from an exactly feasible point.
 
 Each function is a linear part plus nonlinear terms. Along a ray, the linear part changes at an
 exact rational rate. A nonlinear term either stays put, or keeps within its enclosure over the
@@ -9,13 +9,12 @@ import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
-import numpy as np
-from highspy import _core
-
+from galbb.lp.suggestion import suggest
 from galbb.model import exact
 from galbb.model.dag import CONST, SUM, VAR
 from galbb.model.problem import Problem
 from galbb.primal.incumbent import Incumbent
+from galbb.primal.witness import Box
 from galbb.symbolic.simplify import simplify
 from galbb.tape.tape import Tape
 
@@ -23,7 +22,7 @@ Form = dict[int, Fraction]  # coefficients by variable or nonlinear node
 Direction = dict[int, Fraction]  # the nonzero entries
 Limit = tuple[Form, float, float]  # the sides, each 0 or infinite, of a form's rate
 
-PARTIAL = 0
+PARTIAL, CONTINUOUS = 0, 2
 MAX_ENTRIES = 200_000
 MAX_BITS = 4000
 LP_ITERATIONS = 2000
@@ -40,18 +39,22 @@ class RaySearch:
         self.directions: list[Direction] = []
         self.calls = 0
 
-    def __call__(self) -> None:
-        incumbent = self.incumbent
-        if incumbent.witness is None or incumbent.presolved.assumed_box is not None:
-            return
+    def __call__(self) -> bool:
+        """Whether a ray leaves the exactly feasible point beside the incumbent."""
+        presolved, witness = self.incumbent.presolved, self.incumbent.witness
+        problem = presolved.searched
+        if not (witness and witness.existence) or all(
+            map(math.isfinite, problem.lower + problem.upper)
+        ):
+            return False
         if self.rays is None:
-            self.rays = Rays(simplify(incumbent.presolved.original), self.poll)
+            self.rays = Rays(simplify(presolved.scaling.apply(problem)), self.poll)
             self.directions = list(self.rays.suggestions())
         self.calls += 1
-        if self.calls.bit_count() == 1:
-            for direction in self.directions:
-                if self.rays.holds(incumbent.witness.x, direction, incumbent.options.feas_tol):
-                    incumbent.has_ray = True
+        if self.calls.bit_count() > 1:
+            return False
+        start = presolved.scaling.box_from_model(witness.existence.box)
+        return any(self.rays.holds(start, direction) for direction in self.directions)
 
 
 class Rays:
@@ -97,22 +100,15 @@ class Rays:
         return {j: c for j, c in self.forms[k].items() if j < self.problem.n}
 
     def _descent(self, limits: list[Limit]) -> Direction:
-        problem, n = self.problem, self.problem.n
-        highs = _core._Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("threads", 1)
-        highs.setOptionValue("simplex_iteration_limit", LP_ITERATIONS)
-        cone = np.clip([*map(_recession, problem.lower, problem.upper)], -1, 1).reshape(n, 2)
-        highs.addVars(n, cone[:, 0].copy(), cone[:, 1].copy())
-        indices, values = _scaled(self._linear_part(problem.objective))
-        highs.changeColsCost(len(indices), indices, self.sign * values)
-        for form, lo, hi in limits:
-            highs.addRow(lo, hi, len(form), *_scaled(form))
-            self.poll()
-        highs.run()
-        if highs.getModelStatus() != _core.HighsModelStatus.kOptimal:
-            return {}
-        return {j: Fraction(v) for j, v in enumerate(highs.getSolution().col_value) if v}
+        problem = self.problem
+        sides = map(_recession, problem.lower, problem.upper)
+        cone = [(max(lo, -1.0), min(hi, 1.0)) for lo, hi in sides]
+        slopes = _scaled(self._linear_part(problem.objective))
+        cost = [self.sign * slopes.get(j, 0.0) for j in range(problem.n)]
+        self.poll()
+        rows = [(_scaled(form), lo, hi) for form, lo, hi in limits]
+        steps = suggest(cost, cone, rows, LP_ITERATIONS) or []
+        return {j: Fraction(v) for j, v in enumerate(steps) if v}
 
     def _mend(self, direction: Direction, limits: list[Limit]) -> Direction:
         """Makes the rates that are nearly 0 exactly so, by Gaussian elimination."""
@@ -136,13 +132,13 @@ class Rays:
             mended[j] -= _rate(row, mended) / row[j]
         return {j: v for j, v in mended.items() if v}
 
-    def holds(self, x: list[float], direction: Direction, feas_tol: float) -> bool:
-        """Whether the ray from the feasible x stays feasible, and improves without limit."""
-        problem, dag = self.problem, self.problem.dag
-        box = [(v, v) for v in x]
+    def holds(self, start: Box, direction: Direction) -> bool:
+        """Whether the ray from a feasible point in `start` stays feasible, and improves without
+        limit."""
+        problem, dag, box = self.problem, self.problem.dag, list(start)
         for j, step in direction.items():
-            box[j] = (x[j], math.inf) if step > 0 else (-math.inf, x[j])
-            if box[j][0] < problem.lower[j] or box[j][1] > problem.upper[j]:
+            box[j] = (start[j][0], math.inf) if step > 0 else (-math.inf, start[j][1])
+            if math.isfinite(problem.upper[j] if step > 0 else problem.lower[j]):
                 return False
         moving: set[int] = set()  # the nonlinear nodes that may change
         for k in self.nodes:
@@ -152,25 +148,25 @@ class Rays:
             ):
                 moving.add(k)
         tape = Tape(dag, self.roots)
-        at_x = tape.ranges([(v, v) for v in x])[0]
+        at_start = tape.ranges(start)[0]
         on_ray, decorations = tape.ranges(box)
+
+        def never_rises(k: int, sign: int) -> bool:
+            if decorations[tape.position[k]] < CONTINUOUS:
+                return False
+            slopes = tape.slopes(box, [(k, sign)])
+            return _total([(step, slopes[j][step > 0]) for j, step in direction.items()]) <= 0
 
         def stays_below(k: int, sign: int, top: float | None) -> bool:
             """Whether sign * node k keeps below top, or with no top, falls without limit."""
             rate = sign * _rate(self.forms[k], direction)
-            if rate > 0 or (top is None and not rate):
-                return False
             terms = [(tape.position[a], sign * c) for a, c in self.forms[k].items() if a in moving]
-            if not terms:
-                return True
-            parts = [(Fraction(sign), at_x[tape.position[k]][sign > 0])]
+            parts = [(Fraction(sign), at_start[tape.position[k]][sign > 0])]
             for a, c in terms:
-                parts += [(c, on_ray[a][c > 0]), (-c, at_x[a][c < 0])]
-            if not all(math.isfinite(v) for _, v in parts):
-                return False
-            return (
-                top is None or sum([c * Fraction(v) for c, v in parts]) - Fraction(top) <= feas_tol
-            )
+                parts += [(c, on_ray[a][c > 0]), (-c, at_start[a][c < 0])]
+            if top is None:
+                return rate < 0 and _total(parts) < math.inf
+            return (rate <= 0 and (not terms or _total(parts) <= top)) or never_rises(k, sign)
 
         if any(decorations[tape.position[k]] == PARTIAL for k in moving):
             return False
@@ -198,7 +194,13 @@ def _add(total: Form, form: Form, weight: Fraction) -> None:
             del total[j]
 
 
-def _scaled(form: Form) -> tuple[np.ndarray, np.ndarray]:
+def _total(parts: list[tuple[Fraction, float]]) -> Fraction | float:
+    """The exact sum of the products; infinite if any factor is."""
+    if not all(math.isfinite(v) for _, v in parts):
+        return math.inf
+    return sum([c * Fraction(v) for c, v in parts], Fraction(0))
+
+
+def _scaled(form: Form) -> dict[int, float]:
     size = max(map(abs, form.values()), default=1)
-    values = [exact.nearest(c / size) for c in form.values()]
-    return np.array(list(form), np.intc), np.array(values)
+    return {j: exact.nearest(c / size) for j, c in form.items()}

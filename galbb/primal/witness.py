@@ -1,78 +1,109 @@
-"""Judges a point on the model as written, in interval arithmetic."""
+"""Measures a point on the model as written, in interval arithmetic."""
 
 import math
 from typing import NamedTuple
 
 from galbb.model.precise import precise_ranges
-from galbb.model.problem import Problem
-from galbb.tape.tape import Tape
+from galbb.presolve.presolved import Presolved
+from galbb.primal.active_set import ActiveSet
+
+Box = list[tuple[float, float]]
 
 PARTIAL = 0
 # An enclosure this wide, relative to its size, leaves the objective in doubt.
 SHARP = 1e-11
+# Rounding a point to doubles can move a row by this share of its terms.
+ROUNDING = 2.0**-50
+# Terms count up to this many times the row's typical size. Far enough out, x - y >= 1 and x <= y
+# would agree up to rounding.
+MAX_GROWTH = 2.0**20
+
+
+class Existence(NamedTuple):
+    """An exactly feasible point lies in `box`, and its objective within `objective`."""
+
+    box: Box
+    objective: tuple[float, float]
 
 
 class Witness(NamedTuple):
-    """A point that is proven to lie in the bounds and within `feas_tol` of every row."""
+    """A point proven to lie in the bounds, and within `feas_tol` or rounding of each row."""
 
     x: list[float]
     objective: float
     error: float  # the true objective is at most this far away
     row_values: list[float]
     violations: list[float]
+    shares: list[float]  # each violation, as a share of the row's terms
+    existence: Existence | None = None
+
+    @property
+    def worst_share(self) -> float:
+        return max(self.shares, default=0.0)
 
 
 class Examiner:
-    def __init__(self, problem: Problem, feas_tol: float) -> None:
-        self.problem, self.feas_tol = problem, feas_tol
+    def __init__(self, presolved: Presolved, active: ActiveSet, feas_tol: float) -> None:
+        self.problem = problem = active.system.problem
+        self.active, self.feas_tol, self.noise = active, feas_tol, presolved.noise
+        self.largest_terms = [MAX_GROWTH * 2.0**s for s in presolved.scaling.rows]
         self.roots = [problem.objective, *problem.rows]
-        self.tape = Tape(problem.dag, self.roots)
+        self.tape = active.system.tape
         self.positions = [self.tape.position[k] for k in self.roots]
         self.precise_failures = 0
         self.doubts = 0
 
+    def clamped(self, x: list[float]) -> list[float]:
+        ends = zip(x, self.problem.lower, self.problem.upper, strict=True)
+        return [min(max(v, lo), hi) + 0.0 for v, lo, hi in ends]
+
+    def over(self, box: Box) -> tuple[Box, bool]:
+        """The ranges of the objective and the rows, and whether all are defined on the box."""
+        values, decorations = self.tape.ranges(box)
+        is_defined = all([decorations[k] > PARTIAL for k in self.positions])
+        return [values[k] for k in self.positions], is_defined
+
+    def violations(self, rows: Box) -> list[float]:
+        sides = zip(rows, self.problem.row_lower, self.problem.row_upper, strict=True)
+        return [max(0.0, hi - top, bottom - lo) for (lo, hi), bottom, top in sides]
+
     def examine(self, x: list[float]) -> Witness | None:
-        problem = self.problem
-        x = [
-            min(max(v, lo), hi) + 0.0
-            for v, lo, hi in zip(x, problem.lower, problem.upper, strict=True)
-        ]
+        problem, x = self.problem, self.clamped(x)
         if not all(map(math.isfinite, x)):
             return None
-        values, decorations = self.tape.ranges([(v, v) for v in x])
-        ranges = [values[k] for k in self.positions]
-        for (lo, hi), bottom, top in zip(
-            ranges[1:], problem.row_lower, problem.row_upper, strict=True
+        ranges, is_defined = self.over([(v, v) for v in x])
+        terms = self.active.terms_at(x)[1:]
+        allowed = [max(self.feas_tol, ROUNDING * size) for size in terms]
+        for (lo, hi), bottom, top, slack in zip(
+            ranges[1:], problem.row_lower, problem.row_upper, allowed, strict=True
         ):
-            if lo > top + self.feas_tol or hi < bottom - self.feas_tol:
+            if lo > top + slack or hi < bottom - slack:
                 return None
-        lo, hi = ranges[0]
-        if lo > hi:
+        if ranges[0][0] > ranges[0][1]:
             return None
-        if all(decorations[k] > PARTIAL for k in self.positions):
-            witness = self._accept(x, ranges)
-            if witness and witness.error <= SHARP * (1 + abs(witness.objective)):
+        if is_defined and (witness := self._accept(x, ranges, terms)):
+            is_sharp = witness.error <= SHARP * (1 + abs(witness.objective))
+            if is_sharp and max(witness.violations, default=0.0) < self.feas_tol:
                 return witness
         # Doubles cannot tell. More digits are slow, so failures thin out the tries.
         self.doubts += 1
         if self.doubts < self.precise_failures**2 // 16:
             return None
         precise = precise_ranges(problem.dag, self.roots, x, problem.dag.poll)
-        witness = self._accept(x, precise) if precise else None
+        witness = self._accept(x, precise, terms) if precise else None
         self.precise_failures += witness is None
         return witness
 
-    def _accept(self, x: list[float], ranges: list[tuple[float, float]]) -> Witness | None:
-        problem = self.problem
-        if not all(math.isfinite(lo) and math.isfinite(hi) for lo, hi in ranges):
+    def _accept(self, x: list[float], ranges: Box, terms: list[float]) -> Witness | None:
+        if not all([math.isfinite(lo) and math.isfinite(hi) for lo, hi in ranges]):
             return None
-        violations = [
-            max(hi - top, bottom - lo, 0.0)
-            for (lo, hi), bottom, top in zip(
-                ranges[1:], problem.row_lower, problem.row_upper, strict=True
-            )
-        ]
-        if max(violations, default=0.0) >= self.feas_tol:
-            return None
-        middles = [lo / 2 + hi / 2 if lo < hi else lo for lo, hi in ranges]
-        return Witness(x, middles[0], ranges[0][1] - ranges[0][0], middles[1:], violations)
+        violations, shares = self.violations(ranges[1:]), []
+        for violation, size, largest in zip(violations, terms, self.largest_terms, strict=True):
+            if violation >= max(self.feas_tol, ROUNDING * size):
+                return None
+            size = max(min(size, largest), violation)
+            shares.append(violation / size if violation > self.noise else 0.0)
+        objective, *rows = [lo / 2 + hi / 2 if lo < hi else lo for lo, hi in ranges]
+        existence = None if any(violations) else Existence([(v, v) for v in x], ranges[0])
+        error = ranges[0][1] - ranges[0][0]
+        return Witness(x, objective, error, rows, violations, shares, existence)

@@ -74,6 +74,7 @@ class Writer:
 def claim(digest: str, options: Options, result: Result, sign: float) -> dict[str, Any]:
     # A ray has no rule, so all that is left of such a result is its point.
     is_ray = result.status == "unbounded" and sign * (result.objective or 0.0) >= -UNBOUNDED
+    violation = result.max_violation or 0.0
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -82,9 +83,10 @@ def claim(digest: str, options: Options, result: Result, sign: float) -> dict[st
         "status": "limit" if is_ray else result.status,
         "bound": result.bound,
         "x": result.x,
-        "abs_gap": options.abs_gap,
+        "abs_gap": result.abs_gap,
         "rel_gap": options.rel_gap,
-        "feas_tol": options.feas_tol,
+        # A row with vast terms is met only up to rounding, and the claim says so.
+        "feas_tol": options.feas_tol if violation < options.feas_tol else 2 * violation,
         "box": result.assumed_box,
     }
 
@@ -98,8 +100,16 @@ def working_problem(presolved: Presolved, system: System) -> dict[str, Any]:
         numbers = data if op is SUM else [data] if op in (CONST, POWER) else []
         nodes.append([op.name.lower(), [position[a] for a in dag.args[k]], *map(exactly, numbers)])
     solved = {j: row for j, row, _ in presolved.substitutions}
-    added = presolved.symmetry_rows
+    added, scaling = presolved.symmetry_rows, presolved.scaling
+    units = {
+        "variables": [
+            [exactly(u), exactly(c)] for u, c in zip(scaling.units, scaling.origins, strict=True)
+        ],
+        "rows": list(scaling.rows),
+        "objective": scaling.objective,
+    }
     return {
+        "units": None if scaling.is_identity else units,
         "variables": [
             j for j, k in enumerate(presolved.variables) if k < problem.n and j not in solved
         ],

@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from galbb.model.dag import Op
 from galbb.model.exact import nearest
 from galbb.model.operators import OPERATORS
 from galbb.model.problem import Problem
+from galbb.options import ABS_GAP, Options
 from galbb.report.document import (
     Facts,
     Headline,
@@ -25,6 +26,8 @@ from galbb.solver.survey import Survey
 # Beyond these, the LP solver's own tolerances start to cost nodes.
 WIDE_COEFFICIENT_RATIO = 1e9
 WIDE_RANGE = 1e6
+# A function's typical size, in tolerances, below and above which it is worth a warning.
+SMALL_SCALE, LARGE_SCALE = 1e3, 1e15
 
 
 def inspection(problem: Problem, survey: Survey) -> list[Part]:
@@ -82,10 +85,46 @@ def _obstacles(problem: Problem, survey: Survey, sizes: list[float]) -> Iterator
     if survey.poles:
         names = [_function_name(problem, k) for k in survey.poles]
         yield f"Not defined and smooth on the whole box (poles, kinks or jumps): {listed(names)}."
+    if survey.divisions:
+        places = [
+            f"{_function_name(problem, k)} (through {listed(names, 3)})"
+            for k, variables in survey.divisions
+            if (names := [problem.variable_name(j) for j in variables] or ["a constant"])
+        ]
+        yield (
+            f"A denominator can reach 0 in {listed(places)}. The model is undefined there, and a "
+            "bound is hard to find nearby. Keep it away from 0 if you can."
+        )
+    yield from _scale_warnings(problem, survey)
     if sizes and max(sizes) > WIDE_COEFFICIENT_RATIO * min(sizes):
         yield (
             f"Coefficients range from {number(min(sizes), 3)} to {number(max(sizes), 3)}. "
             "Rescaling the variables or rows gives tighter relaxations."
+        )
+
+
+def _scale_warnings(problem: Problem, survey: Survey) -> Iterator[str]:
+    feas_tol = Options().feas_tol
+    objective, *rows = survey.sizes
+
+    def named(is_far: Callable[[float], bool]) -> str:
+        sizes = enumerate(rows)
+        return listed([f"{problem.row_name(i)} ({number(s, 1)})" for i, s in sizes if is_far(s)])
+
+    if small := named(lambda size: size < SMALL_SCALE * feas_tol):
+        yield (
+            f"Rows whose scale is so small that feas_tol ({feas_tol:g}) would hardly bind them: "
+            f"{small}. galbb holds them to their own scale; other solvers may not."
+        )
+    if large := named(lambda size: size > LARGE_SCALE * feas_tol):
+        yield (
+            f"Rows whose scale is so large that rounding comes near feas_tol ({feas_tol:g}): "
+            f"{large}. A point may meet them only up to rounding."
+        )
+    if objective < SMALL_SCALE * ABS_GAP:
+        yield (
+            f"The objective's values are small, about {number(objective, 1)}. "
+            "The default abs_gap shrinks with them."
         )
 
 

@@ -3,8 +3,8 @@
 from galbb import __version__
 from galbb.ampl.source import printable
 from galbb.errors import GalbbError, UnsupportedError
-from galbb.report.document import counted, number
-from galbb.report.summary import Outcome, caveats, status_text
+from galbb.report.document import ABSENT, counted, number
+from galbb.report.summary import Outcome, caveats, conflict_sentences, enclosure_text, status_text
 from galbb.result import Result
 
 SOLVED, INFEASIBLE = 0, 200
@@ -36,8 +36,13 @@ def message(outcome: Outcome) -> str:
         clauses.append(f"objective {number(result.objective)}")
     if result.bound is not None:
         clauses.append(f"proven bound {outcome.bound_text(result.bound)}")
+    notes = [*conflict_sentences(result), *caveats(result)]
+    if result.feasibility:
+        enclosed = enclosure_text(result)
+        grade = f"feasibility {result.feasibility}"
+        notes.insert(0, grade if enclosed == ABSENT else f"{grade}; exact optimum in {enclosed}")
     effort = f"{counted(result.nodes, 'node')}, {result.seconds:.3f} s"
-    return "\n".join(map(printable, [SIGNATURE + "; ".join(clauses), effort, *caveats(result)]))
+    return "\n".join(map(printable, [SIGNATURE + "; ".join(clauses), effort, *notes]))
 
 
 def refusal(error: GalbbError) -> tuple[str, int]:

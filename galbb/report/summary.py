@@ -27,6 +27,7 @@ STOPS = {
     "workers": "stopped, since workers kept dying",
     "stalled": "stopped, unable to narrow the gap further",
 }
+MOST_NAMED = 12  # in a sentence; the table has the whole conflict
 ARITHMETIC = (
     "The proof holds in exact arithmetic, assuming that the C library's elementary functions "
     "(exp, log, sin, ...) are right to within a few units in the last place."
@@ -51,7 +52,8 @@ class Outcome(NamedTuple):
 
 
 def summary(outcome: Outcome, stats: bool = False) -> list[Part]:
-    tables = [point_table(outcome), active_rows_table(outcome), outer_table(outcome)]
+    tables = [conflict_table(outcome.result), point_table(outcome), active_rows_table(outcome)]
+    tables.append(outer_table(outcome))
     if stats:
         tables.append(tally_table(outcome.result))
     return [*verdict(outcome), facts(outcome), *(table for table in tables if table.rows)]
@@ -79,34 +81,71 @@ def status_text(outcome: Outcome) -> str:
 
 
 def claims(outcome: Outcome) -> list[str]:
-    result, options = outcome.result, outcome.options
+    result = outcome.result
     point = "feasible point" + ("" if result.assumed_box is None else " in the assumed box")
     side = "above" if outcome.maximize else "below"
     if result.status == "infeasible":
-        return [f"Proven: there is no {point}."]
+        return [*conflict_sentences(result), f"Proven: there is no {point}."]
     if result.status == "unbounded":
         return [
-            f"The objective is unbounded {side}: there is a feasible ray, "
-            "or a feasible point with an objective beyond 1e20 in size."
+            f"The objective is unbounded {side}. From an exactly feasible point there is a "
+            "feasible ray, or its objective is beyond 1e20 in size and no finite bound was found."
         ]
     if result.bound is None:
         proof = "No finite bound on the objective is proven."
     else:
         proof = f"Proven: no {point} has an objective {side} {outcome.bound_text(result.bound)}."
-    if result.x is None or result.objective is None:
+    if result.x is None:
         return [proof, "No feasible point was found, which does not prove that there is none."]
+    if result.status != "optimal":
+        return [proof, *point_claims(outcome), "The point is not proven optimal."]
+    gaps = f"{result.abs_gap:.3g} absolute or {outcome.options.rel_gap:g} relative"
+    closed = f"Its gap to the bound is within the tolerance of {gaps}."
+    return [proof, *point_claims(outcome), closed]
+
+
+def point_claims(outcome: Outcome) -> list[str]:
+    result, feas_tol = outcome.result, outcome.options.feas_tol
+    miss = f"{feas_tol:g}" if (result.max_violation or 0.0) < feas_tol else "its rounding"
     found = (
         f"The point found has objective {number(result.objective)}, lies within the variable "
-        f"bounds and violates no row by more than {options.feas_tol:g}."
+        f"bounds and violates no row by more than {miss}."
     )
-    if result.status != "optimal":
-        return [proof, f"{found} It is not proven optimal."]
-    gaps = f"{options.abs_gap:g} absolute or {options.rel_gap:g} relative"
-    return [proof, f"{found} Its gap to the bound is within the tolerance of {gaps}."]
+    if result.feasibility != "exact" or result.enclosure is None:
+        doubt = (
+            "Not proven: that a point which meets every row exactly lies beside the one found. "
+            "Redundant equalities or a single feasible point are the usual causes."
+        )
+        return [doubt, found]
+    attained = rounded(result.enclosure[0 if outcome.maximize else 1], up=not outcome.maximize)
+    proof = (
+        "Proven: a point that meets every row exactly lies beside the one found, and has an "
+        f"objective of at {'least' if outcome.maximize else 'most'} {attained}."
+    )
+    return [proof, found]
+
+
+def conflict_sentences(result: Result) -> list[str]:
+    if not result.conflict:
+        return []
+    verb = "This cannot hold" if len(result.conflict) == 1 else "These cannot hold together"
+    sentences = [f"{verb}: {listed(result.conflict, MOST_NAMED)}."]
+    if not result.trace.is_conflict_minimal and len(result.conflict) > 1:
+        sentences[0] += " Some of them may not be needed for that."
+    if causes := result.trace.domain_causes:
+        sentences.append(f"A cause is the domain of {listed(causes)}, which has to be defined.")
+    return sentences
+
+
+def enclosure_text(result: Result) -> str:
+    low, high = result.enclosure or (None, None)
+    if low is None or high is None:
+        return ABSENT
+    return f"[{rounded(low, up=False)}, {rounded(high, up=True)}]"
 
 
 def caveats(result: Result) -> list[str]:
-    sentences = []
+    sentences = [f"Warning: {warning}" for warning in result.warnings]
     if result.assumed_box is not None:
         sentences.append(
             f"Assumed: abs(x) <= {number(result.assumed_box)} where the model gives no bound. "
@@ -126,6 +165,8 @@ def facts(outcome: Outcome) -> Facts:
         ("objective", number(result.objective)),
         ("bound", outcome.bound_text(result.bound)),
         ("gap", rounded(result.gap, up=True, digits=3)),
+        ("exact optimum in", enclosure_text(result)),
+        ("feasibility", result.feasibility or ABSENT),
         ("largest violation", rounded(result.max_violation, up=True, digits=3)),
     ]
     if problem is not None:
@@ -159,6 +200,11 @@ def size_text(problem: Problem) -> str:
     return f"{sense}, {counted(problem.n, 'variable')}, {counted(problem.m, 'row')}"
 
 
+def conflict_table(result: Result) -> Table:
+    rows = [(kind, name, number(lo), number(hi)) for kind, name, lo, hi in result.trace.conflict]
+    return Table("Conflict", ("kind", "name", "lower", "upper"), rows, text_columns=2)
+
+
 def point_table(outcome: Outcome) -> Table:
     problem, x = outcome.problem, outcome.result.x
     rows = []
@@ -176,7 +222,7 @@ def active_rows_table(outcome: Outcome) -> Table:
             lower, upper = problem.row_lower[i], problem.row_upper[i]
             dual = None if result.duals is None else result.duals[i]
             slack = min(value - lower, upper - value)
-            if slack <= outcome.options.feas_tol * max(1.0, abs(value)):
+            if slack <= outcome.options.feas_tol * result.trace.row_sizes[i]:
                 nearer = "lower" if value - lower <= upper - value else "upper"
                 side = "equality" if lower == upper else nearer
                 rows.append((problem.row_name(i), side, number(value), number(dual, 6)))

@@ -58,6 +58,11 @@ def statements(proven: Proven) -> list[str]:
             f"Assumed: abs(x) <= {proven.box!r} where the model gives no bound. "
             "Nothing is claimed outside that box."
         )
+    if proven.is_literal:
+        sentences.append(
+            "In this certificate, of version 1, a term such as u*log(u/v) is undefined at u = 0. "
+            "Nothing is claimed of such points, which now count as feasible. Solve again for them."
+        )
     if proven.objno != 1:
         objective = f"objective {proven.objno} of the file" if proven.objno else "the constant 0"
         sentences.append(f"The objective here is {objective}.")

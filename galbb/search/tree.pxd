@@ -16,7 +16,9 @@ cdef class Tree:
     cdef object limits
     cdef readonly Heap open
     cdef readonly list unsplittable
-    cdef public double floor  # the least bound of an unsplittable box
+    cdef readonly double floor  # the least bound of a box that is given up
+    cdef double lost  # the same, for those that are not among `unsplittable`
+    cdef readonly bint gave_up_early  # on boxes that sharper rows might have closed
     cdef public double lent  # the least bound of a box that is out with a worker
     cdef public double work_elsewhere
     cdef public Py_ssize_t nodes

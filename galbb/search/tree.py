@@ -1,6 +1,6 @@
 """The branch-and-bound loop: best first, with the work on a box left to a list of techniques."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import cython
 from cython.cimports.galbb.branching.rule import Rule
@@ -46,7 +46,7 @@ class Tree:
         self.gate, self.open = Gate(domain), Heap()
         self.unsplittable: list = []
         self.floor, self.node_limit, self.pruned_bound = INF, INF, -INF
-        self.lent = INF
+        self.lent = self.lost = INF
         root = new_box(domain.system.n, domain.ranges, domain.point, domain.lower, 0)
         root.name = None if domain.journal is None else domain.journal.name
         self.add(root)
@@ -81,9 +81,9 @@ class Tree:
         return unexplored == INF or unexplored >= self.domain.cutoff
 
     def search(self, target: float, work: float) -> None:
-        """Goes on until the bound reaches `target`, the cutoff moves, or `work` is spent."""
+        """Until the bound reaches `target`, the cutoff or the floor falls, or `work` is spent."""
         domain = self.domain
-        cutoff, deadline = domain.cutoff, domain.work + work
+        cutoff, floor, deadline = domain.cutoff, self.floor, domain.work + work
         while self.open.least_bound() < domain.cutoff and not self.must_stop():
             if self.nodes >= self.node_limit:
                 self.limits.stop("nodes")
@@ -108,7 +108,8 @@ class Tree:
             elif domain.journal is not None:
                 domain.journal.end()
             self.is_past_root = True
-            if domain.cutoff < cutoff or domain.work > deadline or self.bound() >= target:
+            has_news = domain.cutoff < cutoff or self.floor < floor
+            if has_news or domain.work > deadline or self.bound() >= target:
                 break
 
     def contract(self, box: Box) -> cython.bint:
@@ -173,7 +174,23 @@ class Tree:
         self.floor = least(self.floor, box.lower)
         if len(self.unsplittable) < MAX_UNSPLITTABLE:
             self.unsplittable.append(box)
+        else:
+            self.write_off(box.lower)
         return 0
+
+    def write_off(self, bound: float) -> None:
+        """Takes note of boxes with this bound that will not be searched."""
+        self.lost, self.floor = least(self.lost, bound), least(self.floor, bound)
+
+    def sharpen(self, rows: Iterable[int]) -> None:
+        """Holds these rows exactly from now on, which may close boxes that could not be split."""
+        if not self.domain.system.sharpen(rows):
+            return
+        # A certificate has one record for a box, and those boxes have had theirs.
+        if self.domain.journal is None:
+            boxes, self.unsplittable, self.floor = self.unsplittable, [], self.lost
+            self.receive(boxes)
+        self.gave_up_early |= self.floor < self.domain.cutoff
 
     def lend(self, count: cython.Py_ssize_t) -> list:
         """Removes the boxes that are next in turn. The caller answers for them, through `lent`."""
@@ -197,7 +214,8 @@ class Tree:
     def clear(self) -> None:
         """Forgets all boxes, in order to take up others of the same root."""
         self.open, self.unsplittable = Heap(), []
-        self.floor, self.pruned_bound, self.is_past_root = INF, -INF, True
+        self.floor = self.lost = INF
+        self.pruned_bound, self.is_past_root = -INF, True
 
     def must_stop(self) -> cython.bint:
         if self.domain.work >= self.next_poll:

@@ -12,7 +12,6 @@ import math
 
 import numpy as np
 
-from galbb.primal.ray import RaySearch
 from galbb.search.tree import Tree
 from galbb.solver.parts import augmented_lagrangian
 from galbb.solver.phr import AugmentedLagrangian, Iterate
@@ -24,8 +23,8 @@ FIRST_RHO = 1e6
 PRECISION = 0.1
 SLICE_WORK = 3e7
 FIRST_ROUND_WORK = 1e7
-# After a box proves too small to split, a better point could still close the gap. The search for
-# one goes on for this much work, plus three times what was spent before.
+# After a box proves too small to split, or a point is only nearly firm, a better point could still
+# settle the matter. The search for one goes on for this much work, plus three times that so far.
 PATIENCE = 3e8
 
 
@@ -39,7 +38,6 @@ def outer_loop(session: Session, tree: Tree, bound: LagrangianBound) -> None:
     incumbent.on_improvement = lambda: bound.set_multipliers(
         incumbent.multipliers or phr.multipliers, phr.rho
     )
-    seek_ray = RaySearch(incumbent, session.limits.check)
     give_up = math.inf
     is_running = True
     while is_running:
@@ -53,24 +51,31 @@ def outer_loop(session: Session, tree: Tree, bound: LagrangianBound) -> None:
             if session.limits.is_memory_short and tree.open.capacity == math.inf:
                 tree.open.capacity = len(tree.open)
             session.report(tree.bound(), tree.nodes, len(tree.open))
-            if session.bound == -math.inf and not session.is_proven:
-                seek_ray()
-            if tree.floor < incumbent.cutoff:
-                give_up = min(give_up, 4 * tree.work() + PATIENCE)
-            has_stalled = tree.work() > give_up and tree.floor <= tree.least_open()
+            is_stuck = tree.floor < incumbent.cutoff or incumbent.wants_leniency
+            give_up = min(give_up, 4 * tree.work() + PATIENCE) if is_stuck else math.inf
+            is_hopeless = tree.floor <= tree.least_open() or incumbent.wants_leniency
+            has_stalled = tree.work() > give_up and is_hopeless
             is_running = not (session.is_proven or session.limits.reason or has_stalled)
             is_running = is_running and tree.least_open() < incumbent.cutoff
             if tree.bound() >= target:
                 break
         with np.errstate(all="ignore"):
             iterate = approximate_minimizer(session, tree, phr)
-            session.end_iteration(phr.rho, iterate.f, phr.infeasibility(iterate))
+            session.end_iteration(phr.rho, iterate.f, infeasibility(session, phr, iterate))
             if is_running:
                 rho = phr.rho
                 phr.update(iterate, incumbent.multipliers)
                 if incumbent.multipliers is not None:
                     phr.rho = rho  # x^k is a KKT point, and only rounding is left to gain
                 bound.set_multipliers(phr.multipliers, phr.rho)
+
+
+def infeasibility(session: Session, phr: AugmentedLagrangian, iterate: Iterate) -> float:
+    """The largest violation of one of the model's rows, in its own units."""
+    if witness := session.incumbent.witness:
+        return max(witness.violations, default=0.0)
+    exponents = session.presolved.scaling.rows
+    return float(np.ldexp(phr.excesses(iterate)[: len(exponents)], exponents or 0).max(initial=0))
 
 
 def approximate_minimizer(session: Session, tree: Tree, phr: AugmentedLagrangian) -> Iterate:

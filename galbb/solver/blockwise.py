@@ -5,9 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
-from galbb.limits import Limits
+from galbb.limits import SubLimits
 from galbb.model import exact
 from galbb.model.evaluate import evaluate
+from galbb.model.scaling import Scaling
 from galbb.options import is_long
 from galbb.presolve.blocks import Block, independent_blocks
 from galbb.presolve.presolved import Presolved
@@ -18,24 +19,9 @@ from galbb.solver.session import Session
 NODE_LIMITS = (1, 300, None, None)
 # Workers and checkpoints serve one tree, so such a run turns to that if a block is hard.
 LONG_RUN_NODE_LIMITS = (1, 300, 3000)
-
-
-class BlockLimits(Limits):
-    """The run's limits, except that a block's node limit stops that block alone."""
-
-    def __init__(self, whole: Limits) -> None:
-        vars(self).update(vars(whole))
-        self.whole = whole
-
-    def reached(self) -> bool:
-        if self.whole.reached():
-            self.reason = self.whole.reason
-        self.is_memory_short = self.whole.is_memory_short
-        return self.reason is not None
-
-    def check(self) -> None:
-        """What this raises ends the run, so the block's own limit does not count."""
-        self.whole.check()
+# A block's rows are presolved, and one that cancelled has only rounding errors as its terms. So a
+# block forgives a violation this small. The whole point is judged on the model.
+RESIDUE = 1e-14
 
 
 class Share:
@@ -59,8 +45,7 @@ def solve_blockwise(session: Session, solve: Callable[[Session], None]) -> None:
     try:
         for nodes in LONG_RUN_NODE_LIMITS if is_long(options) else NODE_LIMITS:
             value = session.incumbent.value
-            gap = max(options.abs_gap, options.rel_gap * abs(value) if value < math.inf else 0.0)
-            gap *= 0.5 / len(shares)
+            gap = session.incumbent.gap(value if value < math.inf else 0.0) / (2 * len(shares))
             for share in shares:
                 if session.is_proven or session.limits.reached():
                     return
@@ -90,20 +75,21 @@ def _advance(
     # Until every block has a point, the whole has no value from which to take a relative gap.
     rel_gap = session.options.rel_gap if session.incumbent.point is None else 0.0
     options = replace(session.options, abs_gap=gap, rel_gap=rel_gap, node_limit=nodes, report=None)
-    presolved = Presolved(problem, problem, list(range(problem.n)))
-    inner = Session(presolved, options, BlockLimits(session.limits))
+    presolved = Presolved(problem, problem, list(range(problem.n)), Scaling.none(problem))
+    presolved.noise, presolved.is_lenient = RESIDUE, session.presolved.is_lenient
+    inner = Session(presolved, options, SubLimits(session.limits))
     before = session.nodes
     inner.on_progress = lambda progress: session.report(
         session.bound, before + progress.nodes, progress.open_boxes
     )
     if share.point is not None:
-        inner.incumbent.offer(share.point, share.point, share.multipliers)
+        inner.incumbent.restore(share.point, share.point, share.multipliers)
     solve(inner)
     session.carry(inner.tallies())
     best = inner.incumbent
     share.bound, share.value = max(share.bound, inner.bound), best.value
     share.point, share.multipliers = best.point, best.multipliers
-    return not best.is_unbounded and bool(inner.is_proven or inner.limits.reason)
+    return not inner.is_unbounded and bool(inner.is_proven or inner.limits.reason)
 
 
 def _combine(session: Session, shares: list[Share]) -> None:
@@ -117,7 +103,7 @@ def _combine(session: Session, shares: list[Share]) -> None:
                 y[i] = value
         values = evaluate(presolved.problem.dag, x)
         has_multipliers = all(share.multipliers is not None for share in shares)
-        original = [values[k] for k in presolved.variables]
+        original = presolved.scaling.to_model([values[k] for k in presolved.variables])
         session.incumbent.offer(x, original, y if has_multipliers else None)
     if math.inf in bounds:
         session.report(math.inf, session.nodes, 0)

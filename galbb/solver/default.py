@@ -8,6 +8,7 @@ from galbb.solver.blockwise import solve_blockwise
 from galbb.solver.parts import branching_rule, named_alpha
 from galbb.solver.session import Session
 from galbb.solver.structure import exploit_structure
+from galbb.techniques.apex import Apex
 from galbb.techniques.domain import Domain
 from galbb.techniques.lagrangian import LagrangianBound
 from galbb.techniques.lp_bound import LpBound
@@ -46,6 +47,9 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
     lagrangian = LagrangianBound(domain, limits)
     lagrangian.make_alpha = named_alpha(options.alpha)
     lp = LpBound(domain, limits)
+    reduction = LpReduction(domain, limits, lp)
+    apex = Apex(domain, limits, lp)
+    domain.system.sharpen(apex.cone_rows())
     techniques = [
         LocalSearch(domain, limits, session.incumbent).with_effort(0.15, 0),
         Monotonicity(domain, limits).with_effort(0.03, 20),
@@ -53,11 +57,12 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
         lagrangian.with_effort(0.2, 20),
         Shaving(domain, limits).with_effort(0.1, 5),
         lp.with_effort(1.0, 4),
-        LpReduction(domain, limits, lp).with_effort(0.05, 1.5),
+        reduction.with_effort(0.05, 1.5),
+        apex.with_effort(0.03, 20),
     ]
     if options.box_reduction == "root":
-        techniques[-1].with_effort(0, 0)
+        reduction.with_effort(0, 0)
     elif options.box_reduction == "off":
-        techniques.pop()
+        techniques.remove(reduction)
     rule = branching_rule(options.branching or "blame", domain, domain.system.nonlinear_variables())
     return Tree(domain, techniques, rule, limits), lagrangian

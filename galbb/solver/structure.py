@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from galbb.model.problem import Problem
 from galbb.presolve.implied import CERTIFIABLE, FINDERS, find_rows
 from galbb.presolve.implied.parallel import sign_rows
 from galbb.primal.local_search import LocalSearch
@@ -17,23 +18,36 @@ from galbb.techniques.propagation import propagate
 SWEEPS = 50
 
 
+def seek_first_point(session: Session) -> Domain:
+    """Propagates, and solves locally. An early cutoff bounds free variables and often ends the
+    run, before any analysis."""
+    if session.first_domain is None:
+        problem, is_certified = session.presolved.problem, session.certificate is not None
+        # The first point must not come from the far side of a pole either.
+        signs = [] if is_certified else sign_rows(problem, defined_nodes(problem))
+        domain = Domain(System(problem, session.options.feas_tol, signs), is_certified)
+        session.first_domain = domain
+        if not propagate(domain, SWEEPS):
+            domain.close()
+            return domain
+        if not is_certified:
+            session.report(domain.lower, session.nodes, 1)
+        search = LocalSearch(domain, session.limits, session.incumbent)
+        tallied(session, "first point", search.first_points)
+    return session.first_domain
+
+
+def defined_nodes(problem: Problem) -> list[int]:
+    """What is found becomes a root, which has to be defined. So branches of IFs are left out."""
+    return sorted(required(problem.dag, [problem.objective, *problem.rows], {}))
+
+
 def exploit_structure(session: Session) -> Domain:
     """The domain of the root. Where it is found empty, the tree finds so again and says why."""
     problem, feas_tol = session.presolved.problem, session.options.feas_tol
-    is_certified = session.certificate is not None
-    # What is found becomes a root, which has to be defined. So the branches of IFs are left out.
-    nodes = sorted(required(problem.dag, [problem.objective, *problem.rows], {}))
-    # The first point must not come from the far side of a pole either.
-    system = System(problem, feas_tol, [] if is_certified else sign_rows(problem, nodes))
-    domain = Domain(system, is_certified)
-    if not propagate(domain, SWEEPS):
-        return Domain(system, is_certified)
-    if not is_certified:
-        session.report(domain.lower, session.nodes, 1)
-    # An early cutoff bounds free variables and often ends the run, before any analysis.
-    tallied(
-        session, "first point", LocalSearch(domain, session.limits, session.incumbent).first_points
-    )
+    is_certified, nodes = session.certificate is not None, defined_nodes(problem)
+    domain, session.first_domain = seek_first_point(session), None
+    system, domain.cutoff = domain.system, session.incumbent.cutoff
     if not propagate(domain, SWEEPS):
         return Domain(system, is_certified)
     ranges = dict(zip(system.tape.nodes, domain.node_ranges(), strict=True))

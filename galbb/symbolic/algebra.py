@@ -11,6 +11,7 @@ points. `galbb.symbolic.simplify` puts those restrictions back.
 from galbb.model import exact
 from galbb.model.dag import CONST, DIV, LOG, MUL, POWER, SUM, Dag, Op
 from galbb.model.exact import Real
+from galbb.model.signs import Signs
 
 Monomial = tuple[tuple[int, Real], ...]  # (atom, exponent), by atom; () is the constant 1
 Terms = dict[Monomial, Real]
@@ -21,7 +22,6 @@ MAX_EXPANDED = 200
 MAX_EXPONENT = 1000.0
 
 NO_BASE = -1
-UNKNOWN, NONNEGATIVE, POSITIVE = 0, 1, 2
 
 
 def times(a: Monomial, b: Monomial) -> Monomial:
@@ -71,7 +71,7 @@ class Algebra:
         self.dag = dag
         # The lowest node through which each node depends on the variables.
         self.bases = list(range(dag.n))
-        self._signs = [(bound >= 0) + (bound > 0) for bound in lower or [-1.0] * dag.n]
+        self.sign = Signs(dag, lower or [-1.0] * dag.n)
         self._nodes: dict[Monomial, int] = {}
 
     def base(self, node: int) -> int:
@@ -83,26 +83,6 @@ class Algebra:
                     found = bases[a] if found == NO_BASE else k
             bases.append(found)
         return bases[node]
-
-    def sign(self, node: int) -> int:
-        """What the variables' bounds tell of a node's sign, where it is defined."""
-        signs, dag = self._signs, self.dag
-        for k in range(len(signs), node + 1):
-            op, data, known = dag.op[k], dag.data[k], [signs[a] for a in dag.args[k]]
-            sign = UNKNOWN
-            if op is CONST:
-                sign = (data >= 0) + (data > 0)
-            elif op is SUM:
-                if min(known) and min(data) >= 0:
-                    sign = POSITIVE if data[0] else max(known) if min(data[1:]) else NONNEGATIVE
-            elif op is MUL or op is DIV:
-                sign = min(known)
-            elif op is POWER:
-                sign = known[0] or int(not exact.is_integer(data) or data % 2 == 0)
-            elif op is Op.EXP:
-                sign = POSITIVE
-            signs.append(sign)
-        return signs[node]
 
     def atom(self, node: int) -> Terms:
         if self.dag.op[node] is CONST:

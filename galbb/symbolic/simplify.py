@@ -14,9 +14,8 @@ from galbb.model.dag import CONST, DIV, LOG, MUL, POWER, SUM, VAR, Dag, Op
 from galbb.model.exact import Real
 from galbb.model.operators import OPERATORS
 from galbb.model.problem import Problem
+from galbb.model.signs import NONNEGATIVE, POSITIVE
 from galbb.symbolic.algebra import (
-    NONNEGATIVE,
-    POSITIVE,
     Algebra,
     Terms,
     accumulate,

@@ -9,9 +9,10 @@ from cython.cimports.galbb.tape.system import System
 @cython.final
 @cython.cclass
 class Jacobian:
-    """Rows can share so much that listing each one's nodes is quadratic. Those are left out."""
+    """Rows can share so much that listing each one's nodes is quadratic. They are left out once
+    the lists are `sharing` times as long as the tape."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, sharing: int = 20) -> None:
         tape = system.tape
         self.system, self.arena = system, Arena()
         self.first = self.arena.indices(system.m + 1)
@@ -22,7 +23,7 @@ class Jacobian:
         nodes: list = []
         k: Index
         for i in range(system.m):
-            if len(nodes) < 20 * tape.size + 10000:
+            if len(nodes) < sharing * (tape.size + 500):
                 found = [system.rows[i]]
                 for k in found:
                     for e in range(tape.first[k], tape.first[k + 1]):
@@ -40,6 +41,8 @@ class Jacobian:
 
     def row(self, i: Index, values: Intervals, slopes: Intervals) -> float:
         """Writes row i's slopes beside its variables, given a sweep. Returns the work done."""
+        if not self.has(i):
+            return 0.0
         count = self.first_node[i + 1] - self.first_node[i]
         self.adjoints[self.system.rows[i]] = point(1.0)
         self.system.tape.adjoin_over(self.node + self.first_node[i], count, values, self.adjoints)

@@ -18,6 +18,8 @@ cdef class System:
     cdef Indices rows
     cdef Intervals exact_sides
     cdef Intervals sides  # widened
+    cdef Indices sharp  # the rows that are no longer widened
+    cdef Index sharp_count
     cdef Intervals bounds  # of the variables
     cdef Indices is_linear  # by node: it is affine in the variables
     cdef Indices is_nonlinear_input  # by node: a nonlinear operator depends on it

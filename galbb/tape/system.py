@@ -1,7 +1,7 @@
 """A minimization problem compiled for the search: its tape, its rows, and their structure."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import cython
 from cython.cimports.galbb.interval import codes as c
@@ -11,8 +11,10 @@ from cython.cimports.galbb.interval.arithmetic import (
     add,
     interval,
     is_bounded,
-    is_zero,
+    is_subset,
     least,
+    magnitude,
+    most,
 )
 from cython.cimports.galbb.interval.memory import Arena, pairs
 from cython.cimports.galbb.tape.curve import Curve
@@ -25,6 +27,8 @@ from galbb.symbolic.univariate import differentiate, extract, univariate_parts
 Row = tuple[int, float, float]  # a node and its two sides
 
 MAX_CURVES = 500
+# Rows are scaled, so one with no coefficient above this has cancelled in presolve.
+RESIDUE = cython.declare(cython.double, 1e-13)
 
 
 @cython.final
@@ -54,12 +58,23 @@ class System:
         self.bounds = self.arena.intervals_of(list(zip(problem.lower, problem.upper, strict=True)))
         self.exact_sides = self.arena.intervals_of([row[1:] for row in rows])
         self.sides = self.arena.intervals(self.total)
+        self.sharp = self.arena.indices(self.total)
         widen(self, feas_tol)
         self.curves = [None] * tape.size
         self.base = self.arena.indices_of([-1] * tape.size)
         require_total_branches(self)
         classify(self)
         link_users(self)
+
+    def sharpen(self, rows: Iterable[int]) -> bool:
+        """Takes the widening off these rows. False if none had any."""
+        before = self.sharp_count
+        i: Index
+        for i in sorted(rows):
+            if not (is_subset(self.sides[i], self.exact_sides[i]) or is_residue(self, i)):
+                self.sides[i], self.sharp[self.sharp_count] = self.exact_sides[i], i
+                self.sharp_count += 1
+        return self.sharp_count > before
 
     def widened_sides(self) -> list:
         return pairs(self.sides, self.m)
@@ -143,9 +158,20 @@ def widen(system: System, feas_tol: float) -> cython.void:
         slack = least(feas_tol / 1000 + 1e-15 * size, feas_tol / 4)
         system.sides[i] = add(sides, interval(-slack, slack))
         keeps_sign = is_denominator[k] or (scales_infinity[k] and sides.lo < sides.hi)
-        if keeps_sign or is_multiple_of_variable(tape, k):
-            system.sides[i].lo = 0.0 if sides.lo == 0 else system.sides[i].lo
-            system.sides[i].hi = 0.0 if sides.hi == 0 else system.sides[i].hi
+        if keeps_sign or is_in_one_variable(tape, k):
+            zero = 0.0 if keeps_sign or k < tape.n else tape.constant[k].lo
+            system.sides[i].lo = zero if sides.lo == zero else system.sides[i].lo
+            system.sides[i].hi = zero if sides.hi == zero else system.sides[i].hi
+
+
+@cython.cfunc
+def is_residue(system: System, i: Index) -> cython.bint:
+    """Whether row i is what rounding has left of a row that the others imply."""
+    tape, k = system.tape, system.rows[i]
+    largest = 0.0
+    for e in range(tape.first[k], tape.first[k + 1]):
+        largest = most(largest, magnitude(tape.coefficient[e]))
+    return tape.op[k] in (c.CONST, c.SUM) and largest < RESIDUE
 
 
 @cython.cfunc
@@ -163,11 +189,11 @@ def denominators(system: System) -> Indices:
 
 
 @cython.cfunc
-def is_multiple_of_variable(tape: Tape, k: Index) -> cython.bint:
+def is_in_one_variable(tape: Tape, k: Index) -> cython.bint:
     if k < tape.n:
         return True
     e = tape.first[k]
-    is_scaled = tape.op[k] == c.SUM and tape.first[k + 1] == e + 1 and is_zero(tape.constant[k])
+    is_scaled = tape.op[k] == c.SUM and tape.first[k + 1] == e + 1
     return is_scaled and tape.arg[e] < tape.n
 
 

@@ -115,6 +115,12 @@ class Domain:
             if x.lo > self.ranges[j].lo or x.hi < self.ranges[j].hi:
                 self.ranges[j] = x
                 self.notify(j)
+        for at in range(self.system.sharp_count):
+            i = self.system.sharp[at]
+            self.because(GIVEN, 0)
+            self.marks[self.system.rows[i]] |= TIGHT
+            if not self.narrow(self.system.rows[i], self.system.sides[i]):
+                return False
         self.because(GIVEN, 0)
         return self.narrow(self.system.objective, interval(-INF, self.cutoff))
 
@@ -153,6 +159,13 @@ class Domain:
             self.marks[k] = STALE | TIGHT
         self.is_pending = True
         self.keep_as_root()
+
+    def close(self) -> None:
+        """Remembers that the box was found empty."""
+        self.lower = INF
+
+    def root_box(self) -> list:
+        return pairs(self.root_ranges, self.system.n)
 
     def node_ranges(self) -> list:
         return pairs(self.ranges, self.tape.size)

@@ -9,6 +9,8 @@ from galbb.options import Options
 from galbb.papers.lagrangian import Iteration, iterations
 from galbb.result import Result
 from galbb.run import run
+from galbb.solver.answer import answer
+from galbb.solver.attempts import Attempts
 
 Pair = tuple[int, int]
 
@@ -26,9 +28,9 @@ def solve(problem: Problem, method: str, **settings: Any) -> Result:
 def follow(problem: Problem, method: str, **settings: Any) -> tuple[Result, list[Iteration]]:
     """As `solve`, for a Lagrangian method, with each of its outer iterations."""
     options = Options(method=method, **settings)
-    session = papers.start(problem, options, Limits(options))
+    session = papers.start(Attempts(problem, options, Limits(options)))
     steps = list(iterations(session))
-    return session.result(), steps
+    return answer(session), steps
 
 
 def effort(result: Result, printed: Pair | None) -> str:

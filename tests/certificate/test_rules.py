@@ -12,7 +12,7 @@ from formulas import FREE, model, parse
 
 from galbb.checker import tree
 from galbb.checker.arithmetic import EMPTY, INF, Q, exact, hull, is_bounded, point
-from galbb.checker.equivalence import intervals, working_problem
+from galbb.checker.equivalence import intervals, read_units, working_problem
 from galbb.checker.graph import Graph, Sweep
 from galbb.checker.parsing import Refused
 from galbb.model.dag import Op
@@ -87,6 +87,7 @@ def test_a_changed_working_problem_passes_only_if_it_is_still_right(tmp_path):
     for seed in SEEDS:
         problem = RandomModel(seed).problem
         given = certify(as_file(problem), tmp_path, node_limit=0)[1][1]
+        problem = read_units(problem, given and given["units"]).apply(problem)
         bounds = intervals(problem.lower, problem.upper)
         for _ in range(
             8 if given and given["nodes"] and not given["solved"] + given["symmetries"] else 0
@@ -97,7 +98,7 @@ def test_a_changed_working_problem_passes_only_if_it_is_still_right(tmp_path):
             at = rng.randrange(len(node))
             node[at] = rng.choice(names) if at == 0 else node[1][::-1] if at == 1 else 2.0
             try:
-                working = working_problem(problem, bounds, mutant)
+                working = working_problem(problem, mutant)
             except Refused:
                 refusals += 1
                 continue
@@ -343,9 +344,7 @@ def with_extras(problem, extra, **keys):
     node = parse(problem.dag, extra, problem.variable_names)
     given = opening(problem, None)[1] | keys
     given |= {"rows": [*problem.rows, node]} if keys else {"implied": [node]}
-    return working_problem(
-        problem, intervals(problem.lower, problem.upper), json.loads(json.dumps(given))
-    )
+    return working_problem(problem, json.loads(json.dumps(given)))
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,6 @@ import csv
 import shlex
 import subprocess
 import sys
-from types import SimpleNamespace
 
 import pytest
 from certificates import VERSION_1, as_file, certify, checked, parse
@@ -12,11 +11,12 @@ from command_line import GALBB, MODELS, ROOT, TRAPS, call, endless, written
 from formulas import FREE, model
 
 from galbb.ampl.reader import read_nl
-from galbb.checker.equivalence import intervals, working_problem
+from galbb.checker.equivalence import working_problem
 from galbb.errors import OutputError
 from galbb.limits import Stopped
 from galbb.options import Options
 from galbb.proof.writer import Writer, claim
+from galbb.result import Result
 from galbb.solver import default
 
 SMALL = sorted(path for path in MODELS.glob("*.nl") if not path.name.startswith("pack_"))
@@ -76,12 +76,12 @@ def test_rows_keep_their_numbers_when_guards_precede_a_symmetry_row(tmp_path):
     nl = as_file(problem)
     _, lines = certify(nl, tmp_path)
     assert lines[1]["guards"] == 1 and checked(nl, lines).status == "optimal"
-    working = working_problem(problem, intervals(problem.lower, problem.upper), lines[1])
+    working = working_problem(problem, lines[1])
     assert [sides for _, sides in working.rows] == [FREE, (0, FREE[1])]
 
 
 def test_a_ray_from_a_huge_bad_objective_claims_only_its_point():
-    result = SimpleNamespace(status="unbounded", objective=1e30, bound=None, x=[], assumed_box=None)
+    result = Result(status="unbounded", objective=1e30, x=[])
     assert [claim("", Options(), result, s)["status"] for s in (1, -1)] == ["limit", "unbounded"]
 
 
@@ -176,10 +176,10 @@ def test_the_checker_loads_no_part_of_the_solver():
     )
     command = [sys.executable, "-c", script, VERSION_1 / "bowl.nl", VERSION_1 / "bowl.certificate"]
     modules = set(subprocess.check_output(command, cwd=ROOT, text=True).split())
-    allowed = {"errors", "ampl", "model", "certificate", "model.calculus"}
-    allowed |= {"model.dag", "model.problem", "model.exact"}
+    allowed = {"errors", "ampl", "model", "checker", "model.chain_rule", "model.scaling"}
+    allowed |= {"model.dag", "model.problem", "model.exact", "model.entropy", "model.signs"}
     ours = {name.removeprefix("galbb.") for name in modules if name.startswith("galbb.")}
-    assert {n for n in ours if not n.startswith(("ampl.", "certificate.checker"))} <= allowed
+    assert {n for n in ours if not n.startswith(("ampl.", "checker."))} <= allowed
     assert not {"highspy", "numpy"} & modules
 
 

@@ -13,12 +13,12 @@ from command_line import MODELS, call
 from hard_models import KINDS
 from long_runs import PACKING, InlinePool, assert_same_answer, solve, state_of, use
 
-from galbb import run as runs
 from galbb.checkpoint import file as checkpoint
 from galbb.checkpoint import snapshot
 from galbb.errors import CheckpointError, OptionError, OutputError
 from galbb.limits import Stopped
 from galbb.options import Options
+from galbb.solver import attempts
 from galbb.solver.session import Session
 
 VERSION_1 = Path(__file__).parent / "v1"
@@ -116,7 +116,7 @@ def test_a_run_that_is_stopped_at_once_keeps_its_checkpoint(saved):
 
 def test_a_problem_comes_back_exactly():
     problem = formulas.model("min x*y + z/3; 3*z - x == 1", x=(0, 1), y=formulas.FREE, z=(0, 1))
-    data = snapshot.describe_problem(runs.presolve(problem).problem)[0]
+    data = snapshot.describe_problem(attempts.presolve(problem).problem)[0]
     rebuilt = snapshot.build_problem(json.loads(json.dumps(data, allow_nan=False)))
     assert snapshot.describe_problem(rebuilt)[0] == data
     assert any("/" in str(node) for node in data["nodes"])
@@ -126,7 +126,7 @@ def test_a_problem_comes_back_exactly():
 def test_version_1_resumes_whatever_presolve_does_today(monkeypatch, tmp_path, name):
     model, saved = VERSION_1 / f"{name}.nl", VERSION_1 / f"{name}.checkpoint"
     reference, state = solve(model), state_of(saved)
-    monkeypatch.setattr(runs, "presolve", None)
+    monkeypatch.setattr(attempts, "presolve", None)
     proof = tmp_path / "proof" if state["is_recorded"] else None
     result = solve(model, resume=saved, certificate=proof)
     assert_same_answer(result, reference)
@@ -171,7 +171,7 @@ def test_damage_anywhere_is_refused(saved):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        (b"checkpoint 1", b"checkpoint 2", "format version 2"),
+        (b"checkpoint 2", b"checkpoint 3", "format version 3"),
         (b'"root":', b'"toor":', "malformed"),
         (b'"open":', b'"open":9', "malformed"),
         (b'"model":"', b'"model":"0', "another model"),

@@ -15,7 +15,6 @@ from formulas import FREE, model, solve
 from galbb.errors import OptionError, UnsupportedError
 from galbb.limits import Limits
 from galbb.options import ALPHAS, METHODS, METHODS_WITH, RULES, SUBPROBLEM_METHODS, Options
-from galbb.presolve.presolved import within
 from galbb.run import run
 from scripts.fetch import ROOT
 from scripts.papers import printed
@@ -247,7 +246,7 @@ def test_no_claim_is_wrong_on_random_models_with_random_parts(method):
     checked = 0
     for seed in range(60):
         made, choose = RandomModel(seed), random.Random(seed).choice
-        problem = within(made.problem, math.hypot(12, *made.planted))
+        problem = made.problem.within(math.hypot(12, *made.planted))
         parts = {"alpha": ALPHAS, "pieces": [1, 2, 3], "branching": RULES}
         parts |= {"box_reduction": ["on", "root", "off"], "interval_tests": [True, False]}
         chosen = {k: choose(v) for k, v in parts.items() if method in METHODS_WITH.get(k, METHODS)}

@@ -16,7 +16,7 @@ from galbb.tape.tape import Tape
 
 POSITIVE, AROUND = (0.125, 4), (-4, 4)
 # By finder: the bounds of x, y and z, and models in which it finds rows. Each # becomes a number,
-# each P a positive one, and each ? a relation whose side is planted.
+# each P a positive one, each ? a relation whose side is planted, and each @ one whose side is 0.
 FAMILIES = {
     "parallel sums": (
         AROUND,
@@ -38,6 +38,10 @@ FAMILIES = {
         ],
     ),
     "cleared rows": (POSITIVE, ["x; #*x/y + #*z/y + #*z + # ?", "x; #*x/(y*z) + #/y + # ?"]),
+    "inverse rows": (
+        POSITIVE,
+        ["z; P*x^2 - P*y^2 @", "z; P*x^1.5 - P*(y + z)^1.5 @", "z; exp(x) - exp(y*z) @"],
+    ),
     "minorant": (
         FREE,
         [
@@ -69,12 +73,18 @@ def filled(rng, template):
 def planted_model(rng, template, bounds, x):
     """Some rows pass through x, up to the rounding of their sides."""
     objective, *rows = filled(rng, template).split(";")
-    rows = [row.replace("?", rng.choice(["<=", ">=", "=="])) + " 0" for row in rows]
+    rows = [
+        row.replace("?", rng.choice(["<=", ">=", "=="])).replace("@", "==") + " 0" for row in rows
+    ]
     problem = model(";".join([f"min {objective}", *rows]), x=bounds, y=bounds, z=bounds)
     values = exact_values(problem.dag, problem.rows, x)
     for i, k in enumerate(problem.rows):
-        problem.row_lower[i] += float(values[k])
-        problem.row_upper[i] += float(values[k])
+        if "@" in template:
+            sides = (0.0, math.inf) if values[k] > 0 else (-math.inf, 0.0)
+            problem.row_lower[i], problem.row_upper[i] = sides
+        else:
+            problem.row_lower[i] += float(values[k])
+            problem.row_upper[i] += float(values[k])
     return simplify(problem)
 
 

@@ -84,7 +84,7 @@ def test_a_point_of_the_presolved_problem_is_one_of_the_model(seed):
         ("x^0.5*x^1.5", -1),
         ("(1/x)^-1", 0),
         ("(x^-2)^0", 0),
-        ("x*(log(x) + 1)", 0),
+        ("(x + 1)*(log(x) + 1)", 0),
     ],
 )
 def test_a_restriction_that_cancels_is_kept(text, outside):

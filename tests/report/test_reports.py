@@ -49,6 +49,7 @@ def outcome(maximize=False, lower=(0.0, 0.0), upper=(2.0, 2.0), **changes):
         tallies=[Tally("propagation", 9, 0.01, 4, 3)],
         boxes=[ClosedBox((0.0, -math.inf), (1.0, 1.0), "propagation")],
         row_values=[2.0, 1.0],
+        row_sizes=[2.0, 1.0],
         worst_row=0,
     )
     result = Result(
@@ -56,6 +57,7 @@ def outcome(maximize=False, lower=(0.0, 0.0), upper=(2.0, 2.0), **changes):
         objective=1.0,
         bound=2 / 3,
         gap=1 / 3,
+        abs_gap=1e-6,
         x=[1.0, 1.0],
         duals=[0.75, 0.0],
         max_violation=1e-9,

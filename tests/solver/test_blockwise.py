@@ -77,6 +77,6 @@ def test_a_block_with_no_bound_at_its_root_is_searched_on():
 def test_the_boxes_of_the_blocks_count_when_one_tree_takes_over():
     """The jump of the last block stalls it."""
     wide = (-5, 5)
-    result = solve(camels("+ ceil(a)*ceil(b); a + b == 0.5", a=wide, b=wide), node_limit=600)
+    result = solve(camels("+ ceil(a)*ceil(b); a + b == 0.5", a=wide, b=wide), node_limit=300)
     counts = [progress.nodes for progress in result.trace.history]
-    assert counts == sorted(counts) and result.nodes == 600
+    assert counts == sorted(counts) and result.nodes == 300

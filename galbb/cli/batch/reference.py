@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from galbb.ampl.source import stem
 from galbb.cli.batch.sheet import Sheet, SheetError, from_text, read_text
 from galbb.cli.batch.task import FAILURES, PROOFS, Row, Task
-from galbb.options import Options
+from galbb.options import ABS_GAP, Options
 
 STATUSES = (*PROOFS, "open")
 OK, BETTER, WRONG = "ok", "better", "WRONG"
@@ -146,7 +146,8 @@ def _excess(row: Row, value: float | None, reference: Reference, slack: float = 
 
 
 def _gap(options: Options, objective: float) -> float:
-    return max(options.abs_gap, options.rel_gap * abs(objective))
+    abs_gap = ABS_GAP if options.abs_gap is None else options.abs_gap
+    return max(abs_gap, options.rel_gap * abs(objective))
 
 
 def _parts(name: str) -> tuple[str, ...]:

@@ -48,6 +48,12 @@ class Row:
     path: str = ""
     digest: str | None = None
     options: str | None = None
+    feasibility: str | None = None
+    enclosure_low: float | None = None
+    enclosure_high: float | None = None
+    abs_gap: float | None = None
+    conflict: str | None = None
+    warnings: str | None = None
 
     @property
     def is_refused(self) -> bool:
@@ -63,6 +69,7 @@ def solve_to_row(task: Task) -> Row:
         return Row(name=task.name, status="error", note=str(error))
     result = outcome.result
     file = task.options.certificate if result.trace.has_certificate else None
+    low, high = result.enclosure or (None, None)
     return Row(
         name=task.name,
         status=result.status,
@@ -77,6 +84,12 @@ def solve_to_row(task: Task) -> Row:
         assumed_box=result.assumed_box,
         certificate=file and WRITTEN,
         certificate_bytes=os.path.getsize(file) if file else None,
+        feasibility=result.feasibility,
+        enclosure_low=low,
+        enclosure_high=high,
+        abs_gap=result.abs_gap,
+        conflict="; ".join(result.conflict or ()) or None,
+        warnings=" ".join(result.warnings) or None,
     )
 
 

@@ -9,6 +9,7 @@ from itertools import islice
 
 from galbb.model.problem import Problem
 from galbb.presolve.implied.denominators import cleared_rows
+from galbb.presolve.implied.inverses import inverse_rows
 from galbb.presolve.implied.leading import horner_rows, minorant_rows, parabola_rows
 from galbb.presolve.implied.logarithms import logarithm_rows
 from galbb.presolve.implied.parallel import parallel_rows
@@ -24,6 +25,7 @@ FINDERS: dict[str, Callable[[Problem, list[int], Range], Iterator[Row]]] = {
     "logarithm rows": logarithm_rows,
     "RLT rows": product_rows,
     "cleared rows": cleared_rows,
+    "inverse rows": inverse_rows,
     "minorant": minorant_rows,
     "Horner rows": horner_rows,
     "parabola rows": parabola_rows,

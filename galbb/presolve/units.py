@@ -1,0 +1,62 @@
+"""Chooses the units in which the search sees a model."""
+
+import math
+from collections.abc import Sequence
+from statistics import median
+
+from galbb.model import exact
+from galbb.model.problem import Problem
+from galbb.model.scaling import MAX_EXPONENT, Scaling
+from galbb.options import ABS_GAP
+from galbb.presolve.forms import written_units
+from galbb.presolve.magnitudes import magnitudes
+from galbb.symbolic.simplify import simplify
+
+# The estimates are rough, so a unit within this many bits of them stays as the user chose it.
+TOLERATED_BITS = 4
+# A feasible point that is typically this many bits from the units overrules them.
+MISJUDGED_BITS = 5
+# A value below this share of its unit may be a local solver's 0, and one above the reciprocal its
+# infinity.
+TELLING = 1e-9
+# A unit is at least this share of its origin. Constants far below that are what rounding has left.
+RESOLUTION = 2.0**-12
+
+
+def choose_units(problem: Problem, point: Sequence[float] = ()) -> Scaling:
+    """`point` has the sizes of a feasible point's variables, with 0 where they tell nothing."""
+    written = written_units(problem)
+    plain = problem if written.is_identity else simplify(written.apply(problem))
+    known = [v / unit for v, unit in zip(point, written.sizes, strict=False)]
+    least = [RESOLUTION * abs(c) / u for c, u in zip(written.zeros, written.sizes, strict=True)]
+    variables, (objective, *rows) = magnitudes(plain, known, least)
+    factors = [2.0 ** _exponent(size) for size in variables]
+    return Scaling(
+        list(map(exact.mul, written.units, factors)),
+        written.origins,
+        [_exponent(size) for size in rows[: problem.m]],
+        _exponent(objective),
+    )
+
+
+def telling(scaling: Scaling, x: Sequence[float]) -> list[float]:
+    """How far the model's point x is from each origin, with 0 where that tells nothing."""
+    scaled = zip(scaling.from_model(x), scaling.sizes, strict=True)
+    return [abs(v) * unit if TELLING < abs(v) < 1 / TELLING else 0.0 for v, unit in scaled]
+
+
+def is_misjudged(scaling: Scaling, x: Sequence[float]) -> bool:
+    """Whether most variables are far from their units at the feasible point x."""
+    sizes = zip(telling(scaling, x), scaling.sizes, strict=True)
+    errors = [abs(math.log2(size / unit)) for size, unit in sizes if size]
+    return bool(errors) and median(errors) > MISJUDGED_BITS
+
+
+def default_abs_gap(scaling: Scaling) -> float:
+    return ABS_GAP * min(1.0, 2.0**scaling.objective)
+
+
+def _exponent(size: float) -> int:
+    if not TOLERATED_BITS < abs(size) < math.inf:
+        return 0
+    return max(-MAX_EXPONENT, min(round(size), MAX_EXPONENT))

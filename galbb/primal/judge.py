@@ -1,0 +1,202 @@
+"""Turns a nearly feasible point into the best-founded witness beside it.
+
+A point within an absolute tolerance can be far better than any feasible one. So it is polished
+until only rounding is left, and then graded:
+
+- exact, if it is proven that a feasible point lies in a tiny box round it;
+- firm, if it lacks that proof, but gains nothing from its violations;
+- leaning otherwise. Such a point must not close a box.
+"""
+
+import math
+from collections.abc import Iterator
+
+from galbb.presolve.presolved import Presolved
+from galbb.primal import existence
+from galbb.primal.active_set import ActiveSet
+from galbb.primal.interior import step_inside
+from galbb.primal.witness import Box, Examiner, Existence, Witness
+
+# Distances are shares of a variable's size. One this near a bound, or 0, is first tried there.
+SNAP = 1e-9
+# The box of an existence proof reaches no farther than this from the point.
+TINY = 1e-9
+# Points this close stand for the same solution.
+SAME = 1e-6
+# A violation up to this share of its row's terms is what rounding leaves.
+ROUNDING = 1e-14
+# Up to this share it is negligible. Anything more could stand in for a small but real term.
+NEGLIGIBLE = 1e-12
+# A point is worth polishing if it is within this many times `feas_tol` of each row, relatively.
+REACH = 10
+# The work of a step in Python, for each node and edge of the tape, and of an LP.
+PYTHON_WORK, LP_WORK = 300, 1e6
+
+
+def forgivable(feas_tol: float) -> float:
+    """The share of its terms by which a row may be off, once no better point can be found."""
+    return max(feas_tol / 1000, NEGLIGIBLE)
+
+
+class Judge:
+    def __init__(self, presolved: Presolved, feas_tol: float) -> None:
+        self.problem = problem = presolved.searched
+        self.scaling = scaling = presolved.scaling
+        self.feas_tol = feas_tol
+        self.negligible = forgivable(feas_tol) if presolved.is_lenient else NEGLIGIBLE
+        self.sign = -1.0 if problem.maximize else 1.0
+        self.units = scaling.sizes
+        self.active = ActiveSet(problem, self.units, feas_tol)
+        self.examiner = Examiner(presolved, self.active, feas_tol)
+
+    @property
+    def work(self) -> float:
+        return self.active.work
+
+    def estimate(self, x: list[float]) -> float:
+        """The objective in floating point; NaN if that fails."""
+        return self.examiner.tape.at(self.examiner.clamped(x))[self.examiner.positions[0]]
+
+    def violated_rows(self, x: list[float]) -> list[int]:
+        """Those that x clearly misses, or else all that it misses."""
+        misses = self._misses(self.examiner.clamped(x))
+        clear = [i for i, (miss, terms) in enumerate(misses) if miss > self.negligible * terms]
+        return clear or [i for i, (miss, _) in enumerate(misses) if miss]
+
+    def best_near(self, x: list[float], loss: float) -> Witness | None:
+        """`loss` is a change of the objective that does not matter."""
+        x = self.examiner.clamped(x)
+        given = self._examine(x)
+        if given and given.existence:
+            return given
+        if not given and any(
+            REACH * self.feas_tol * max(terms, 2.0**s) < miss < math.inf
+            for (miss, terms), s in zip(self._misses(x), self.scaling.rows, strict=True)
+        ):
+            return None
+        unproven = [given] if given else []
+        proven: list[Witness] = []
+        for witness, is_last_word in self._attempts(x):
+            (proven if witness.existence else unproven).append(witness)
+            is_as_good = given and self._value(witness) <= self._value(given) + loss
+            if witness.existence and (is_as_good or is_last_word):
+                break
+        best = min(proven, key=self._value, default=None)
+        nearest = min(unproven, key=lambda w: max(w.worst_share, ROUNDING), default=None)
+        if not (best and nearest):
+            return best or nearest
+        # Rows that agree only up to rounding can leave exact points that are of no interest.
+        is_other = self._distance(nearest.x, [(v, v) for v in best.x]) > SAME
+        is_better = self._value(nearest) < self._value(best) - loss
+        is_sound = nearest.worst_share <= ROUNDING and self.is_firm(nearest, loss)
+        return nearest if is_other and is_better and is_sound else best
+
+    def in_place(self, x: list[float], loss: float) -> Witness | None:
+        """As `best_near`, but x stays as it is if it is firm: boxes were pruned by its value."""
+        given, best = self._examine(x), self.best_near(x, loss)
+        if not (given and self.is_firm(given, loss)):
+            return best
+        if best and self._value(best) > self._value(given) + loss:
+            return best
+        return self._with_proof(given, best.existence if best else None)
+
+    def is_firm(self, witness: Witness, loss: float) -> bool:
+        """Whether each violation is negligible beside its row's terms, and no pole or jump lies
+        within the reach of such a change."""
+        if witness.existence:
+            return True
+        if witness.worst_share > self.negligible:
+            return False
+        reach, problem = 4 * max(witness.worst_share, ROUNDING), self.problem
+        violated = [k for k, v in zip(problem.rows, witness.violations, strict=True) if v]
+        box = [(v, v) for v in witness.x]
+        for j in problem.dag.reachable(violated):
+            if j < problem.n:
+                v, step = witness.x[j], reach * abs(witness.x[j])
+                box[j] = max(v - step, problem.lower[j]), min(v + step, problem.upper[j])
+        ranges = self.examiner.over(box)[0]
+        if not all([math.isfinite(hi - lo) for lo, hi in ranges]):
+            return False
+        (lo, hi), size = ranges[0], max(abs(witness.objective), 2.0**self.scaling.objective)
+        return hi - lo <= max(loss, math.sqrt(reach) * 10 * size)
+
+    def _attempts(self, x: list[float]) -> Iterator[tuple[Witness, bool]]:
+        """Polished points. With each, whether it is as close to x as feasibility lets it be."""
+        snapped, held = self._snapped(x)
+        at_bounds = self._at_bounds(x)
+        is_plain = (snapped, held) == (x, at_bounds)
+        y, witness = self._polish(snapped, held)
+        if witness:
+            yield witness, is_plain
+        if not is_plain:
+            plain, other = self._polish(x, at_bounds)
+            if other:
+                yield other, True
+            if not (witness and witness.worst_share <= ROUNDING):
+                y, witness = plain, other
+        y = y or x
+        for _ in range(2):  # one step to mend the rows, and one to get inside them
+            self.active.work += LP_WORK
+            inside = step_inside(self.problem, y, self.active.linearized(y), self.units)
+            if inside is None:
+                break
+            inside = self.examiner.clamped(inside)
+            inside, other = self._polish(inside, self._at_bounds(inside))
+            was_settled = witness is not None and witness.worst_share <= ROUNDING
+            if witness and other and was_settled:
+                # The point on its bounds is the one to show.
+                shown = self._with_proof(witness, other.existence)
+                other = shown if shown.existence else other
+            if other:
+                yield other, True
+            if was_settled or inside is None:
+                break
+            y, witness = inside, other
+        if proof := existence.by_fractions(self.examiner, y, self.units):
+            if witness := self._examine([lo / 2 + hi / 2 for lo, hi in proof.box]):
+                yield self._with_proof(witness, proof), True
+
+    def _polish(
+        self, x: list[float], held: list[bool]
+    ) -> tuple[list[float] | None, Witness | None]:
+        y = self.active.polish(x, held)
+        witness = self._examine(y) if y is not None else None
+        if witness and not witness.existence:
+            witness = self._with_proof(witness, existence.by_newton(self.examiner))
+        return y, witness
+
+    def _examine(self, x: list[float]) -> Witness | None:
+        self.active.work += 20_000 + PYTHON_WORK * self.examiner.tape.size
+        return self.examiner.examine(x)
+
+    def _misses(self, x: list[float]) -> list[tuple[float, float]]:
+        """Each row's violation, and the size of its terms."""
+        violations = self.examiner.violations(self.examiner.over([(v, v) for v in x])[0][1:])
+        return list(zip(violations, self.active.terms_at(x)[1:], strict=True))
+
+    def _with_proof(self, witness: Witness, proof: Existence | None) -> Witness:
+        if witness.existence or proof is None or self._distance(witness.x, proof.box) > TINY:
+            return witness
+        return witness._replace(existence=proof)
+
+    def _snapped(self, x: list[float]) -> tuple[list[float], list[bool]]:
+        """x with what is nearly at a bound or at its origin put there, and which those are."""
+        snapped, held = [], []
+        for v, unit, *ends in zip(
+            x, self.units, self.problem.lower, self.problem.upper, self.scaling.zeros, strict=True
+        ):
+            end = min(ends, key=lambda end: abs(end - v))
+            held.append(abs(end - v) <= SNAP * unit or abs(end - v) <= ROUNDING * abs(v))
+            snapped.append(end if held[-1] else v)
+        return self.examiner.clamped(snapped), held
+
+    def _at_bounds(self, x: list[float]) -> list[bool]:
+        ends = zip(x, self.problem.lower, self.problem.upper, strict=True)
+        return [v == lo or v == hi for v, lo, hi in ends]
+
+    def _distance(self, x: list[float], box: Box) -> float:
+        ends = zip(x, box, self.units, strict=True)
+        return max([max(v - lo, hi - v) / max(abs(v), u) for v, (lo, hi), u in ends], default=0.0)
+
+    def _value(self, witness: Witness) -> float:
+        return self.sign * witness.objective

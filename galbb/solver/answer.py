@@ -1,0 +1,93 @@
+"""The Result that comes of a session: in the model's own terms, with the grade of its point."""
+
+from galbb.primal.judge import NEGLIGIBLE
+from galbb.primal.witness import Witness
+from galbb.result import Result
+from galbb.solver.duals import original_duals
+from galbb.solver.session import Session, finite
+
+# A range that reaches this far is as good as unbounded.
+VAST = 1e15
+# The boxes with the least bounds that are looked at for such ranges.
+LEADING_BOXES = 100
+
+
+def answer(session: Session) -> Result:
+    incumbent, options = session.incumbent, session.options
+    result = Result(status="limit", method=options.method, trace=session.trace)
+    result.bound, result.abs_gap = session.in_model_terms()[1], incumbent.abs_gap
+    result.nodes, result.outer_iterations = session.nodes, len(session.trace.outer)
+    result.assumed_box = session.presolved.assumed_box
+    if session.is_unbounded:
+        result.status = "unbounded"
+    elif session.is_proven:
+        result.status = "optimal" if incumbent.witness else "infeasible"
+    else:
+        result.stop_reason = session.limits.reason or "stalled"
+        result.needs_bounds = _unbounded_variables(session)
+    if result.status != "infeasible":
+        if witness := incumbent.witness or incumbent.last_resort:
+            _state_point(result, witness)
+            terms = incumbent.judge.active.terms_at(witness.x)[1:]
+            units = [2.0**s for s in session.presolved.scaling.rows]
+            session.trace.row_sizes = list(map(max, terms, units))
+        result.duals = original_duals(incumbent)
+        result.enclosure = _enclosure(session, result.bound)
+        if witness and (not incumbent.witness or _leans(witness)):
+            result.warnings.append(_leaning(session, witness))
+    session.trace.tallies = session.tallies()
+    result.seconds = session.limits.elapsed()
+    return result
+
+
+def _state_point(result: Result, witness: Witness) -> None:
+    result.x, result.objective = witness.x, witness.objective + 0.0
+    result.feasibility = "exact" if witness.existence else "tolerance"
+    result.max_violation = max(witness.violations, default=0.0)
+    result.trace.row_values = witness.row_values
+    if result.max_violation:
+        result.trace.worst_row = witness.violations.index(result.max_violation)
+    if result.bound is not None:
+        result.gap = finite(abs(result.objective - result.bound))
+
+
+def _enclosure(session: Session, bound: float | None) -> list[float | None]:
+    witness, maximize = session.incumbent.witness, session.presolved.original.maximize
+    attained = None
+    if witness and witness.existence:
+        ends = (witness.objective, *witness.existence.objective)
+        attained = finite(min(ends) if maximize else max(ends))
+    return [attained, bound] if maximize else [bound, attained]
+
+
+def _leans(witness: Witness) -> bool:
+    return not witness.existence and witness.worst_share > NEGLIGIBLE
+
+
+def _leaning(session: Session, witness: Witness) -> str:
+    shares = list(zip(witness.shares, witness.violations, strict=True))
+    i = shares.index(max(shares))
+    if _leans(witness):
+        why = f"which is {witness.shares[i]:.2g} of the size of that row's terms"
+    else:
+        why = "and so small a change matters here, as it does next to a pole"
+    return (
+        f"the point is a last resort. It misses row {session.presolved.original.row_name(i)} by "
+        f"{witness.violations[i]:.3g}, {why}. Its objective may be far from any feasible point's."
+    )
+
+
+def _unbounded_variables(session: Session) -> list[str]:
+    """The variables that are unbounded in the boxes that hold the bound down."""
+    tree, presolved = session.tree, session.presolved
+    if not tree:
+        return []
+    unbounded = {
+        j
+        for box in tree.unsplittable + tree.open.first(LEADING_BOXES)
+        for j, (lo, hi) in enumerate(box.bounds())
+        if max(-lo, hi) >= VAST and box.lower < session.incumbent.cutoff
+    }
+    unbounded.intersection_update(presolved.variables)  # not the lifted forms
+    nonlinear = unbounded.intersection(tree.domain.system.nonlinear_variables())
+    return [presolved.problem.variable_name(j) for j in sorted(nonlinear or unbounded)]

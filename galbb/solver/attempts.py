@@ -1,0 +1,92 @@
+"""The default method from end to end: preparation, the search, and a second one if it must be."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+from galbb.limits import Limits
+from galbb.model.problem import Problem
+from galbb.model.scaling import Scaling
+from galbb.options import Options
+from galbb.presolve.lifting import lift_forms
+from galbb.presolve.presolved import Presolved, presolve
+from galbb.presolve.units import choose_units, default_abs_gap, is_misjudged, telling
+from galbb.result import Progress
+from galbb.solver import default
+from galbb.solver.session import Session
+from galbb.solver.structure import seek_first_point
+
+
+class Attempts:
+    """`session` is the latest one, which outlives a limit that ends the search by an exception."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        options: Options,
+        limits: Limits,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self.problem, self.options = problem, options
+        self.limits, self.on_progress = limits, on_progress
+        self.session: Session | None = None
+
+    @cached_property
+    def scaling(self) -> Scaling:
+        return choose_units(self.problem.within(self.options.box))
+
+    def open(self, presolved: Presolved) -> Session:
+        presolved.default_gap = default_abs_gap(self.scaling)
+        self.session = Session(presolved, self.options, self.limits, self.on_progress)
+        return self.session
+
+    def prepare(self) -> Session:
+        """Presolves and seeks a first point, which puts the choice of units to the test."""
+        problem = self.problem.within(self.options.box)
+        session = self._scout(self.scaling)
+        witness, is_doubted = session.incumbent.witness, False
+        if not (witness or self.scaling.is_identity):
+            guessed, is_doubted = session, True
+            witness = self._scout(Scaling.none(problem)).incumbent.witness
+            self.scaling, self.session = guessed.presolved.scaling, guessed
+        if witness and (is_doubted or is_misjudged(self.scaling, witness.x)):
+            return self._scout(choose_units(problem, telling(self.scaling, witness.x)), witness.x)
+        return session
+
+    def _scout(self, scaling: Scaling, x: list[float] | None = None) -> Session:
+        problem, self.scaling = self.problem, scaling
+        if x is not None:
+            problem = replace(problem, start=dict(enumerate(x)))
+        presolved = presolve(problem, self.options.box, break_symmetry=True, scaling=scaling)
+        session = self.open(presolved if self.options.certificate else lift_forms(presolved))
+        seek_first_point(session)
+        return session
+
+    def search(self, solve: Callable[[Session], None] = default.solve) -> Session:
+        """Goes on with `session`, if there is one."""
+        session = self.session or self.prepare()
+        solve(session)
+        if session.is_infeasible and session.presolved.is_brittle():
+            self.session = None
+            problem, box, scaling = self.problem, self.options.box, self.scaling
+            session = self.open(presolve(problem, box, substitute=False, scaling=scaling))
+            solve(session)
+        return self.retry(session, solve)
+
+    def retry(self, session: Session, solve: Callable[[Session], None]) -> Session:
+        """Searches once more, if the widening of the rows proved too little or too much."""
+        presolved, best, tree = session.presolved, session.incumbent, session.tree
+        if self.limits.reason:
+            return session
+        if best.wants_leniency:
+            presolved.is_lenient = True
+        elif tree and tree.gave_up_early and best.is_exact and not session.is_proven:
+            presolved.is_sharp = True
+        else:
+            return session
+        again = self.open(presolved)
+        again.nodes = session.nodes
+        if best.witness and best.point is not None:
+            again.incumbent.restore(best.point, best.witness.x, best.multipliers)
+        solve(again)
+        return again
