@@ -25,7 +25,7 @@ from galbb.checkpoint.snapshot import all_spelt, floats, spelt
 from galbb.errors import CheckpointError
 from galbb.limits import Limits
 from galbb.model.problem import Problem
-from galbb.options import Options
+from galbb.options import ABS_GAP, Options
 from galbb.output import atomic_write
 from galbb.primal.incumbent import Incumbent
 from galbb.result import OuterIteration, Progress, Tally
@@ -203,9 +203,7 @@ class Checkpoint:
         options = self.options
         is_tighter = options.abs_gap != saved["abs_gap"] or options.rel_gap < saved["rel_gap"]
         if is_tighter or not best:
-            abs_gap = (
-                incumbent.presolved.default_gap if saved["abs_gap"] is None else saved["abs_gap"]
-            )
+            abs_gap = ABS_GAP if saved["abs_gap"] is None else saved["abs_gap"]
             raise self.refusal(
                 f"its boxes were pruned at abs_gap {abs_gap:g} and rel_gap "
                 f"{saved['rel_gap']:g}, which does not support a tighter gap"

@@ -3,7 +3,7 @@
 from galbb.checkpoint.snapshot import Data
 from galbb.model.problem import Problem
 from galbb.options import ABS_GAP
-from galbb.presolve.units import choose_units, default_abs_gap
+from galbb.presolve.units import choose_units
 
 
 def from_version_1(state: Data, problem: Problem) -> None:
@@ -19,6 +19,6 @@ def from_version_1(state: Data, problem: Problem) -> None:
         "rows": [0] * problem.m,
         "objective": 0,
     }
-    presolved |= {"default_gap": default_abs_gap(scaling), "is_lenient": False, "is_sharp": False}
+    presolved |= {"objective_size": 2.0**scaling.objective, "is_lenient": False, "is_sharp": False}
     if problem.literal:
         state["presolved"] = None  # its boxes may lack points that now count as feasible

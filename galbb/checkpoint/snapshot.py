@@ -122,7 +122,7 @@ def describe(session: Session) -> Data:
             "rows": list(scaling.rows),
             "objective": scaling.objective,
         },
-        "default_gap": presolved.default_gap,
+        "objective_size": presolved.objective_size,
         "is_lenient": presolved.is_lenient,
         "is_sharp": presolved.is_sharp,
         "root": root,
@@ -137,7 +137,8 @@ def build_presolved(data: Data, original: Problem) -> Presolved:
         [u for u, _ in pairs], [c for _, c in pairs], units["rows"], units["objective"]
     )
     presolved = Presolved(original, problem, data["variables"], scaling, substitutions)
-    presolved.assumed_box, presolved.default_gap = data["assumed_box"], float(data["default_gap"])
+    presolved.assumed_box = data["assumed_box"]
+    presolved.objective_size = float(data["objective_size"])
     presolved.is_lenient, presolved.is_sharp = data["is_lenient"], data["is_sharp"]
     presolved.stages = [(order, list(map(dict, maps))) for order, maps in data["stages"]]
     presolved.symmetry_rows = range(*data["symmetry_rows"])

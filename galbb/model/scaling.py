@@ -94,4 +94,10 @@ def scaled_end(end: float, unit: Real, side: int, origin: Real = 0.0) -> float:
 
 
 def _ends(ends: list[float], changes: Sequence[tuple[Real, Real]], side: int) -> list[float]:
-    return [scaled_end(end, u, side, c) for end, (u, c) in zip(ends, changes, strict=True)]
+    """An end that keeps a variable off its origin by no more than rounding gives way."""
+    scaled = []
+    for end, (unit, origin) in zip(ends, changes, strict=True):
+        moved = scaled_end(end, unit, side, origin)
+        is_rounding = origin and abs(end - exact.nearest(origin)) <= 4 * math.ulp(end) < math.inf
+        scaled.append((max if side else min)(moved, 0.0) if is_rounding else moved)
+    return scaled

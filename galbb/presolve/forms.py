@@ -38,10 +38,12 @@ def written_units(problem: Problem) -> Scaling:
         if any(k == j for k, _ in operands or used):
             continue
         shared = _shared(dag, forms, [k for k, _ in used])
-        factor, origin = forms[shared or min(operands or used)[0]][1], _origin(forms, operands)
+        scaled = [k for k in shared if abs(forms[k][1]) != 1]
+        lowest = min(scaled or shared or [k for k, _ in operands or used])
+        factor, origin = forms[lowest][1], _origin(forms, operands)
         size = abs(exact.nearest(factor))
         if shared and len(used) > 1 and not origin:
-            origin = _origin(forms, used)
+            origin = _root(forms[max(shared)])
         if 1 / LARGEST < size < LARGEST and -LARGEST < origin < LARGEST:
             is_modest = 1 / MODEST_FACTOR < size < MODEST_FACTOR
             units[j] = 1.0 if is_modest else exact.div(1.0 if factor > 0 else -1.0, factor)
@@ -67,21 +69,25 @@ def _forms(dag: Dag, nodes: list[int]) -> dict[int, Form]:
     return forms
 
 
-def _shared(dag: Dag, forms: dict[int, Form], used: list[int]) -> int | None:
-    """The lowest form with a factor that all of these are made from, or else the lowest."""
+def _shared(dag: Dag, forms: dict[int, Form], used: list[int]) -> set[int]:
+    """The forms that all of these are made from."""
     paths: list[set[int]] = []
     for k in set(used):
         paths.append(set())
         while k >= dag.n:
             paths[-1].add(k)
             k = next(a for a in dag.args[k] if a in forms)
-    return min(set.intersection(*paths), key=lambda k: (abs(forms[k][1]) == 1, k), default=None)
+    return set.intersection(*paths)
+
+
+def _root(form: Form) -> Real:
+    return exact.div(-form[2], form[1])
 
 
 def _origin(forms: dict[int, Form], used: list[tuple[int, Op]]) -> Real:
     """The value at which most of the forms are 0. A lone square is no reason to move."""
     votes: Counter[Real] = Counter()
     for k, op in used:
-        votes[exact.div(-forms[k][2], forms[k][1])] += 2 if op in (MUL, DIV) else 1
+        votes[_root(forms[k])] += 2 if op in (MUL, DIV) else 1
     origin = max(votes, key=votes.__getitem__, default=0.0)
     return origin if votes[origin] > 1 and 0.0 not in votes else 0.0

@@ -12,7 +12,6 @@ from galbb.model.dag import POWER, SUM, Dag, Op
 from galbb.model.exact import Real
 from galbb.model.problem import Problem
 from galbb.model.scaling import Scaling
-from galbb.options import ABS_GAP
 from galbb.presolve import symmetry
 from galbb.symbolic.curvature import summands
 from galbb.symbolic.simplify import simplify
@@ -46,7 +45,7 @@ class Presolved:
     symmetries: int = 0  # the bounds and rows that break them
     stages: list[symmetry.Stage] = field(default_factory=list)
     symmetry_rows: range = range(0)
-    default_gap: float = ABS_GAP  # in the model's units
+    objective_size: float = 1.0  # typical of the model's objective, which the default gap follows
     is_lenient: bool = False  # the rows agree only roughly, so a point may be a little further off
     is_sharp: bool = False  # no row is widened
     noise: float = 0.0  # a violation that is forgiven, whatever the row's terms

@@ -7,7 +7,6 @@ from statistics import median
 from galbb.model import exact
 from galbb.model.problem import Problem
 from galbb.model.scaling import MAX_EXPONENT, Scaling
-from galbb.options import ABS_GAP
 from galbb.presolve.forms import written_units
 from galbb.presolve.magnitudes import magnitudes
 from galbb.symbolic.simplify import simplify
@@ -50,10 +49,6 @@ def is_misjudged(scaling: Scaling, x: Sequence[float]) -> bool:
     sizes = zip(telling(scaling, x), scaling.sizes, strict=True)
     errors = [abs(math.log2(size / unit)) for size, unit in sizes if size]
     return bool(errors) and median(errors) > MISJUDGED_BITS
-
-
-def default_abs_gap(scaling: Scaling) -> float:
-    return ABS_GAP * min(1.0, 2.0**scaling.objective)
 
 
 def _exponent(size: float) -> int:

@@ -10,6 +10,7 @@ from cython.cimports.galbb.interval import codes as c
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
+    Interval,
     clamp,
     contains,
     finite,
@@ -18,7 +19,6 @@ from cython.cimports.galbb.interval.arithmetic import (
     least,
     magnitude,
     midpoint,
-    mignitude,
     most,
     point,
 )
@@ -40,6 +40,7 @@ INACTIVE = cython.declare(Index, 3)
 AT = cython.declare(cython.double, 1e-14)
 NEAR = cython.declare(cython.double, 1e-10)
 ROUNDING = cython.declare(cython.double, 2.0**-52)
+UNDERFLOW = cython.declare(cython.double, 1e-290)
 # Next to a pole a slope is vast, and must not make every violation look like rounding.
 MAX_AMPLIFICATION = cython.declare(cython.double, 1e3)
 # Newton's method only halves the distance to a double root.
@@ -180,8 +181,15 @@ def evaluate(self: ActiveSet) -> cython.bint:
 
 @cython.cfunc
 @cython.exceptval(check=False)
+def size_of(x: Interval) -> float:
+    """What has underflowed may be ever so much smaller than its enclosure."""
+    return magnitude(x) if magnitude(x) > UNDERFLOW else 0.0
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
 def terms_of(self: ActiveSet, k: Index) -> float:
-    tape, op, own = self.tape, self.tape.op[k], mignitude(self.values[k])
+    tape, op, own = self.tape, self.tape.op[k], size_of(self.values[k])
     is_algebraic = op in (c.DIV, c.POWER, c.SQRT)
     cap = MAX_AMPLIFICATION * (own if is_algebraic else most(own, 1.0))
     if op in (c.SUM, c.MUL, c.ABS, c.MIN, c.MAX) or (op == c.POWER and tape.constant[k].lo >= 1):
@@ -189,10 +197,7 @@ def terms_of(self: ActiveSet, k: Index) -> float:
     total = magnitude(tape.constant[k]) if op == c.SUM else 0.0
     for e in range(tape.first[k], tape.first[k + 1]):
         if self.terms[tape.arg[e]] > 0:
-            slope = tape.edge_slope(k, e, self.values)
-            # An underflow has no size, but a kink has that of its steeper side.
-            is_kink = op in (c.ABS, c.MIN, c.MAX)
-            moved = (magnitude(slope) if is_kink else mignitude(slope)) * self.terms[tape.arg[e]]
+            moved = size_of(tape.edge_slope(k, e, self.values)) * self.terms[tape.arg[e]]
             is_numerator = op == c.DIV and e == tape.first[k]
             total += moved if is_numerator else least(moved, cap)
     return most(total, own)

@@ -5,7 +5,7 @@ the factors only suggest steps and an approximate inverse.
 """
 
 import cython
-from cython.cimports.galbb.interval.arithmetic import Index, Indices, Vector, finite, most
+from cython.cimports.galbb.interval.arithmetic import INF, Index, Indices, Vector, finite, most
 from cython.cimports.galbb.interval.memory import Arena
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memcpy
@@ -14,6 +14,9 @@ from cython.cimports.libc.string import memcpy
 NOISE = cython.declare(cython.double, 1e-11)
 # Among the entries within this share of the largest, the pivot is the one that causes least fill.
 THRESHOLD = cython.declare(cython.double, 0.25)
+# A row keeps this many columns that no later row holds, for the rows that will need them as pivots.
+# With all of them, the controls of a discretized trajectory would fill the factors.
+MAX_SPARES = cython.declare(Index, 24)
 # Rows that come after so many entries get no pivot, which bounds the memory.
 MAX_ENTRIES = cython.declare(Index, 2_000_000)
 
@@ -41,8 +44,7 @@ class Elimination:
         length: Index = 0
         for e in range(count):
             self.crowd[columns[e]] -= 1
-            if self.weight[columns[e]] > 0:
-                length = accumulate(self, length, columns[e], values[e])
+            length = accumulate(self, length, columns[e], values[e])
         used = self.first[self.rank]
         for p in range(self.rank):
             j = self.column[p]
@@ -56,6 +58,7 @@ class Elimination:
         self.work += self.rank + 10 * length
         self.middle[self.rank] = used
         chosen = choose_pivot(self, length)
+        retire_spares(self, length, chosen)
         for e in range(length):
             j = self.pattern[e]
             if j == chosen:
@@ -89,7 +92,7 @@ class Elimination:
 @cython.exceptval(check=False)
 def accumulate(self: Elimination, length: Index, j: Index, value: float) -> Index:
     """Adds to the row in hand, and returns the length of its pattern."""
-    if not (finite(value) and value != 0):
+    if not (finite(value) and value != 0 and self.weight[j] > 0):
         return length
     if self.mass[j] == 0:
         self.pattern[length] = j
@@ -103,7 +106,7 @@ def accumulate(self: Elimination, length: Index, j: Index, value: float) -> Inde
 @cython.inline
 @cython.exceptval(check=False)
 def is_candidate(self: Elimination, j: Index) -> cython.bint:
-    return self.place[j] < 0 and fabs(self.row[j]) > NOISE * self.mass[j]
+    return self.place[j] < 0 and self.weight[j] > 0 and fabs(self.row[j]) > NOISE * self.mass[j]
 
 
 @cython.cfunc
@@ -124,6 +127,24 @@ def choose_pivot(self: Elimination, length: Index) -> Index:
             if score > best:
                 chosen, best = j, score
     return chosen
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def retire_spares(self: Elimination, length: Index, chosen: Index) -> cython.void:
+    """Takes the smallest spare columns out of the matrix for good."""
+    while True:
+        spares, smallest, size = 0, -1, INF
+        for e in range(length):
+            j = self.pattern[e]
+            if j != chosen and self.crowd[j] <= 0 and is_candidate(self, j):
+                spares += 1
+                if fabs(self.row[j]) * self.weight[j] <= size:
+                    smallest, size = j, fabs(self.row[j]) * self.weight[j]
+        self.work += 4 * length
+        if spares <= MAX_SPARES:
+            return
+        self.weight[smallest] = 0.0
 
 
 @cython.cfunc

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from galbb.options import Options
+from galbb.options import ABS_GAP, Options
 from galbb.presolve.presolved import Presolved
 from galbb.primal.judge import NEGLIGIBLE, Judge, forgivable
 from galbb.primal.witness import Witness
@@ -11,6 +11,10 @@ from galbb.primal.witness import Witness
 UNBOUNDED = 1e20
 # A change of the objective by this share of the gap does not matter.
 SLIVER = 0.01
+# The default gap is at most this share of a value,
+COARSEST = 0.01
+# unless the value is below this share of the objective's typical size, and may stand for 0.
+ZERO = 1e-9
 
 
 class Incumbent:
@@ -26,7 +30,6 @@ class Incumbent:
         self.region: list[tuple[float, float]] | None = None  # where local solves may look
         self.sharp_rows: set[int] = set()  # those that a point has leaned on to pass the cutoff
         self.seed = 0  # of the random starts; 0 until the first have been made
-        self.abs_gap = presolved.default_gap if options.abs_gap is None else options.abs_gap
         self.value = math.inf
         self.cutoff = math.inf
         self.has_bound = False  # a finite one is proven, so a vast value is no reason to stop
@@ -54,9 +57,23 @@ class Incumbent:
         proof, unit = self.witness and self.witness.existence, self.presolved.objective_unit
         return bool(proof and max(end / unit for end in proof.objective) < self.vast)
 
+    @property
+    def abs_gap(self) -> float:
+        """The one that closed the boxes, in the model's units."""
+        is_current = self.witness and self.value - self.cutoff <= self.gap(self.value)
+        return self._absolute_gap(self.presolved.objective_unit * self.value if is_current else 0.0)
+
     def gap(self, value: float) -> float:
-        absolute = self.abs_gap / abs(self.presolved.objective_unit)
-        return max(absolute, self.options.rel_gap * abs(value))
+        unit = abs(self.presolved.objective_unit)
+        return max(self._absolute_gap(unit * value) / unit, self.options.rel_gap * abs(value))
+
+    def _absolute_gap(self, objective: float) -> float:
+        """The default follows a small objective, and does not swallow a small value."""
+        if self.options.abs_gap is not None:
+            return self.options.abs_gap
+        size = self.presolved.objective_size
+        gap = ABS_GAP * min(size, 1.0)
+        return min(gap, COARSEST * abs(objective)) if abs(objective) > ZERO * size else gap
 
     def offer(self, point: list[float], x: list[float], multipliers: list[float] | None) -> bool:
         """Takes a point beside x, which is `point` in the model's variables, if it is better."""

@@ -10,7 +10,7 @@ from galbb.model.scaling import Scaling
 from galbb.options import Options
 from galbb.presolve.lifting import lift_forms
 from galbb.presolve.presolved import Presolved, presolve
-from galbb.presolve.units import choose_units, default_abs_gap, is_misjudged, telling
+from galbb.presolve.units import choose_units, is_misjudged, telling
 from galbb.result import Progress
 from galbb.solver import default
 from galbb.solver.session import Session
@@ -36,7 +36,7 @@ class Attempts:
         return choose_units(self.problem.within(self.options.box))
 
     def open(self, presolved: Presolved) -> Session:
-        presolved.default_gap = default_abs_gap(self.scaling)
+        presolved.objective_size = 2.0**self.scaling.objective
         self.session = Session(presolved, self.options, self.limits, self.on_progress)
         return self.session
 

@@ -158,7 +158,7 @@ def widen(system: System, feas_tol: float) -> cython.void:
         slack = least(feas_tol / 1000 + 1e-15 * size, feas_tol / 4)
         system.sides[i] = add(sides, interval(-slack, slack))
         keeps_sign = is_denominator[k] or (scales_infinity[k] and sides.lo < sides.hi)
-        if keeps_sign or is_in_one_variable(tape, k):
+        if (keeps_sign or is_in_one_variable(tape, k)) and not is_residue(system, i):
             zero = 0.0 if keeps_sign or k < tape.n else tape.constant[k].lo
             system.sides[i].lo = zero if sides.lo == zero else system.sides[i].lo
             system.sides[i].hi = zero if sides.hi == zero else system.sides[i].hi

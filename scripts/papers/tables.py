@@ -91,8 +91,10 @@ def medium(seconds: float) -> str:
 
 
 def simple_steps(name: str) -> list:
+    """As many as the paper prints. It stops at an iterate that may lean on the tolerance."""
     settings = {"box_reduction": "off", "interval_tests": False, "rho1": printed.FIRST_RHO[name]}
-    return follow(as_filed(name), "auglag-finite", **settings, **tolerances(1e-4))[1]
+    steps = follow(as_filed(name), "auglag-finite", **settings, **tolerances(1e-4))[1]
+    return steps[: len(printed.SIMPLE[name])]
 
 
 def simple() -> str:

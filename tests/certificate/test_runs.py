@@ -11,7 +11,7 @@ from command_line import GALBB, MODELS, ROOT, TRAPS, call, endless, written
 from formulas import FREE, model
 
 from galbb.ampl.reader import read_nl
-from galbb.checker.equivalence import working_problem
+from galbb.checker.equivalence import read_units, working_problem
 from galbb.errors import OutputError
 from galbb.limits import Stopped
 from galbb.options import Options
@@ -76,7 +76,7 @@ def test_rows_keep_their_numbers_when_guards_precede_a_symmetry_row(tmp_path):
     nl = as_file(problem)
     _, lines = certify(nl, tmp_path)
     assert lines[1]["guards"] == 1 and checked(nl, lines).status == "optimal"
-    working = working_problem(problem, lines[1])
+    working = working_problem(read_units(problem, lines[1]["units"]).apply(problem), lines[1])
     assert [sides for _, sides in working.rows] == [FREE, (0, FREE[1])]
 
 

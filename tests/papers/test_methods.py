@@ -68,6 +68,12 @@ def test_table_1_of_2012_row_by_row(name):
         assert float(f"{step.c:.1e}") == (11 if name == "simple_c" else 10)
 
 
+def test_problem_b_goes_on_past_the_papers_last_iterate():
+    """That one is at -0.007, and the only feasible point is 0."""
+    result = solve(as_filed("simple_b"), method="auglag-finite", **tolerances(1e-4))
+    assert (result.status, result.enclosure[1]) == ("optimal", 0) and result.bound >= -1e-4
+
+
 def test_the_c_k_test_proves_problem_a_infeasible():
     settings = {"box_reduction": "off", "interval_tests": False, "rho1": 2.84}
     result = solve(as_filed("simple_a"), method="auglag-finite", **settings)
@@ -78,7 +84,9 @@ def test_the_2007_paper_needs_as_many_iterations_on_prodpl0(data):
     settings = {"fixed_precision": True, **tolerances(0.1, 1e-4)}
     result = solve(as_published("prodpl0"), method="auglag-2007", **settings)
     assert (result.status, result.outer_iterations) == ("optimal", 9)
-    assert result.objective == pytest.approx(60.917, abs=5e-4)
+    # The paper's value is that of its last iterate, which leans on the tolerance.
+    assert result.trace.outer[-1].f == pytest.approx(60.917, abs=5e-4)
+    assert (result.objective, result.feasibility) == (pytest.approx(60.9192365), "exact")
 
 
 def test_an_iterate_that_leans_on_the_tolerance_does_not_prolong_the_loop():

@@ -22,6 +22,7 @@ ALONE = {
     "alphaBB on S": ["alphaBB on S"],
     LP: [LP],
     "box-reduction LPs": [LP, "box-reduction LPs"],
+    "apex of 0/0": [LP, "apex of 0/0"],
 }
 
 
@@ -104,3 +105,17 @@ def test_the_watch_sees_a_lost_point():
     problem = model("min x^2 + y^2 + x*y", x=FREE, y=SQUARE)
     with pytest.raises(AssertionError, match=r"\[1.0, 1.0\]"):
         watched_run(problem, Options(node_limit=5), [(1.0, 1.0)], 4.0, tighten)
+
+
+@settings(max_examples=60)
+@given(seed=seeds)
+def test_the_apex_closes_a_box_only_if_no_ratio_reaches_the_cutoff(seed):
+    rng = random.Random(seed)
+    a, b, c = (rng.randint(1, 12) / 4 for _ in range(3))
+    sides = dict.fromkeys("xypq", (0, 64))
+    problem = model(f"min p/q; p - {a}*x - {b}*y == 0; q - x - y == 0; x - {c}*y <= 0", **sides)
+    points = [(x, y, a * x + b * y, x + y) for y in (2.0**-40, 1.0) for x in (0.0, c * y)]
+    least = min(p / q for _, _, p, q in points)
+    cutoff = least * rng.choice([0.9, 1 - 1e-6, 1 + 1e-9, 1.1])
+    tree = search_alone("apex of 0/0", problem, points, cutoff, rng, node_limit=30).session.tree
+    assert (tree.bound() >= cutoff) == (cutoff < least)
