@@ -23,7 +23,7 @@ READY := $(VENV)/ready
 PACKAGING := pyproject.toml setup.py
 KERNELS := $(shell grep -rlE --include='*.py' '^(import|from) cython' galbb; find galbb -name '*.pxd')
 
-.PHONY: solve test lint check-install models floudas coconut bench papers fuzz soak clean
+.PHONY: solve test lint check-install models floudas coconut bench papers fuzz soak metamorphic clean
 
 solve: $(READY)
 	@$(GALBB) solve $(OPTIONS) -- "$$MODEL"
@@ -65,6 +65,9 @@ fuzz: $(READY)-fuzz
 SOAK_MODELS ?= 50000
 soak: $(READY)
 	$(PY) -m scripts.soak --count $(SOAK_MODELS) $(OPTIONS)
+
+metamorphic: $(READY)-pyomo
+	$(PY) -m scripts.metamorphic --jobs $(JOBS) --seconds $(TIME_LIMIT) $(OPTIONS)
 
 # Keeps the fetched test sets and the results.
 clean:

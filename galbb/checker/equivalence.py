@@ -26,6 +26,7 @@ from galbb.model.exact import Real, demote
 from galbb.model.problem import Problem
 from galbb.model.scaling import MAX_EXPONENT, Scaling
 
+LARGEST = 2.0**500  # of a unit, its reciprocal and an origin
 OPERATORS = {op.name.lower(): op for op in Op if op is not Op.VAR}
 BINARY = (Op.MUL, Op.DIV, Op.POW, Op.MIN, Op.MAX, Op.ATAN2, Op.LT, Op.LE, Op.EQ)
 
@@ -35,7 +36,8 @@ def read_units(model: Problem, units: Any) -> Scaling:
         return Scaling.none(model)
     require(type(units) is dict, "the units are malformed")
     changes = [list(map(_real, items(pair, 2))) for pair in items(units.get("variables"), model.n)]
-    require(all(unit > 0 for unit, _ in changes), "a unit is not positive")
+    is_sane = all(1 / LARGEST < unit < LARGEST and -LARGEST < c < LARGEST for unit, c in changes)
+    require(is_sane, "a unit is not positive, or it or an origin is beyond 2^500")
     exponents = [units.get("objective"), *items(units.get("rows"), model.m)]
     is_moderate = all(type(s) is int and abs(s) <= MAX_EXPONENT for s in exponents)
     require(is_moderate, f"an exponent is no whole number within {MAX_EXPONENT} of 0")

@@ -94,18 +94,37 @@ def power_inverse(x: Interval, p: Interval, y: Interval) -> Interval:
     """Narrows x to the points whose power can lie in y."""
     if contains(p, 0.0):
         return x
-    reciprocal = div(point(1.0), p)
-    roots = positive_root(y, reciprocal)
+    roots = positive_root(y, p)
     if not is_whole(p):
         return meet(x, roots)
-    mirrored = positive_root(neg(y), reciprocal) if is_odd(p) else roots
+    mirrored = positive_root(neg(y), p) if is_odd(p) else roots
     return hull(meet(x, roots), meet(x, neg(mirrored)))
 
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def positive_root(y: Interval, reciprocal: Interval) -> Interval:
-    return nonnegative() if y.lo <= 0 and y.hi == INF else positive_power(y, reciprocal)
+def positive_root(y: Interval, p: Interval) -> Interval:
+    if y.lo <= 0 and y.hi == INF:
+        return nonnegative()
+    roots = positive_power(y, div(point(1.0), p))
+    if is_whole(p) and 2 < p.lo <= 64 and not is_empty(roots):
+        count = cython.cast(Index, p.lo)
+        return interval(exact_root(roots.lo, y.lo, count), exact_root(roots.hi, y.hi, count))
+    return roots
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def exact_root(near: float, y: float, count: Index) -> float:
+    """The root of y, if that is a short number beside `near`, and else `near`.
+
+    So x^3 >= 27 keeps x on its side of a pole at 3.
+    """
+    rounded = cython.cast(cython.double, cython.cast(cython.float, near))
+    if not abs(rounded - near) < 1e-13 * near:
+        return near
+    raised = by_squaring(point(rounded), count)
+    return rounded if raised.lo == y and raised.hi == y else near
 
 
 def power_decoration(x: Interval, p: Interval) -> Index:

@@ -73,7 +73,7 @@ class Solver:
         for j in range(rows.width):
             x, guess = ranges[rows.node[j]], near[rows.node[j]]
             origin = clamp(guess, x) if fabs(guess) < 1e15 else clamp(0.0, x)
-            unit = most(least(width(x), 10 * (1 + fabs(origin))), 1e-7 * fabs(origin) + 1e-14)
+            unit = most(least(width(x), 10 * (1 + fabs(origin))), 1e-7 * fabs(origin) + 1e-60)
             if not unit < 1e100:
                 self.is_loaded = False  # products would overflow, and a NaN can hang HiGHS
                 return 0

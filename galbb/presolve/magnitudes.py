@@ -28,7 +28,7 @@ from cython.cimports.galbb.interval.arithmetic import (
 )
 from cython.cimports.galbb.interval.memory import Arena, floats
 from cython.cimports.galbb.tape.tape import Tape
-from cython.cimports.libc.math import fabs, log2
+from cython.cimports.libc.math import exp2, fabs, log2
 from cython.cimports.libc.string import memset
 
 from galbb.model.problem import Problem
@@ -236,7 +236,7 @@ class Net:
     @cython.cfunc
     @cython.exceptval(check=False)
     def add_up(self) -> cython.void:
-        """Given the variables' sizes, each sum gets that of its largest term."""
+        """Given the variables' sizes, each sum gets the sum of its terms' sizes."""
         tape, size = self.tape, self.size
         for k in range(tape.n, tape.size):
             if tape.op[k] == c.SUM and not self.is_void[k]:
@@ -244,7 +244,7 @@ class Net:
                 for e in range(tape.first[k], tape.first[k + 1]):
                     if self.is_term(e):
                         term = size[tape.arg[e]] + log2(magnitude(tape.coefficient[e]))
-                        size[k] = most(size[k], term)
+                        size[k] = most(size[k], term) + log2(1 + exp2(-fabs(size[k] - term)))
             elif not self.is_free[k]:
                 self.follow(k, size, self.base[k])
 

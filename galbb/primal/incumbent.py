@@ -9,12 +9,9 @@ from galbb.primal.judge import NEGLIGIBLE, Judge, forgivable
 from galbb.primal.witness import Witness
 
 UNBOUNDED = 1e20
+RUNAWAY = 1e40
 # A change of the objective by this share of the gap does not matter.
 SLIVER = 0.01
-# The default gap is at most this share of a value,
-COARSEST = 0.01
-# unless the value is below this share of the objective's typical size, and may stand for 0.
-ZERO = 1e-9
 
 
 class Incumbent:
@@ -25,11 +22,14 @@ class Incumbent:
         self.judge = Judge(presolved, options.feas_tol)
         self.witness: Witness | None = None  # exact or firm
         self.last_resort: Witness | None = None  # the least violated of the points that lean
+        self.first_vast: Witness | None = None  # later ones are less use to a reader
         self.point: list[float] | None = None  # in the presolved variables
         self.multipliers: list[float] | None = None  # of the presolved rows, at a KKT point
         self.region: list[tuple[float, float]] | None = None  # where local solves may look
         self.sharp_rows: set[int] = set()  # those that a point has leaned on to pass the cutoff
         self.seed = 0  # of the random starts; 0 until the first have been made
+        default_gap = ABS_GAP * min(presolved.objective_size, 1.0)
+        self.abs_gap = default_gap if options.abs_gap is None else options.abs_gap
         self.value = math.inf
         self.cutoff = math.inf
         self.has_bound = False  # a finite one is proven, so a vast value is no reason to stop
@@ -58,22 +58,16 @@ class Incumbent:
         return bool(proof and max(end / unit for end in proof.objective) < self.vast)
 
     @property
-    def abs_gap(self) -> float:
-        """The one that closed the boxes, in the model's units."""
-        is_current = self.witness and self.value - self.cutoff <= self.gap(self.value)
-        return self._absolute_gap(self.presolved.objective_unit * self.value if is_current else 0.0)
+    def has_run_off(self) -> bool:
+        """Whether the value is vast, and far more than that or beside a pole. A bounded objective
+        can have a vast optimum too."""
+        if not (self.witness and self.is_vast):
+            return False
+        return self.value < RUNAWAY * self.vast or self.judge.is_steep(self.witness)
 
     def gap(self, value: float) -> float:
-        unit = abs(self.presolved.objective_unit)
-        return max(self._absolute_gap(unit * value) / unit, self.options.rel_gap * abs(value))
-
-    def _absolute_gap(self, objective: float) -> float:
-        """The default follows a small objective, and does not swallow a small value."""
-        if self.options.abs_gap is not None:
-            return self.options.abs_gap
-        size = self.presolved.objective_size
-        gap = ABS_GAP * min(size, 1.0)
-        return min(gap, COARSEST * abs(objective)) if abs(objective) > ZERO * size else gap
+        absolute = self.abs_gap / abs(self.presolved.objective_unit)
+        return max(absolute, self.options.rel_gap * abs(value))
 
     def offer(self, point: list[float], x: list[float], multipliers: list[float] | None) -> bool:
         """Takes a point beside x, which is `point` in the model's variables, if it is better."""
@@ -81,7 +75,8 @@ class Incumbent:
         if value >= self.value:
             return False
         witness = self.judge.best_near(x, self._loss(value))
-        is_taken = self._take(witness, point, multipliers)
+        is_in_place = witness is not None and self.judge.is_same(x, witness.x)
+        is_taken = self._take(witness, point, multipliers if is_in_place else None)
         if value < self.cutoff and not (is_taken and self.value - value <= self.gap(value)):
             self.sharp_rows.update(self.judge.violated_rows(x))
         return is_taken
@@ -114,6 +109,8 @@ class Incumbent:
                 self.last_resort = witness
             return False
         self.witness, self.multipliers, self.value = witness, multipliers, value
+        if self.is_vast and not self.first_vast:
+            self.first_vast = witness
         self.point = self.presolved.moved(point, witness.x)
         self.cutoff = min(self.cutoff, self._cutoff_of(witness))
         self.on_improvement()

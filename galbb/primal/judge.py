@@ -20,13 +20,17 @@ from galbb.primal.witness import Box, Examiner, Existence, Witness
 # Distances are shares of a variable's size. One this near a bound, or 0, is first tried there.
 SNAP = 1e-9
 # The box of an existence proof reaches no farther than this from the point.
-TINY = 1e-9
+TINY = 1e-8
+# Nor does its objective differ from the point's by more than this share.
+STEADY = 1e-7
 # Points this close stand for the same solution.
 SAME = 1e-6
 # A violation up to this share of its row's terms is what rounding leaves.
 ROUNDING = 1e-14
 # Up to this share it is negligible. Anything more could stand in for a small but real term.
 NEGLIGIBLE = 1e-12
+# The move that would mend a row may be this many times as long as that.
+FLATNESS = 1e3
 # A point is worth polishing if it is within this many times `feas_tol` of each row, relatively.
 REACH = 10
 # The work of a step in Python, for each node and edge of the tape, and of an LP.
@@ -35,14 +39,14 @@ PYTHON_WORK, LP_WORK = 300, 1e6
 
 def forgivable(feas_tol: float) -> float:
     """The share of its terms by which a row may be off, once no better point can be found."""
-    return max(feas_tol / 1000, NEGLIGIBLE)
+    return max(feas_tol / 10, NEGLIGIBLE)
 
 
 class Judge:
     def __init__(self, presolved: Presolved, feas_tol: float) -> None:
         self.problem = problem = presolved.searched
         self.scaling = scaling = presolved.scaling
-        self.feas_tol = feas_tol
+        self.feas_tol, self.objective_size = feas_tol, presolved.objective_size
         self.negligible = forgivable(feas_tol) if presolved.is_lenient else NEGLIGIBLE
         self.sign = -1.0 if problem.maximize else 1.0
         self.units = scaling.sizes
@@ -86,7 +90,7 @@ class Judge:
         if not (best and nearest):
             return best or nearest
         # Rows that agree only up to rounding can leave exact points that are of no interest.
-        is_other = self._distance(nearest.x, [(v, v) for v in best.x]) > SAME
+        is_other = not self.is_same(nearest.x, best.x)
         is_better = self._value(nearest) < self._value(best) - loss
         is_sound = nearest.worst_share <= ROUNDING and self.is_firm(nearest, loss)
         return nearest if is_other and is_better and is_sound else best
@@ -101,11 +105,11 @@ class Judge:
         return self._with_proof(given, best.existence if best else None)
 
     def is_firm(self, witness: Witness, loss: float) -> bool:
-        """Whether each violation is negligible beside its row's terms, and no pole or jump lies
-        within the reach of such a change."""
+        """Whether each violation is negligible beside its row's terms, a tiny move would make up
+        for it, and no pole or jump lies within the reach of such a move."""
         if witness.existence:
             return True
-        if witness.worst_share > self.negligible:
+        if witness.worst_share > self.negligible or not self._responds(witness):
             return False
         reach, problem = 4 * max(witness.worst_share, ROUNDING), self.problem
         violated = [k for k, v in zip(problem.rows, witness.violations, strict=True) if v]
@@ -117,8 +121,41 @@ class Judge:
         ranges = self.examiner.over(box)[0]
         if not all([math.isfinite(hi - lo) for lo, hi in ranges]):
             return False
-        (lo, hi), size = ranges[0], max(abs(witness.objective), 2.0**self.scaling.objective)
+        (lo, hi), size = ranges[0], max(abs(witness.objective), self.objective_size)
         return hi - lo <= max(loss, math.sqrt(reach) * 10 * size)
+
+    def is_steep(self, witness: Witness) -> bool:
+        """Whether a tiny move halves the objective's size, as it does beside a pole."""
+        values = [self.estimate(x) for x in self._neighbours(witness.x, TINY)]
+        return any(abs(value) < abs(witness.objective) / 2 for value in values)
+
+    def is_same(self, x: list[float], y: list[float]) -> bool:
+        return self._distance(x, [(v, v) for v in y]) <= SAME
+
+    def _responds(self, witness: Witness) -> bool:
+        """False if a violated row is too flat for a tiny move to mend, as t / (1 + t) >= 1 is."""
+        at_x = self.examiner.over([(v, v) for v in witness.x])[0][1:]
+        moves = [0.0] * self.problem.m
+        for y in self._neighbours(witness.x, SAME):
+            nearby = self.examiner.over([(v, v) for v in y])[0][1:]
+            for i, ((lo, hi), (bottom, top)) in enumerate(zip(at_x, nearby, strict=True)):
+                moves[i] = max(moves[i], lo - top, bottom - hi)  # infinite outside the domain
+        allowed = FLATNESS * self.negligible / SAME
+        dag = self.problem.dag
+        return all(
+            not share or violation <= allowed * move or dag.reachable([k])[0] >= dag.n
+            for k, violation, share, move in zip(
+                self.problem.rows, witness.violations, witness.shares, moves, strict=True
+            )
+        )
+
+    def _neighbours(self, x: list[float], distance: float) -> list[list[float]]:
+        """Two opposite points, in a direction that is unlikely to be special."""
+        sizes = [max(abs(v), unit) for v, unit in zip(x, self.units, strict=True)]
+        steps = [
+            distance * size * (-1) ** j * (2 + math.sin(j)) / 3 for j, size in enumerate(sizes)
+        ]
+        return [[v + sign * step for v, step in zip(x, steps, strict=True)] for sign in (1, -1)]
 
     def _attempts(self, x: list[float]) -> Iterator[tuple[Witness, bool]]:
         """Polished points. With each, whether it is as close to x as feasibility lets it be."""
@@ -177,6 +214,9 @@ class Judge:
     def _with_proof(self, witness: Witness, proof: Existence | None) -> Witness:
         if witness.existence or proof is None or self._distance(witness.x, proof.box) > TINY:
             return witness
+        size = max(abs(witness.objective), self.objective_size)
+        if max([abs(end - witness.objective) for end in proof.objective]) > STEADY * size:
+            return witness  # a pole or a jump lies between them
         return witness._replace(existence=proof)
 
     def _snapped(self, x: list[float]) -> tuple[list[float], list[bool]]:

@@ -7,7 +7,9 @@ from cython.cimports.galbb.interval.arithmetic import (
     Indices,
     Intervals,
     Vector,
+    centre,
     clamp,
+    contains,
     finite,
     interval,
     least,
@@ -23,7 +25,7 @@ from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memcpy
 
 from galbb.limits import Limits
-from galbb.primal.incumbent import Incumbent
+from galbb.primal.incumbent import RUNAWAY, Incumbent
 
 ITERATIONS = cython.declare(Index, 200)
 ROOT_STARTS = cython.declare(Index, 10)
@@ -70,7 +72,7 @@ class LocalSearch(Technique):
             system.tape, system.objective, system.row_positions(), sides, self.feas_tol, limits
         )
         # Without a bound, a solve may run off for ever. With one, it is to end at a minimum.
-        self.solver.program.floor = -INF if domain.lower > -INF else 10 * incumbent.vast
+        self.solver.program.floor = -INF if domain.lower > -INF else 10 * RUNAWAY * incumbent.vast
         self.starts = Starts(n, seed + incumbent.seed)
         self.best, self.x, self.values = (
             arena.vector(n),
@@ -139,6 +141,8 @@ class LocalSearch(Technique):
         # A point that leans on the tolerance is taken only if the polished one is clearly worse.
         if is_promising and self.merit(domain.point) < domain.cutoff:
             self.offer(domain.point, False)
+        if self.refusals:
+            self.try_middle()
         while self.can_afford():
             if domain.lower > domain.cutoff or self.limits.reached():
                 break
@@ -148,6 +152,19 @@ class LocalSearch(Technique):
             self.starts.draw(self.x, domain.root_ranges if self.solves & 1 else self.region, near)
             self.descend(self.region)
         return True
+
+    @cython.cfunc
+    def try_middle(self) -> cython.int:
+        """Where a row is too flat for the local solver, bisection still closes in on its edge."""
+        system = self.system
+        for j in range(system.n):
+            self.x[j] = centre(self.domain.ranges[j])
+        if not self.merit(self.x) < self.domain.cutoff:
+            return 0
+        for i in range(system.m):
+            if not contains(system.exact_sides[i], self.values[system.rows[i]]):
+                return 0
+        return self.offer(self.x, False)
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -226,7 +243,9 @@ class LocalSearch(Technique):
         self.domain.work += spent
         if is_taken:
             self.adopt()
-        self.refusals += not is_taken or self.values[system.objective] < self.domain.cutoff
+        if not is_taken or self.values[system.objective] < self.domain.cutoff:
+            self.refusals += 1
+            system.sharpen(incumbent.sharp_rows)
         return is_taken
 
     @cython.ccall

@@ -2,6 +2,7 @@ cimport cython
 
 from galbb.techniques.domain cimport Domain
 from galbb.techniques.technique cimport Technique
+from galbb.interval.arithmetic cimport Index
 from galbb.search.box cimport Box, Heap
 from galbb.branching.rule cimport Rule
 from galbb.search.gate cimport Gate
@@ -18,6 +19,7 @@ cdef class Tree:
     cdef readonly list unsplittable
     cdef readonly double floor  # the least bound of a box that is given up
     cdef double lost  # the same, for those that are not among `unsplittable`
+    cdef Index floor_sharpness  # the system's `sharp_count` when the first of those was searched
     cdef readonly bint gave_up_early  # on boxes that sharper rows might have closed
     cdef public double lent  # the least bound of a box that is out with a worker
     cdef public double work_elsewhere

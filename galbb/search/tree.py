@@ -93,6 +93,8 @@ class Tree:
             if box.lower >= domain.cutoff:
                 continue
             self.nodes += 1
+            if self.floor == INF:
+                self.floor_sharpness = domain.system.sharp_count
             try:
                 is_open = self.contract(box)
             except Stopped:
@@ -184,8 +186,11 @@ class Tree:
 
     def sharpen(self, rows: Iterable[int]) -> None:
         """Holds these rows exactly from now on, which may close boxes that could not be split."""
-        if not self.domain.system.sharpen(rows):
+        system = self.domain.system
+        system.sharpen(rows)
+        if self.floor == INF or system.sharp_count <= self.floor_sharpness:
             return
+        self.floor_sharpness = system.sharp_count
         # A certificate has one record for a box, and those boxes have had theirs.
         if self.domain.journal is None:
             boxes, self.unsplittable, self.floor = self.unsplittable, [], self.lost

@@ -26,12 +26,13 @@ def answer(session: Session) -> Result:
         result.stop_reason = session.limits.reason or "stalled"
         result.needs_bounds = _unbounded_variables(session)
     if result.status != "infeasible":
-        if witness := incumbent.witness or incumbent.last_resort:
+        first_vast = incumbent.first_vast if session.is_unbounded else None
+        if witness := first_vast or incumbent.witness or incumbent.last_resort:
             _state_point(result, witness)
             terms = incumbent.judge.active.terms_at(witness.x)[1:]
             units = [2.0**s for s in session.presolved.scaling.rows]
             session.trace.row_sizes = list(map(max, terms, units))
-        result.duals = original_duals(incumbent)
+        result.duals = None if first_vast else original_duals(incumbent)
         result.enclosure = _enclosure(session, result.bound)
         if witness and (not incumbent.witness or _leans(witness)):
             result.warnings.append(_leaning(session, witness))

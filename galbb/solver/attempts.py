@@ -1,12 +1,13 @@
 """The default method from end to end: preparation, the search, and a second one if it must be."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
-from galbb.limits import Limits
+from galbb.limits import Limits, SubLimits
 from galbb.model.problem import Problem
-from galbb.model.scaling import Scaling
+from galbb.model.scaling import MAX_EXPONENT, Scaling
 from galbb.options import Options
 from galbb.presolve.lifting import lift_forms
 from galbb.presolve.presolved import Presolved, presolve
@@ -15,6 +16,12 @@ from galbb.result import Progress
 from galbb.solver import default
 from galbb.solver.session import Session
 from galbb.solver.structure import seek_first_point
+
+# A value is refined if the default gap is more than this share of it,
+COARSEST = 0.01
+# unless it is below this share of the objective's typical size, and so stands for 0.
+ZERO = 1e-14
+REFINING_NODES = 100
 
 
 class Attempts:
@@ -47,7 +54,8 @@ class Attempts:
         witness, is_doubted = session.incumbent.witness, False
         if not (witness or self.scaling.is_identity):
             guessed, is_doubted = session, True
-            witness = self._scout(Scaling.none(problem)).incumbent.witness
+            found = self._scout(Scaling.none(problem)).incumbent
+            witness = found.last_resort if found.wants_leniency else found.witness
             self.scaling, self.session = guessed.presolved.scaling, guessed
         if witness and (is_doubted or is_misjudged(self.scaling, witness.x)):
             return self._scout(choose_units(problem, telling(self.scaling, witness.x)), witness.x)
@@ -71,7 +79,26 @@ class Attempts:
             problem, box, scaling = self.problem, self.options.box, self.scaling
             session = self.open(presolve(problem, box, substitute=False, scaling=scaling))
             solve(session)
-        return self.retry(session, solve)
+        session = self.retry(session, solve)
+        if self.options.abs_gap is None and session.is_proven:
+            self.refine(session)
+        return session
+
+    def refine(self, session: Session) -> None:
+        """Where the default gap has swallowed a small value, looks a little for a better point."""
+        best, presolved = session.incumbent, session.presolved
+        if not (best.witness and best.point is not None and best.value > session.bound):
+            return
+        size = abs(best.witness.objective)
+        if ZERO * presolved.objective_size < size < best.abs_gap / COARSEST:
+            exponent = max(round(math.log2(size)), -MAX_EXPONENT)
+            options = Options(feas_tol=self.options.feas_tol, abs_gap=COARSEST * size)
+            options = replace(options, node_limit=REFINING_NODES)
+            inner = Attempts(presolved.searched, options, SubLimits(self.limits))
+            inner._scout(replace(presolved.scaling, objective=exponent), best.witness.x)
+            witness = inner.search().incumbent.witness
+            if witness and abs(witness.objective - best.witness.objective) > COARSEST * size:
+                best.offer(best.point, witness.x, None)
 
     def retry(self, session: Session, solve: Callable[[Session], None]) -> Session:
         """Searches once more, if the widening of the rows proved too little or too much."""

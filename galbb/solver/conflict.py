@@ -24,7 +24,7 @@ ROW, LOWER, UPPER, OBJECTIVE = "row", "lower", "upper", "objective"
 PARTIAL = 0
 SWEEPS = 100
 # The filter may do this much work, plus so many times that of the proof itself.
-BASE_WORK, WORK_PER_PROOF = 3e8, 3
+BASE_WORK, WORK_PER_PROOF = 1e8, 1
 # A trial may take this many boxes, plus so many times those of the proof itself.
 BASE_NODES, NODES_PER_PROOF = 10, 3
 # The work of setting up a trial, for each node of the DAG: by propagation alone, and by a search.

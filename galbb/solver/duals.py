@@ -6,6 +6,8 @@ from galbb.model import exact
 from galbb.primal.incumbent import Incumbent
 
 MAX_PASSES = 50
+# Multipliers that leave the Lagrangian this many times steeper than the objective are no estimate.
+MAX_IMBALANCE = 1e3
 
 
 def original_duals(incumbent: Incumbent) -> list[float] | None:
@@ -32,5 +34,24 @@ def original_duals(incumbent: Incumbent) -> list[float] | None:
             y[i] -= step
         if all(abs(step) <= 1e-12 * abs(y[i]) for i, step in steps.items()):
             break
+    if not is_stationary(incumbent, [1.0, *y], units):
+        return None
     duals = [-units[0] * v / unit + 0.0 for v, unit in zip(y, units[1:], strict=True)]
     return duals if all(map(math.isfinite, duals)) else None
+
+
+def is_stationary(incumbent: Incumbent, weights: list[float], units: list[float]) -> bool:
+    """A loose test, in the solver's units, of the variables that are well inside their bounds."""
+    problem, sizes = incumbent.presolved.searched, incumbent.presolved.scaling.sizes
+    tape, x = incumbent.judge.examiner.tape, incumbent.witness.x if incumbent.witness else []
+    roots = [problem.objective, *problem.rows]
+    terms = [(k, weight / unit) for k, weight, unit in zip(roots, weights, units, strict=True)]
+    reach = [max(abs(v), size) for v, size in zip(x, sizes, strict=True)]
+    room = [min(v - lo, hi - v) for v, lo, hi in zip(x, problem.lower, problem.upper, strict=True)]
+    inside = [j for j in range(problem.n) if room[j] > 1e-3 * reach[j]]
+
+    def steepness(terms: list[tuple[int, float]]) -> float:
+        slopes = tape.gradient(x, terms)
+        return max([abs(slopes[j]) * reach[j] for j in inside], default=0.0)
+
+    return not steepness(terms) > MAX_IMBALANCE * (1 + steepness(terms[:1]))

@@ -24,7 +24,7 @@ class Unboundedness:
     def is_shown(self, tree: Tree) -> bool:
         if not (tree.nodes and self.incumbent.is_exact):
             return False
-        if not self.incumbent.is_vast:
+        if not self.incumbent.has_run_off:
             return self.has_ray()
         self.deadline = min(self.deadline, 2 * tree.work() + PATIENCE)
         has_waited = tree.work() > self.deadline or tree.floor == -math.inf

@@ -66,15 +66,13 @@ class System:
         classify(self)
         link_users(self)
 
-    def sharpen(self, rows: Iterable[int]) -> bool:
-        """Takes the widening off these rows. False if none had any."""
-        before = self.sharp_count
+    def sharpen(self, rows: Iterable[int]) -> None:
+        """Takes the widening off these rows."""
         i: Index
         for i in sorted(rows):
             if not (is_subset(self.sides[i], self.exact_sides[i]) or is_residue(self, i)):
                 self.sides[i], self.sharp[self.sharp_count] = self.exact_sides[i], i
                 self.sharp_count += 1
-        return self.sharp_count > before
 
     def widened_sides(self) -> list:
         return pairs(self.sides, self.m)

@@ -109,7 +109,8 @@ def test_a_run_that_is_stopped_at_once_keeps_its_checkpoint(saved):
     before = state_of(saved)
     result = solve(PACKING, resume=saved, checkpoint=saved, time_limit=0)
     after = state_of(saved)
-    assert (result.nodes, result.bound) == (30, -before["search"]["bound"])
+    unit = 2.0 ** before["presolved"]["units"]["objective"]
+    assert (result.nodes, result.bound) == (30, -unit * before["search"]["bound"])
     assert after["presolved"] == before["presolved"] and after["incumbent"] == before["incumbent"]
     assert after["search"]["open"] == before["search"]["open"]
 

@@ -16,6 +16,12 @@ TERMS = [
     "0.5*u*(w + 2*log(u*v/w) - 7)",
     "u/w*log(u/(v + w))",
     "v*u*(log(u) - log(v + 1))",
+    "u*(w + 8*v*log(u/w))",
+    "u*log10(u)",
+    "u*log(v/(2*u))",
+    "u*log(1/u)",
+    "u*v*log(u*v/3)",
+    "(u + 2*v - 4)*log(2 - v - 0.5*u)",
     "u*log(u/v) + v*log(v/(u + v))",
 ]
 numbers = st.sampled_from([-3.0, -0.5, 0.25, 1.0, 2.0, 0.0])
@@ -34,12 +40,14 @@ def test_values_and_domains_stay(term, x, signs):
     before, after = value(problem.literal or problem, x), value(problem, x)
     if before is not None:
         assert abs(after - before) < 1e-60
-    elif x[0] and x[1]:
+    elif x[0] and x[1] and x[0] + 2 * x[1] != 4:
         assert after is None
 
 
-@pytest.mark.parametrize("bounds", [UP, FREE])
-@pytest.mark.parametrize("term", [t for t in TERMS[:-1] if "-2" not in t])
+@pytest.mark.parametrize(
+    ("term", "bounds"),
+    [(t, UP) for t in TERMS[:-1] if "-2*u" not in t] + [(t, FREE) for t in TERMS[:6]],
+)
 def test_the_limit_is_zero(term, bounds):
     assert value(model(f"min {term}", u=bounds, v=bounds, w=bounds), [0, 2, 3]) == 0
 

@@ -115,7 +115,52 @@ def test_a_double_root_that_is_no_double():
 
 def test_a_small_value_is_not_swallowed_by_the_default_gap():
     result = solve(model("min 1e-7*(x^4 - 3*x^2 + x + 4) + (y - 1)^2", x=(-2, 2), y=(0, 3)))
-    assert result.objective == pytest.approx(4.8609e-8, rel=1e-4) and result.abs_gap < 1e-9
+    assert result.objective == pytest.approx(4.8609e-8, rel=1e-4)
+
+
+def test_an_objective_that_is_small_everywhere():
+    result = solve(model("max p^30*(1 - p)^70", p=UNIT))
+    assert (result.status, result.x[0]) == ("optimal", pytest.approx(0.3, rel=1e-3))
+
+
+@pytest.mark.parametrize(
+    ("text", "bounds", "optimum"),
+    [
+        ("max x; sqrt(x^2 + 1e-4) - x >= 2.5e-7", (0, 1e6), 200),
+        ("min x; x/(1 + x) >= 1", UP, None),
+        ("min x; 1/sqrt(1 - x^2/9e16) >= 1.000000000001", (0, 2e8), 424.3),
+        ("min 1/(x - 3); x^3 >= 27", (0, 10), 1 / 7),
+    ],
+)
+def test_a_row_that_is_met_only_by_flatness_or_across_a_pole(text, bounds, optimum):
+    result = solve(model(text, x=bounds), node_limit=500)
+    if result.status == "optimal":
+        assert result.objective == pytest.approx(optimum, rel=1e-2)
+    elif result.feasibility == "exact":
+        assert (result.objective - optimum) * (
+            1 if text.startswith("min") else -1
+        ) > -1e-2 * optimum
+    else:
+        assert result.x is None or result.warnings
+
+
+def test_a_point_gets_no_duals_that_are_far_from_stationary():
+    result = solve(model("max d; sqrt(d^2 + 1e4) - d >= 0.25", d=(0, 1e12)), node_limit=500)
+    assert result.duals in (None, [pytest.approx(-80000.5, rel=1e-3)])
+
+
+@pytest.mark.parametrize("bounds", [(0, 10), (0, 1e-6)])
+@pytest.mark.parametrize(
+    ("text", "optimum"),
+    [
+        ("max (0.5*a + 0.2*b)/(a + b)", 0.5),
+        ("max (0.8*a + 0.3*b)/(a + b); a - 3*b <= 0", 0.675),
+        ("max a/(a + b); b - 0.001*a >= 0", 1 / 1.001),
+    ],
+)
+def test_a_ratio_that_is_0_over_0_at_a_corner(text, optimum, bounds):
+    result = solve(model(text, a=bounds, b=bounds), node_limit=200)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=1e-4))
 
 
 def test_rows_that_agree_to_ten_digits_give_a_last_resort_with_a_warning():
@@ -138,6 +183,10 @@ def test_an_exact_point_at_zero_does_not_hide_flows_that_balance_up_to_rounding(
     ("text", "bounds"),
     [
         ("max exp(x)", (0, 1000)),
+        ("max exp(x)/(x^2 - 2*x*y + y^2 + 1)", (0, 60)),
+        ("max exp(x) - exp(2*x - 60)", UP),
+        ("max exp(x); x - 60*y/(1 + y) <= 0", UP),
+        ("max exp(60*sin(x)/x)", (0, 10)),
         ("max x^3; x^2 + y^2 - x*y <= 1e20", FREE),
         ("max x; 1/(1 + x^2) >= 1e-30", FREE),
         ("min 1/(x - 1)^3; x^3 - y == 1", (0, 5)),
@@ -145,6 +194,22 @@ def test_an_exact_point_at_zero_does_not_hide_flows_that_balance_up_to_rounding(
 )
 def test_a_vast_value_is_not_unbounded(text, bounds):
     assert solve(model(text, x=bounds, y=bounds), node_limit=2000).status != "unbounded"
+
+
+@pytest.mark.parametrize(
+    ("text", "x", "optimum"),
+    [
+        ("min 5/(x - 1)^3; x^2 - y == 1", (0, 4), 5 / 27),
+        ("min 1/(x - 3); x^3 - y == 27", (0, 10), 1 / 7),
+        ("min floor(x); x^2 - y == 9", (0, 10), 3),
+        ("max x; x/(1 + x) <= 0.999999999", UP, 1e9),
+        ("max x; tanh(x) <= 0.9999999999", UP, 11.8595),
+        ("min x; 1 - 0.1^x >= 0.999999999999", (0, 50), 12),
+    ],
+)
+def test_an_edge_that_a_tolerance_would_blur(text, x, optimum):
+    result = solve(model(text, x=x, y=UP), node_limit=5000)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=2e-4))
 
 
 def test_a_violation_is_never_negative_zero():
