@@ -19,6 +19,7 @@ from cython.cimports.galbb.interval.codes import SUM
 from cython.cimports.galbb.interval.memory import floats, pairs
 from cython.cimports.galbb.nlp.solver import LocalSolver
 from cython.cimports.galbb.nlp.starts import Starts
+from cython.cimports.galbb.tape.curve import Curve
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.technique import Technique
 from cython.cimports.libc.math import fabs
@@ -32,6 +33,8 @@ ROOT_STARTS = cython.declare(Index, 10)
 FIRST_POINT_WORK = cython.declare(float, 3e6)
 # With no feasible point yet, the search for one gets this many times its usual share.
 URGENCY = cython.declare(float, 6.0)
+# With fewer separable terms, the root's LP finds their lows as soon.
+MANY_TERMS = cython.declare(Index, 20)
 # After so many points have leaned on the tolerance, a box's point has to wait for the budget too.
 MAX_REFUSALS = cython.declare(Index, 5)
 # A row counts as met within this share of its terms, however large those are.
@@ -138,6 +141,8 @@ class LocalSearch(Technique):
             self.descend(self.region if self.solves & 2 or is_promising else domain.ranges)
             self.box_work += self.solver_work
         domain.has_fresh_point = False
+        if domain.depth == 0 and domain.round == 0 and self.start_at_lows():
+            self.descend(self.region)
         # A point that leans on the tolerance is taken only if the polished one is clearly worse.
         if is_promising and self.merit(domain.point) < domain.cutoff:
             self.offer(domain.point, False)
@@ -152,6 +157,23 @@ class LocalSearch(Technique):
             self.starts.draw(self.x, domain.root_ranges if self.solves & 1 else self.region, near)
             self.descend(self.region)
         return True
+
+    @cython.cfunc
+    def start_at_lows(self) -> cython.bint:
+        """Puts each variable of a long separable sum where its own term is least."""
+        system, tape, domain = self.system, self.system.tape, self.domain
+        if tape.op[system.objective] != SUM:
+            return False
+        memcpy(self.x, domain.point, system.n * cython.sizeof(cython.double))
+        moved: Index = 0
+        for e in range(tape.first[system.objective], tape.first[system.objective + 1]):
+            j = system.base[tape.arg[e]]
+            curve: Curve = system.curves[tape.arg[e]]
+            if curve is not None and j < system.n:
+                curve.support(domain.ranges[j], 1 if tape.coefficient[e].lo > 0 else -1, 0.0)
+                self.x[j] = curve.touch
+                moved += 1
+        return moved >= MANY_TERMS
 
     @cython.cfunc
     def try_middle(self) -> cython.int:

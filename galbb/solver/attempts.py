@@ -22,6 +22,8 @@ COARSEST = 0.01
 # unless it is below this share of the objective's typical size, and so stands for 0.
 ZERO = 1e-14
 REFINING_NODES = 100
+# If no point is found within this much work, the model's own units get a try too.
+SECOND_OPINION_WORK = 2e8
 
 
 class Attempts:
@@ -52,7 +54,8 @@ class Attempts:
         problem = self.problem.within(self.options.box)
         session = self._scout(self.scaling)
         witness, is_doubted = session.incumbent.witness, False
-        if not (witness or self.scaling.is_identity):
+        is_cheap = seek_first_point(session).work < SECOND_OPINION_WORK
+        if is_cheap and not (witness or self.scaling.is_identity):
             guessed, is_doubted = session, True
             found = self._scout(Scaling.none(problem)).incumbent
             witness = found.last_resort if found.wants_leniency else found.witness

@@ -26,7 +26,9 @@ from galbb.symbolic.univariate import differentiate, extract, univariate_parts
 
 Row = tuple[int, float, float]  # a node and its two sides
 
-MAX_CURVES = 500
+# Curves of whole parts are made until this much work is spent, and those of single operators until
+# the second amount is. The third is the work of differentiating one node.
+PARTS_WORK, OPERATORS_WORK, DIFFERENTIATION_WORK = 4e9, 5e8, 5e4
 # Rows are scaled, so one with no coefficient above this has cancelled in presolve.
 RESIDUE = cython.declare(cython.double, 1e-13)
 
@@ -106,16 +108,19 @@ class System:
         tape, dag = self.tape, self.problem.dag
         roots = [tape.nodes[self.objective], *[tape.nodes[self.rows[i]] for i in range(self.total)]]
         parts = univariate_parts(dag, tape.nodes, roots)
+        functions: dict = {}
         made: dict = {}
+        work = 0.0
         k: Index
-        for k in range(self.n, tape.size):
+        # Whole parts go first. Their curves say more than those of the operators inside them.
+        for k in sorted(range(self.n, tape.size), key=lambda k: tape.nodes[k] not in parts):
             node = tape.nodes[k]
-            if not tape.required[k] or self.is_linear[k] or len(made) >= MAX_CURVES:
+            if not tape.required[k] or self.is_linear[k]:
                 continue
             if node in parts:
-                base = parts[node]
+                base, budget = parts[node], PARTS_WORK
             elif has_inflection(tape, k, ranges[tape.arg[tape.first[k]]]):
-                base = dag.args[node][0]
+                base, budget = dag.args[node][0], OPERATORS_WORK
             else:
                 continue
             at: Index = tape.position[base]
@@ -125,11 +130,16 @@ class System:
                 self.base[k] = at
             elif recipe := extract(dag, node, base):
                 key = (recipe, ranges[at])
-                if key not in made:
-                    made[key] = Curve(differentiate(recipe, is_plain), *ranges[at])
+                if key not in made and work < budget:
+                    if recipe not in functions:
+                        functions[recipe] = differentiate(recipe, is_plain)
+                        work += DIFFERENTIATION_WORK * len(recipe)
+                    curve: Curve = Curve(functions[recipe], *ranges[at])
+                    made[key], work = curve, work + curve.work
                     if dag.poll:
                         dag.poll()
-                self.curves[k], self.base[k] = made[key], at
+                if key in made:
+                    self.curves[k], self.base[k] = made[key], at
         link_users(self)
         return [k for k in range(tape.size) if self.base[k] >= 0]
 

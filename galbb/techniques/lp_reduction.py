@@ -32,6 +32,8 @@ from galbb.limits import Limits
 
 # At the root, a call may do this much work, plus twice that of the search so far.
 ROOT_WORK = cython.declare(cython.double, 5e6)
+# After this much in all, the root too has to earn its calls.
+ROOT_TOTAL = cython.declare(cython.double, 5e8)
 MAX_WORK = cython.declare(cython.double, 3e8)
 # A call ends once the LPs so far, bar these first few, have cut less than `LEAST_YIELD` each.
 GRACE = cython.declare(Index, 6)
@@ -59,7 +61,8 @@ class LpReduction(Technique):
     @cython.ccall
     def is_due(self) -> cython.bint:
         is_ready = self.bound.is_solved and self.bound.visit == self.domain.visits
-        return is_ready and (self.domain.depth == 0 or self.allowance() > 0)
+        has_root_budget = self.domain.depth == 0 and self.work < ROOT_TOTAL
+        return is_ready and (has_root_budget or self.allowance() > 0)
 
     @cython.ccall
     def apply(self) -> cython.bint:
