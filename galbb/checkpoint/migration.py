@@ -19,6 +19,6 @@ def from_version_1(state: Data, problem: Problem) -> None:
         "rows": [0] * problem.m,
         "objective": 0,
     }
-    presolved |= {"objective_size": 2.0**scaling.objective, "is_lenient": False, "is_sharp": False}
+    presolved |= {"objective_size": scaling.objective_size, "is_lenient": False, "is_sharp": False}
     if problem.literal:
         state["presolved"] = None  # its boxes may lack points that now count as feasible

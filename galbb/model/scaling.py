@@ -25,6 +25,7 @@ class Scaling:
     origins: Sequence[Real]
     rows: Sequence[int]
     objective: int = 0
+    objective_size: float = 1.0  # typical of the model's objective; no part of the change
 
     @classmethod
     def none(cls, problem: Problem) -> "Scaling":

@@ -15,6 +15,8 @@ from galbb.tape.tape import Tape
 
 # The estimates are rough, so a unit within this many bits of them stays as the user chose it.
 TOLERATED_BITS = 6
+# An optimum can be far below the objective's terms, so a large objective stays this large.
+SPARED_BITS = 16
 # A feasible point that is typically this many bits from the units overrules them.
 MISJUDGED_BITS = 7
 # A value below this share of its unit may be a local solver's 0, and one above the reciprocal its
@@ -34,12 +36,14 @@ def choose_units(problem: Problem, point: Sequence[float] = ()) -> Scaling:
     least = [RESOLUTION * abs(c) / u for c, u in zip(written.zeros, written.sizes, strict=True)]
     variables, (objective, *rows) = magnitudes(plain, known, least)
     objective = min(objective, _sampled_size(plain, variables))
+    exponent = _exponent(objective)
     factors = [2.0 ** _exponent(size) for size in variables]
     return Scaling(
         list(map(exact.mul, written.units, factors)),
         written.origins,
         [_exponent(size) for size in rows[: problem.m]],
-        _exponent(objective),
+        min(exponent, max(exponent - SPARED_BITS, 0)),
+        2.0**exponent,
     )
 
 

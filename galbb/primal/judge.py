@@ -70,6 +70,8 @@ class Judge:
     def best_near(self, x: list[float], loss: float) -> Witness | None:
         """`loss` is a change of the objective that does not matter."""
         x = self.examiner.clamped(x)
+        if not all(map(math.isfinite, x)):
+            return None
         given = self._examine(x)
         if given and given.existence:
             return given
@@ -159,7 +161,7 @@ class Judge:
 
     def _attempts(self, x: list[float]) -> Iterator[tuple[Witness, bool]]:
         """Polished points. With each, whether it is as close to x as feasibility lets it be."""
-        snapped, held = self._snapped(x)
+        snapped, held = self._snapped(x, SNAP)
         at_bounds = self._at_bounds(x)
         is_plain = (snapped, held) == (x, at_bounds)
         y, witness = self._polish(snapped, held)
@@ -171,11 +173,18 @@ class Judge:
                 yield other, True
             if not (witness and witness.worst_share <= ROUNDING):
                 y, witness = plain, other
+        if not (witness and witness.worst_share <= ROUNDING):
+            # An interior point method leaves the idle flows of a network well above 0.
+            if (coarse := self._snapped(x, SAME)) != (snapped, held):
+                z, other = self._polish(*coarse)
+                if other and other.worst_share <= ROUNDING:
+                    y, witness = z, other
+                    yield other, False
         y = y or x
         for _ in range(2):  # one step to mend the rows, and one to get inside them
             self.active.work += LP_WORK
             inside = step_inside(self.problem, y, self.active.linearized(y), self.units)
-            if inside is None:
+            if inside is None or not all(map(math.isfinite, inside)):
                 break
             inside = self.examiner.clamped(inside)
             inside, other = self._polish(inside, self._at_bounds(inside))
@@ -219,14 +228,14 @@ class Judge:
             return witness  # a pole or a jump lies between them
         return witness._replace(existence=proof)
 
-    def _snapped(self, x: list[float]) -> tuple[list[float], list[bool]]:
+    def _snapped(self, x: list[float], reach: float) -> tuple[list[float], list[bool]]:
         """x with what is nearly at a bound or at its origin put there, and which those are."""
         snapped, held = [], []
         for v, unit, *ends in zip(
             x, self.units, self.problem.lower, self.problem.upper, self.scaling.zeros, strict=True
         ):
             end = min(ends, key=lambda end: abs(end - v))
-            held.append(abs(end - v) <= SNAP * unit or abs(end - v) <= ROUNDING * abs(v))
+            held.append(abs(end - v) <= reach * unit or abs(end - v) <= ROUNDING * abs(v))
             snapped.append(end if held[-1] else v)
         return self.examiner.clamped(snapped), held
 

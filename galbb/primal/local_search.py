@@ -235,6 +235,8 @@ class LocalSearch(Technique):
         self.solver_work += spent
         self.domain.work += spent
         margin = 1e-9 * (1 + fabs(self.value)) if self.value < INF else 0.0
+        if 0 < self.value - self.domain.cutoff < margin:
+            margin = self.value - self.domain.cutoff
         if not (is_feasible and self.merit(self.x) < self.value - margin):
             return False
         if box != self.region:

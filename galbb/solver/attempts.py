@@ -45,7 +45,7 @@ class Attempts:
         return choose_units(self.problem.within(self.options.box))
 
     def open(self, presolved: Presolved) -> Session:
-        presolved.objective_size = 2.0**self.scaling.objective
+        presolved.objective_size = self.scaling.objective_size
         self.session = Session(presolved, self.options, self.limits, self.on_progress)
         return self.session
 

@@ -16,7 +16,7 @@ from galbb.solver.unbounded import Unboundedness
 from galbb.techniques.domain import Domain
 
 MAX_PICTURED_BOXES = 3000
-FINE_GAP = 0.01  # as a share of `feas_tol`, in the solver's units
+FINE_GAP = 0.01  # as a share of `feas_tol`, times the objective's size
 
 
 def finite(value: float) -> float | None:
@@ -99,7 +99,8 @@ class Session:
         """Takes the widening off the rows where it admits only points that lean on it."""
         tree, incumbent = self.tree, self.incumbent
         # The widening itself would keep so small a gap open.
-        is_fine = incumbent.gap(incumbent.value) < FINE_GAP * self.options.feas_tol
+        size = self.presolved.objective_size / abs(self.presolved.objective_unit)
+        is_fine = incumbent.gap(incumbent.value) < FINE_GAP * self.options.feas_tol * size
         if tree and incumbent.is_exact and (is_fine or tree.floor < incumbent.cutoff):
             tree.sharpen(range(tree.domain.system.total))
         elif tree and incumbent.sharp_rows:

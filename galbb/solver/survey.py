@@ -65,4 +65,4 @@ def vanishing_divisors(
 
 def typical_sizes(problem: Problem) -> list[float]:
     scaling = choose_units(problem)
-    return [2.0**exponent for exponent in (scaling.objective, *scaling.rows)]
+    return [scaling.objective_size, *[2.0**exponent for exponent in scaling.rows]]
