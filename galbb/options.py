@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from galbb.errors import OptionError
+from galbb.steps import Valid
 
 TRUTH = {"1": True, "true": True, "yes": True, "on": True}
 TRUTH |= {"0": False, "false": False, "no": False, "off": False}
@@ -196,3 +197,8 @@ def is_long(options: Options) -> bool:
     """Whether the run has workers or a checkpoint."""
     is_parallel = options.scheduler or (options.workers or 1) > 1
     return bool(is_parallel or options.checkpoint or options.resume)
+
+
+def needs_of(options: Options) -> Valid:
+    """What the run asks of every step."""
+    return Valid.PROOF if options.certificate else Valid.PLAIN

@@ -5,19 +5,23 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from galbb.limits import Limits
+from galbb.model.evaluate import evaluate
 from galbb.model.problem import Problem
 from galbb.options import Options
+from galbb.presolve.blocks import independent_blocks
+from galbb.presolve.lifting import lift_forms
 from galbb.presolve.presolved import Presolved, presolve
 from galbb.search.tree import Tree
 from galbb.solver import default
 from galbb.solver.session import Session
+from galbb.steps import STEPS, Valid
 from galbb.tape.system import System
 from scripts.sampling import true_objective
 
 Box = Sequence[tuple[float, float]]
 
 # These steps may trade a point for one that is at least as good: its projection on the new box.
-DOMINANCE = ("monotonicity",)
+DOMINANCE = [step for step in STEPS if not Valid.ALL_OPTIMA.allows(step)]
 
 
 def holds(box: Box, x: Sequence[float]) -> bool:
@@ -97,7 +101,41 @@ def restricted(presolved: Presolved, x: Sequence[float]) -> list[float]:
     gone |= {j for j in range(original.n) if original.lower[j] == original.upper[j]}
     x = presolved.scaling.from_model(x)
     kept = {k: x[j] for j, k in enumerate(presolved.variables) if j not in gone}
-    return [kept[k] for k in range(presolved.problem.n)]
+    problem = presolved.problem
+    point = [kept.get(k, 0.0) for k in range(problem.n)]
+    if forms := problem.n - len(kept):
+        # The last rows define the lifted forms, each as a sum less its own variable.
+        values = evaluate(problem.dag, point)
+        point[-forms:] = [values[k] for k in problem.rows[-forms:]]
+    return point
+
+
+def representative(presolved: Presolved, x: Sequence[float]) -> list[float]:
+    """The mirror image of x that symmetry breaking has to keep. It must be as good as x."""
+    y = list(x)
+    for order, maps in presolved.stages:
+        while True:
+            images = [
+                [g[j][1] * y[g[j][0]] if j in g else v for j, v in enumerate(y)] for g in maps
+            ]
+            best = max([y, *images], key=lambda z: [z[j] for j in order])
+            if best is y:
+                break
+            y = best
+    if presolved.stages:
+        original, problem = presolved.original, presolved.problem
+        before, after = (true_objective(original, z, slack=1e-6) for z in (x, y))
+        if before is not None:
+            assert after is not None and math.isclose(before, after, rel_tol=1e-6, abs_tol=1e-6)
+            point = restricted(presolved, y)
+            values = evaluate(problem.dag, point)
+            assert all(values[problem.rows[i]] >= -1e-5 for i in presolved.symmetry_rows)
+            assert all(v >= lo - 1e-5 for v, lo in zip(point, problem.lower, strict=True))
+    return y
+
+
+def prepared(problem: Problem) -> Presolved:
+    return lift_forms(presolve(problem, break_symmetry=True))
 
 
 def watched_run(
@@ -111,16 +149,34 @@ def watched_run(
 
     `prepare` may change the tree, or its techniques, before the search.
     """
-    session = Session(presolve(problem), options, Limits(options))
+    session = Session(prepared(problem), options, Limits(options))
     session.incumbent.offer = lambda *_: False
     session.incumbent.cutoff = cutoff
     domain = default.exploit_structure(session)
     domain.cutoff = cutoff
     tree, lagrangian = default.assemble(session, domain)
     tree.techniques[:] = [t for t in tree.techniques if t.name != "local search"]
-    watch = Watch(session, domain.system, [restricted(session.presolved, x) for x in points])
+    presolved = session.presolved
+    kept = [restricted(presolved, representative(presolved, x)) for x in points]
+    watch = Watch(session, domain.system, kept)
     session.observers.append(watch)
     prepare(session, tree)
     default.outer_loop(session, tree, lagrangian)
     watch.finish()
     return watch
+
+
+def watched_blocks(problem: Problem, options: Options, x: Sequence[float]) -> list[Watch]:
+    """The independent blocks add up to the problem at x, and each keeps its part of x."""
+    presolved = prepared(problem)
+    whole, point = presolved.problem, restricted(presolved, representative(presolved, x))
+    watches, values = [], []
+    for block, variables, _ in independent_blocks(whole, presolved.symmetry_rows):
+        part = [point[j] for j in variables]
+        values.append(evaluate(block.dag, part)[block.objective])
+        watches.append(
+            watched_run(block, options, [part], values[-1] + 1e-4 * (1 + abs(values[-1])))
+        )
+    total = evaluate(whole.dag, point)[whole.objective]
+    assert not values or math.isclose(math.fsum(values), total, rel_tol=1e-9, abs_tol=1e-9)
+    return watches

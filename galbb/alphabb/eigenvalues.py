@@ -63,12 +63,13 @@ class Workspace:
                 if j != i:
                     margin = add_down(margin, -fabs(matrix[i * n + j]))
             low = least(low, margin)
-        for _ in range(BISECTIONS if low < high else 0):
-            middle = 0.5 * low + 0.5 * high
-            if self.dominates(n, matrix, middle):
-                low = middle
-            else:
-                high = middle
+        if low < high:
+            for _ in range(BISECTIONS):
+                middle = 0.5 * low + 0.5 * high
+                if self.dominates(n, matrix, middle):
+                    low = middle
+                else:
+                    high = middle
         return low
 
     def invert(self, n: Index, matrix: Vector) -> cython.bint:

@@ -20,7 +20,7 @@ from cython.cimports.galbb.interval.memory import Arena
 from cython.cimports.galbb.tape.tape import Tape, enclosure
 from cython.cimports.libc.string import memcpy, memset
 
-from galbb.model.chain_rule import Calculus
+from galbb.model.chain_rule import ChainRule
 from galbb.model.dag import Dag
 from galbb.symbolic.derivatives import Derivatives
 
@@ -36,9 +36,9 @@ def merged_terms(dag: Dag, functions: Sequence[int]) -> list:
     ]
 
 
-def plain_terms(dag: Dag, functions: Sequence[int]) -> list:
+def chain_rule_terms(dag: Dag, functions: Sequence[int]) -> list:
     """The terms as a certificate's checker derives them."""
-    calculus = Calculus(dag)
+    calculus = ChainRule(dag)
     return [
         (i, j, entry, function, 1.0)
         for function, node in enumerate(functions)
@@ -51,8 +51,8 @@ def plain_terms(dag: Dag, functions: Sequence[int]) -> list:
 class Hessian:
     """Terms that several functions share are weighted first, so that they can cancel."""
 
-    def __init__(self, dag: Dag, functions: Sequence[int], is_plain: bool = False) -> None:
-        terms = sorted(plain_terms(dag, functions) if is_plain else merged_terms(dag, functions))
+    def __init__(self, dag: Dag, functions: Sequence[int], merges: bool = True) -> None:
+        terms = sorted(merged_terms(dag, functions) if merges else chain_rule_terms(dag, functions))
         self.tape = Tape(dag, [term[2] for term in terms if term[2] >= 0])
         self.variables = sorted({j for term in terms for j in term[:2]})
         self.arena = Arena()

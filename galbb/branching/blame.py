@@ -133,8 +133,9 @@ class Blame(Rule):
                     part = bounded(magnitude(tape.edge_slope(k, e, domain.ranges))) * spread(x)
                 self.parts[a] = part
                 total += part
-            for e in range(first, tape.first[k + 1] if total > 0 else first):
-                domain.blame[tape.arg[e]] += domain.blame[k] * (self.parts[tape.arg[e]] / total)
+            if total > 0:
+                for e in range(first, tape.first[k + 1]):
+                    domain.blame[tape.arg[e]] += domain.blame[k] * (self.parts[tape.arg[e]] / total)
 
 
 @cython.cfunc

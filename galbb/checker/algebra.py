@@ -196,16 +196,18 @@ class Algebra:
             return
         monomial, c = self.single(form)
         signs = frozenset(s if c > 0 else -s for s in signs)
-        for atom, _ in monomial if 0 not in signs else ():
-            if 0 in (known := self.facts.get(((atom, 1),), ANY)):
-                self.facts[((atom, 1),)] = known & NONZERO
-                self.assume(self.roots.get(atom, {}), NONZERO)
+        if 0 not in signs:
+            for atom, _ in monomial:
+                if 0 in (known := self.facts.get(((atom, 1),), ANY)):
+                    self.facts[((atom, 1),)] = known & NONZERO
+                    self.assume(self.roots.get(atom, {}), NONZERO)
         self.facts[monomial] = self.facts.get(monomial, ANY) & signs
         # If all factors but one have a strict sign, that of the last follows.
-        for atom, p in monomial if len(monomial) > 1 or monomial[:1] != _plain(monomial) else ():
-            others = self.signs({tuple(item for item in monomial if item[0] != atom): ONE})
-            if p % 2 == 1 and others in ({1}, {-1}):
-                self.assume({((atom, 1),): Q(*others)}, signs)
+        if len(monomial) > 1 or monomial[:1] != _plain(monomial):
+            for atom, p in monomial:
+                others = self.signs({tuple(item for item in monomial if item[0] != atom): ONE})
+                if p % 2 == 1 and others in ({1}, {-1}):
+                    self.assume({((atom, 1),): Q(*others)}, signs)
 
     def factored(self, form: Form) -> Form:
         """An equal form that came earlier, or whose negative did, if that is no longer."""

@@ -28,7 +28,7 @@ from galbb.checker.operators import (
     unary,
 )
 from galbb.checker.parsing import require
-from galbb.model.chain_rule import Calculus
+from galbb.model.chain_rule import ChainRule
 from galbb.model.dag import Dag, Op
 
 Affine = tuple[Interval, list[tuple[int, Interval]]]  # a constant, and nodes with coefficients
@@ -38,7 +38,7 @@ class Graph:
     """`affine` holds the sums, and also constants and the products with them."""
 
     def __init__(self, dag: Dag) -> None:
-        self.dag, self.calculus = dag, Calculus(dag)
+        self.dag, self.calculus = dag, ChainRule(dag)
         self.affine: list[Affine | None] = [None] * dag.n
         self.exponent: dict[int, Any] = {}
         self._constants: dict[int, Interval] = {}

@@ -33,13 +33,14 @@ def implied_rows(problem: Minimization, given: list[Any]) -> list[tuple[int, Int
         while dag.op[first] is Op.SUM:
             first = dag.args[first][0]
         factors = rewriter.forms(dag, [first, *dag.args[first]], rewriter.variables)[1:]
-        for u, v in zip(factors, factors[::-1], strict=True) if len(factors) < 3 else ():
-            for form, (lo, hi) in rows:
-                if lo == hi and u.keys() <= form.keys():
-                    yield (
-                        rewriter.product((accumulate(constant(-lo), form), 1), (v, 1)),
-                        point(ZERO),
-                    )
+        if len(factors) < 3:
+            for u, v in zip(factors, factors[::-1], strict=True):
+                for form, (lo, hi) in rows:
+                    if lo == hi and u.keys() <= form.keys():
+                        yield (
+                            rewriter.product((accumulate(constant(-lo), form), 1), (v, 1)),
+                            point(ZERO),
+                        )
         yield from rows
 
     implied = []

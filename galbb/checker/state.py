@@ -37,12 +37,13 @@ class State:
         self.defined = strictly_needed(dag, [*problem.roots, *[k for k, _ in problem.implied]])
         self.defined.update(range(dag.n))
         sweep = self.sweep()
-        for k in range(dag.n, 0 if self.is_closed else self.size):
-            self.ranges[k] = sweep.ranges[k] = self.graph.enclose(k, sweep.ranges)
-            is_sum = dag.op[k] is Op.SUM and self.defined.issuperset(dag.args[k])
-            if k not in self.defined and (is_sum or sweep.regularity(k)):
-                self.defined.add(k)
-            self.narrow(k, ENTIRE)
+        if not self.is_closed:
+            for k in range(dag.n, self.size):
+                self.ranges[k] = sweep.ranges[k] = self.graph.enclose(k, sweep.ranges)
+                is_sum = dag.op[k] is Op.SUM and self.defined.issuperset(dag.args[k])
+                if k not in self.defined and (is_sum or sweep.regularity(k)):
+                    self.defined.add(k)
+                self.narrow(k, ENTIRE)
         for k, sides in [(problem.objective, (-INF, bound)), *problem.rows, *problem.implied]:
             self.narrow(k, sides)
 

@@ -102,8 +102,9 @@ def require_below_hessian(box: Sweep, weights: dict[int, Any], units: list, matr
             excess[i, j] = add(excess.get((i, j), point(ZERO)), part)
     margins = [ZERO] * len(units)
     for (i, j), difference in excess.items():
-        for k in {i, j} if i in free and j in free else ():
-            margins[k] += difference[0] if i == j else -absolute(difference)[1]
+        if i in free and j in free:
+            for k in {i, j}:
+                margins[k] += difference[0] if i == j else -absolute(difference)[1]
     for j, margin in enumerate(margins):
         require(margin >= 0, f"the matrix exceeds the Hessian at variable {j}")
 

@@ -217,7 +217,7 @@ class Checkpoint:
             return None
         session.incumbent.seed = search["nodes"]  # the seed of new random starts
         root = self.state["presolved"]["root"]
-        domain = snapshot.build_domain(root, session, bool(session.certificate))
+        domain = snapshot.build_domain(root, session)
         tree, lagrangian = assemble(session, domain)
         show_incumbent(tree, session.incumbent)
         tree.clear()

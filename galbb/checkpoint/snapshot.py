@@ -145,7 +145,7 @@ def build_presolved(data: Data, original: Problem) -> Presolved:
     return presolved
 
 
-def build_domain(root: Data, session: Session, is_recorded: bool) -> Domain:
+def build_domain(root: Data, session: Session) -> Domain:
     """The groups and implied rows hold within the root's ranges, where every box starts from."""
     implied = [(k, float(lo), float(hi)) for k, lo, hi in root["implied"]]
     groups = [
@@ -155,4 +155,4 @@ def build_domain(root: Data, session: Session, is_recorded: bool) -> Domain:
     system = System(session.presolved.problem, session.options.feas_tol, implied, groups)
     session.incumbent.region = [(float(lo), float(hi)) for lo, hi in root["region"]]
     ranges = {k: (float(lo), float(hi)) for k, lo, hi in root["ranges"]}
-    return domain_at_root(system, ranges, is_recorded)
+    return domain_at_root(system, ranges, session.needs)

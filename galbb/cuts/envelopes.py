@@ -46,8 +46,8 @@ def relax_node(
     """Adds node k's rows. Tangents touch at the ends, and at the node values `guess` and `best`."""
     tape: Tape = rows.tape
     op, e = tape.op[k], tape.first[k]
-    if rows.cuts is not None and op in (c.POW, c.ATAN2, c.IF_ELSE):
-        return 0  # a certificate has no rule for their rows
+    if not rows.has_irregular and op in (c.POW, c.ATAN2, c.IF_ELSE):
+        return 0
     if op in (c.POW, c.ATAN2):
         return mean_value_band(rows, k, ranges)
     if op == c.IF_ELSE:
@@ -247,8 +247,8 @@ def extremum(rows: Rows, k: Index, sign: Index, ranges: Intervals) -> cython.int
             rows.cuts[rows.count + 1] = ("extremum", k, b), ()
         close_line(rows, k, sign, a, point(sign), 0.0)
         return close_line(rows, k, sign, b, point(sign), 0.0)
-    if rows.cuts is not None:
-        return 0  # a certificate has no rule for the secant
+    if not rows.has_irregular:
+        return 0
     d = scale(-sign, sub(ranges[a], ranges[b]))
     share = 1.0 if d.lo >= 0 or d.hi == INF else 0.0 if d.hi <= 0 else d.hi / (d.hi - d.lo)
     # max(d, 0) - share * d is the larger of (1 - share) * d and -share * d.

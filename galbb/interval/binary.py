@@ -158,6 +158,8 @@ def binary_inverse(op: Index, x: Intervals, y: Intervals, z: Interval) -> cython
         y[0] = meet(y[0], z if x_is_out else side)
     elif op == c.ATAN2:
         angle_inverse(x, y, z)
+    elif op not in (c.LT, c.LE, c.EQ):
+        return
     elif z.lo > 0 and z.hi < 1:
         x[0] = empty()
     elif z.lo > 0:

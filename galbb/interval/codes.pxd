@@ -34,6 +34,7 @@ cdef enum:
     ABS
     FLOOR
     CEIL
+    OPERATOR_COUNT
 
 # What is known of a function over a whole box, after the decorations of IEEE 1788.
 cdef enum:

@@ -91,7 +91,9 @@ def value(op: Index, x: float, p: float) -> float:
         return math.acosh(x)
     if op == c.ATANH:
         return math.atanh(x)
-    return math.floor(x) if op == c.FLOOR else math.ceil(x)
+    if op == c.FLOOR:
+        return math.floor(x)
+    return math.ceil(x) if op == c.CEIL else math.NAN
 
 
 @cython.cfunc
@@ -198,7 +200,9 @@ def unary(op: Index, x: Interval, p: Interval) -> Interval:
         return empty()
     if op in (c.FLOOR, c.CEIL):
         return interval(value(op, x.lo, 0.0), value(op, x.hi, 0.0))
-    return rising(op, x)
+    if op in (c.ASIN, c.ATAN, c.SINH, c.ASINH, c.ACOSH, c.ATANH):
+        return rising(op, x)
+    return entire()
 
 
 def unary_decoration(op: Index, x: Interval, p: Interval) -> Index:
@@ -286,6 +290,8 @@ def inverse(op: Index, x: Interval, p: Interval, y: Interval) -> Interval:
         return meet(x, unary(c.COSH, y, p))
     if op == c.ATANH:
         return meet(x, unary(c.TANH, y, p))
+    if op not in (c.FLOOR, c.CEIL):
+        return x
     steps = interval(math.ceil(y.lo), math.floor(y.hi))
     if is_empty(steps):
         return steps
@@ -339,7 +345,8 @@ def unchecked_slope(op: Index, x: Interval, p: Interval) -> Interval:
         return div(ONE, root(sub(square(x), ONE)))
     if op == c.ATANH:
         return div(ONE, meet(sub(ONE, square(x)), nonnegative()))
-    return point(0.0) if unary_decoration(op, x, p) == c.SMOOTH else entire()
+    is_flat = op in (c.FLOOR, c.CEIL) and unary_decoration(op, x, p) == c.SMOOTH
+    return point(0.0) if is_flat else entire()
 
 
 def slope(op: Index, x: Interval, p: Interval) -> Interval:

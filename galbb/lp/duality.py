@@ -252,6 +252,7 @@ def repair_at_once(safe: SafeBound, ranges: Intervals) -> cython.int:
         safe.repairs[2 * safe.repair_count] = used[row]
         safe.repairs[2 * safe.repair_count + 1] = columns[column]
         safe.repair_count += 1
-    for j in columns if steps else []:
-        safe.reduced[j] = point(0.0)
+    if steps:
+        for j in columns:
+            safe.reduced[j] = point(0.0)
     return 0

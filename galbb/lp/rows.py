@@ -33,7 +33,7 @@ class Rows:
     """Build a row with `add`, in terms of nodes, and end it with `close`."""
 
     def __cinit__(self) -> None:
-        self.arena = Arena()
+        self.arena, self.has_irregular = Arena(), True
 
     def add(self, k: Index, weight: Interval) -> cython.void:
         if is_zero(weight):

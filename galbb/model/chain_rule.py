@@ -1,4 +1,4 @@
-"""Derivatives by the plain chain rule, as new nodes of a DAG.
+"""Derivatives by the chain rule alone, as new nodes of a DAG.
 
 They hold where the function is smooth. The checker bounds curvature with them, and so does a run
 that writes a certificate: the checker can then always match its enclosures.
@@ -10,7 +10,7 @@ from heapq import heappop, heappush
 from galbb.model.dag import CONST, DIV, MUL, POWER, SUM, Dag, Op
 
 
-class Calculus:
+class ChainRule:
     def __init__(self, dag: Dag) -> None:
         self.dag = dag
         self.zero, self.one = dag.const(0.0), dag.const(1.0)
@@ -21,7 +21,9 @@ class Calculus:
         dag = self.dag
         # An IF chooses between its branches' gradients, since the idle one may be undefined.
         choices: dict[int, dict[int, int]] = {}
-        for k in dag.reachable([node]) if self.has_branches else ():
+        if not self.has_branches:
+            return self._reverse(node, choices)
+        for k in dag.reachable([node]):
             if dag.op[k] is Op.IF:
                 test, *branches = dag.args[k]
                 then, otherwise = [self._reverse(b, choices) for b in branches]
@@ -123,7 +125,9 @@ class Calculus:
             case _ if op in INVERSES:
                 sign, square, offset, p = INVERSES[op]
                 return [line(sign, power(line(square, power(u, 2.0), offset), p))]
-        return [self.zero] * len(args)  # comparisons, floor and ceil
+            case Op.LT | Op.LE | Op.EQ | Op.FLOOR | Op.CEIL:
+                return [self.zero] * len(args)
+        raise NotImplementedError(f"no rule differentiates {op!r}")
 
 
 # The derivative is sign * (square * u^2 + offset)^p.

@@ -21,12 +21,16 @@ class Operator:
     # Raises ValueError or ZeroDivisionError outside the domain.
     value: Callable[..., float]
     # The partial derivatives, as forms of the arguments. They hold away from kinks and jumps.
-    partials: Callable[..., tuple[Form, ...]] = lambda *args: tuple(a * 0 for a in args)
+    partials: Callable[..., tuple[Form, ...]]
     total: bool = True  # defined for all arguments
     # For unary operators: the sign of f' and of f'', on negative and on positive arguments.
     # None where it varies.
     slope: tuple[int | None, int | None] = (None, None)
     bend: tuple[int | None, int | None] = (None, None)
+
+
+def _flat(*args: Form) -> tuple[Form, ...]:
+    return tuple(a * 0 for a in args)
 
 
 def _log10_slope(u: Form) -> tuple[Form]:
@@ -58,9 +62,9 @@ OPERATORS: dict[Op, Operator] = {
     Op.MIN: Operator("min", min, lambda a, b: (a.apply(Op.LT, b), b.apply(Op.LE, a))),
     Op.MAX: Operator("max", max, lambda a, b: (b.apply(Op.LT, a), a.apply(Op.LE, b))),
     Op.ATAN2: Operator("atan2", _atan2, lambda y, x: (x / (x**2 + y**2), -y / (x**2 + y**2))),
-    Op.LT: Operator("<", lambda a, b: float(a < b)),
-    Op.LE: Operator("<=", lambda a, b: float(a <= b)),
-    Op.EQ: Operator("==", lambda a, b: float(a == b)),
+    Op.LT: Operator("<", lambda a, b: float(a < b), _flat),
+    Op.LE: Operator("<=", lambda a, b: float(a <= b), _flat),
+    Op.EQ: Operator("==", lambda a, b: float(a == b), _flat),
     Op.IF: Operator("if", lambda test, a, b: a if test else b, _branch_slopes, total=False),
     # The exponent, which is the node's data, comes as a second argument.
     Op.POWER: Operator("^", math.pow, lambda u, p: (u ** exact.add(p, -1.0) * p,), total=False),
@@ -106,6 +110,6 @@ OPERATORS: dict[Op, Operator] = {
     Op.ABS: Operator(
         "abs", abs, lambda u: (2 * (u * 0).apply(Op.LT, u) - 1,), True, (-1, 1), CONVEX
     ),
-    Op.FLOOR: Operator("floor", lambda u: float(math.floor(u))),
-    Op.CEIL: Operator("ceil", lambda u: float(math.ceil(u))),
+    Op.FLOOR: Operator("floor", lambda u: float(math.floor(u)), _flat),
+    Op.CEIL: Operator("ceil", lambda u: float(math.ceil(u)), _flat),
 }

@@ -89,6 +89,8 @@ def unary_partials(op: Index, x: float, p: float, z: float) -> Partials:
     elif op == c.ATANH:
         slope = 1 / (1 - x * x)
         bend = 2 * x * slope * slope
+    elif op not in (c.FLOOR, c.CEIL):
+        slope = math.NAN
     return Partials(slope, 0.0, bend, 0.0, 0.0)
 
 
@@ -111,7 +113,8 @@ def binary_partials(op: Index, x: float, y: float, z: float) -> Partials:
         over = 1 / max(x * x + y * y, EDGE * EDGE)
         u, v = x * over, y * over
         return Partials(v, -u, -2 * u * v, u * u - v * v, 2 * u * v)
-    return Partials(0.0, 0.0, 0.0, 0.0, 0.0)
+    slope = 0.0 if op in (c.LT, c.LE, c.EQ) else math.NAN
+    return Partials(slope, slope, 0.0, 0.0, 0.0)
 
 
 def well_inside(op: Index, x: float) -> float:

@@ -63,9 +63,10 @@ class Minimizer:
             rows[i] = dag.sum([rows[i], n + at], [1.0, -unit])
             terms += [n + at, dag.node(POWER, (n + at,), 2.0)]
             weights += [function.multipliers[i] * unit, 0.5]
-        for c in range(function.count if is_convex else 0):
-            first = self.first_parameter + c * self.stride
-            terms += perturbation(dag, function.candidates[c], first, function.pieces)
+        if is_convex:
+            for c in range(function.count):
+                first = self.first_parameter + c * self.stride
+                terms += perturbation(dag, function.candidates[c], first, function.pieces)
         objective = dag.sum(terms, weights + [1.0] * (len(terms) - len(weights)))
         tape = Tape(dag, [objective, *rows])
         self.solver = LocalSolver(
@@ -92,8 +93,9 @@ class Minimizer:
                 entire(),
                 step / sqrt(function.rho),
             )
-        for c in range(function.count if self.stride else 0):
-            fix_parameters(self, c)
+        if self.stride:
+            for c in range(function.count):
+                fix_parameters(self, c)
         before = self.solver.work
         is_feasible = self.solver.solve(self.point, self.box, ITERATIONS)
         function.work += self.solver.work - before + 2000

@@ -151,9 +151,10 @@ def add_outer_product(self: ShiftedLagrangian, i: Index) -> cython.void:
     self.work += jacobian.row(i, self.values, slopes) + 10 * (stop - first) * (stop - first)
     for e in range(first, stop):
         p = self.place[jacobian.variable[e]]
-        for other in range(first, e + 1 if p >= 0 else first):
-            q = self.place[jacobian.variable[other]]
-            if q >= 0:
-                entry = square(slopes[e]) if p == q else mul(slopes[e], slopes[other])
-                entry = add(self.matrix[p * n + q], scale(self.rho, entry))
-                self.matrix[p * n + q] = self.matrix[q * n + p] = entry
+        if p >= 0:
+            for other in range(first, e + 1):
+                q = self.place[jacobian.variable[other]]
+                if q >= 0:
+                    entry = square(slopes[e]) if p == q else mul(slopes[e], slopes[other])
+                    entry = add(self.matrix[p * n + q], scale(self.rho, entry))
+                    self.matrix[p * n + q] = self.matrix[q * n + p] = entry

@@ -105,7 +105,7 @@ class StagedTree(PlainTree):
         else:
             variables = [j for j in [self.rule.choose()] if j >= 0]
         if not variables:
-            self.floor = least(self.floor, box.lower)
+            self.write_off(box.lower)
             self.unsearched.append(box)
             box.rank, self.idle = 0, PATIENCE
             return False

@@ -91,12 +91,13 @@ class Reduction(Technique):
             before, is_warm = solver.work, status == SOLVED
             if floor == INF or not domain.narrow(j, scale(sign, interval(floor, INF))):
                 return False
-            for other in range(j, n if is_warm else 0):
-                x, value = domain.ranges[other], solver.primal[other]
-                if value <= x.lo + 1e-6 * (x.hi - x.lo):
-                    self.is_reached[2 * other] = True
-                if value >= x.hi - 1e-6 * (x.hi - x.lo):
-                    self.is_reached[2 * other + 1] = True
+            if is_warm:
+                for other in range(j, n):
+                    x, value = domain.ranges[other], solver.primal[other]
+                    if value <= x.lo + 1e-6 * (x.hi - x.lo):
+                        self.is_reached[2 * other] = True
+                    if value >= x.hi - 1e-6 * (x.hi - x.lo):
+                        self.is_reached[2 * other + 1] = True
         return True
 
 

@@ -27,7 +27,7 @@ from cython.cimports.galbb.papers.minimizer import Minimizer
 from cython.cimports.galbb.papers.penalized import ShiftedLagrangian
 from cython.cimports.galbb.papers.polyhedron import Polyhedron
 from cython.cimports.galbb.papers.tree import PlainTree
-from cython.cimports.galbb.search.box import Box, Heap, new_box
+from cython.cimports.galbb.search.box import Box, new_box
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.technique import Technique
 from cython.cimports.libc.math import fabs
@@ -223,7 +223,8 @@ class SubproblemTree(PlainTree):
 
     def restart(self, multipliers: Sequence[float], rho: float) -> None:
         self.subproblem.pose(multipliers, rho)
-        self.open, self.floor, self.is_solved = Heap(), INF, False
+        self.clear()
+        self.is_solved = False
         self.queue.clear()
         self.add(self.root)
 

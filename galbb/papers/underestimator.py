@@ -86,9 +86,10 @@ class Underestimator:
                 if cells * self.pieces <= MAX_CELLS:
                     cells, cut = cells * self.pieces, self.order
         memset(self.alpha, 0, self.order * self.pieces * cython.sizeof(cython.double))
-        for cell in range(cells if self.order else 0):
-            if not cover_cell(self, cell, cut):
-                return False
+        if self.order:
+            for cell in range(cells):
+                if not cover_cell(self, cell, cut):
+                    return False
         for p in range(self.order):
             join_pieces(self, p)
         return True
@@ -145,12 +146,13 @@ def cover_cell(self: Underestimator, cell: Index, cut: Index) -> cython.bint:
     is_found = is_found and self.shift.compute(self.order, self.matrix, self.widths, self.trial)
     self.work += self.shift.space.work
     digits = cell
-    for p in range(self.order if is_found else 0):
-        for k in range(self.pieces):
-            if p >= cut or k == digits % self.pieces:
-                at = p * self.pieces + k
-                self.alpha[at] = most(self.alpha[at], self.trial[p])
-        digits //= self.pieces
+    if is_found:
+        for p in range(self.order):
+            for k in range(self.pieces):
+                if p >= cut or k == digits % self.pieces:
+                    at = p * self.pieces + k
+                    self.alpha[at] = most(self.alpha[at], self.trial[p])
+            digits //= self.pieces
     if self.work > self.next_poll:
         if self.limits.reached():
             return False

@@ -146,8 +146,8 @@ class Coordinator:
                 certificate=None,
             )
             original = snapshot.describe_problem(session.presolved.original)[0]
-            is_recorded, effort = bool(session.certificate), self.tree.effort()
-            self.plan = Plan(original, snapshot.describe(session), options, is_recorded, effort)
+            effort = self.tree.effort()
+            self.plan = Plan(original, snapshot.describe(session), options, session.needs, effort)
         return self.plan
 
     def settle(self, worker: Hashable, loan: Loan, reply: Outcome | Lost | None) -> None:

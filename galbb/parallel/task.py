@@ -13,6 +13,7 @@ from galbb.options import Options
 from galbb.result import Tally
 from galbb.solver.default import assemble
 from galbb.solver.session import Session
+from galbb.steps import Valid
 
 SLICE_WORK = 2e6
 # A cluster's workers outlive a run, and may serve several at once.
@@ -27,7 +28,7 @@ class Plan(NamedTuple):
     original: snapshot.Data
     presolved: snapshot.Data
     options: Options
-    is_recorded: bool
+    needs: Valid
     effort: list  # what the techniques have spent and earned so far
 
 
@@ -64,8 +65,9 @@ class Engine:
     def __init__(self, plan: Plan, seed: int) -> None:
         presolved = snapshot.build_presolved(plan.presolved, snapshot.build_problem(plan.original))
         self.session = session = Session(presolved, plan.options, Limits(plan.options))
+        session.needs = plan.needs
         session.incumbent.seed = seed  # its random starts should differ from the root's
-        domain = snapshot.build_domain(plan.presolved["root"], session, plan.is_recorded)
+        domain = snapshot.build_domain(plan.presolved["root"], session)
         self.tree, self.lagrangian = assemble(session, domain)
         self.tree.take_up(plan.effort)
         session.attach(self.tree)

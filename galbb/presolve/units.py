@@ -31,11 +31,11 @@ RESOLUTION = 2.0**-12
 def choose_units(problem: Problem, point: Sequence[float] = ()) -> Scaling:
     """`point` has the sizes of a feasible point's variables, with 0 where they tell nothing."""
     written = written_units(problem)
-    plain = problem if written.is_identity else simplify(written.apply(problem))
+    rewritten = problem if written.is_identity else simplify(written.apply(problem))
     known = [v / unit for v, unit in zip(point, written.sizes, strict=False)]
     least = [RESOLUTION * abs(c) / u for c, u in zip(written.zeros, written.sizes, strict=True)]
-    variables, (objective, *rows) = magnitudes(plain, known, least)
-    objective = min(objective, _sampled_size(plain, variables))
+    variables, (objective, *rows) = magnitudes(rewritten, known, least)
+    objective = min(objective, _sampled_size(rewritten, variables))
     exponent = _exponent(objective)
     factors = [2.0 ** _exponent(size) for size in variables]
     return Scaling(

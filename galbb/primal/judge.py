@@ -163,16 +163,16 @@ class Judge:
         """Polished points. With each, whether it is as close to x as feasibility lets it be."""
         snapped, held = self._snapped(x, SNAP)
         at_bounds = self._at_bounds(x)
-        is_plain = (snapped, held) == (x, at_bounds)
+        is_unmoved = (snapped, held) == (x, at_bounds)
         y, witness = self._polish(snapped, held)
         if witness:
-            yield witness, is_plain
-        if not is_plain:
-            plain, other = self._polish(x, at_bounds)
+            yield witness, is_unmoved
+        if not is_unmoved:
+            z, other = self._polish(x, at_bounds)
             if other:
                 yield other, True
             if not (witness and witness.worst_share <= ROUNDING):
-                y, witness = plain, other
+                y, witness = z, other
         if not (witness and witness.worst_share <= ROUNDING):
             # An interior point method leaves the idle flows of a network well above 0.
             if (coarse := self._snapped(x, SAME)) != (snapped, held):

@@ -83,11 +83,12 @@ class LocalSearch(Technique):
             arena.vector(system.tape.size),
         )
         self.region = arena.intervals_of(incumbent.region or domain.node_ranges()[:n])
-        for j in range(0 if incumbent.region else n):
-            # A derived bound must not be active, or it takes a share of its row's multiplier.
-            lo, hi = self.region[j].lo, self.region[j].hi
-            loose = interval(lo - 1e-2 * (1 + fabs(lo)), hi + 1e-2 * (1 + fabs(hi)))
-            self.region[j] = meet(system.bounds[j], loose)
+        if not incumbent.region:
+            for j in range(n):
+                # A derived bound must not be active, or it takes a share of its row's multiplier.
+                lo, hi = self.region[j].lo, self.region[j].hi
+                loose = interval(lo - 1e-2 * (1 + fabs(lo)), hi + 1e-2 * (1 + fabs(hi)))
+                self.region[j] = meet(system.bounds[j], loose)
         incumbent.region = pairs(self.region, n)
         self.start = arena.vector(n)
         for j in range(n):

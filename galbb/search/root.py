@@ -5,6 +5,8 @@ from cython.cimports.galbb.interval.memory import pairs
 from cython.cimports.galbb.tape.system import System
 from cython.cimports.galbb.techniques.domain import Domain
 
+from galbb.steps import Valid
+
 
 def implied_rows_of(system: System) -> list:
     """Each as its DAG node and its two sides."""
@@ -17,13 +19,13 @@ def root_ranges(domain: Domain) -> dict:
     return dict(zip(domain.tape.nodes, pairs(domain.root_ranges, domain.tape.size), strict=True))
 
 
-def domain_at_root(system: System, ranges: dict, is_recorded: bool) -> Domain:
+def domain_at_root(system: System, ranges: dict, needs: Valid) -> Domain:
     """Takes the ranges as they are: what propagation might add would be in no certificate."""
-    domain = Domain(system, is_recorded)
+    domain = Domain(system, needs)
     k: Index
     for k in range(domain.tape.size):
         lo, hi = ranges[domain.tape.nodes[k]]
         domain.ranges[k], domain.marks[k] = interval(lo, hi), 0
     domain.keep_as_root()
-    system.add_curves(domain.node_ranges(), domain.journal is not None)
+    system.add_curves(domain.node_ranges(), needs.allows("merged derivatives"))
     return domain

@@ -8,7 +8,7 @@ from functools import cached_property
 from galbb.limits import Limits, SubLimits
 from galbb.model.problem import Problem
 from galbb.model.scaling import MAX_EXPONENT, Scaling
-from galbb.options import Options
+from galbb.options import Options, needs_of
 from galbb.presolve.lifting import lift_forms
 from galbb.presolve.presolved import Presolved, presolve
 from galbb.presolve.units import choose_units, is_misjudged, telling
@@ -42,6 +42,8 @@ class Attempts:
 
     @cached_property
     def scaling(self) -> Scaling:
+        if not needs_of(self.options).allows("units"):
+            return Scaling.none(self.problem)
         return choose_units(self.problem.within(self.options.box))
 
     def open(self, presolved: Presolved) -> Session:
@@ -53,6 +55,8 @@ class Attempts:
         """Presolves and seeks a first point, which puts the choice of units to the test."""
         problem = self.problem.within(self.options.box)
         session = self._scout(self.scaling)
+        if not session.needs.allows("units"):
+            return session
         witness, is_doubted = session.incumbent.witness, False
         is_cheap = seek_first_point(session).work < SECOND_OPINION_WORK
         if is_cheap and not (witness or self.scaling.is_identity):
@@ -68,8 +72,9 @@ class Attempts:
         problem, self.scaling = self.problem, scaling
         if x is not None:
             problem = replace(problem, start=dict(enumerate(x)))
-        presolved = presolve(problem, self.options.box, break_symmetry=True, scaling=scaling)
-        session = self.open(presolved if self.options.certificate else lift_forms(presolved))
+        allows, box = needs_of(self.options).allows, self.options.box
+        presolved = presolve(problem, box, allows("substitution"), allows("symmetry"), scaling)
+        session = self.open(lift_forms(presolved) if allows("lifted forms") else presolved)
         seek_first_point(session)
         return session
 

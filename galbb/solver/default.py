@@ -27,7 +27,7 @@ def solve(session: Session) -> None:
         Tally("symmetry", 1, 0.0, presolved.symmetries, 0),
         Tally("lifted forms", 1, 0.0, presolved.problem.n - len(kept), 0),
     ]
-    if session.certificate is None:  # a certificate holds one tree
+    if session.needs.allows("independent blocks"):
         solve_blockwise(session, solve_whole)
     if not (session.is_proven or (session.nodes and session.limits.reason)):
         solve_whole(session)
@@ -64,5 +64,6 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
         reduction.with_effort(0, 0)
     elif options.box_reduction == "off":
         techniques.remove(reduction)
+    techniques = [t for t in techniques if domain.needs.allows(t.name)]
     rule = branching_rule(options.branching or "blame", domain, domain.system.nonlinear_variables())
     return Tree(domain, techniques, rule, limits), lagrangian

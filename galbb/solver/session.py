@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 
 from galbb.limits import Limits
 from galbb.model.scaling import scaled_end
-from galbb.options import Options
+from galbb.options import Options, needs_of
 from galbb.presolve.presolved import Presolved
 from galbb.primal.incumbent import Incumbent
 from galbb.proof.writer import Writer
@@ -56,6 +56,7 @@ class Session:
         # A long run puts its workers and its checkpoints in here.
         self.advance: Callable[[Tree, float, float], None] = Tree.search
         self.certificate = Writer(options.certificate) if options.certificate else None
+        self.needs = needs_of(options)
         self.observers: list[Callable] = []
         if options.report and presolved.problem.n == presolved.original.n == 2:
             self.observers.append(self._picture)

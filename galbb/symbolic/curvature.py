@@ -135,7 +135,9 @@ def _norm_groups(dag: Dag, k: int) -> Iterator[Group]:
 def _entropy_groups(dag: Dag, k: int, terms: dict[int, Real], ranges: Range) -> Iterator[Group]:
     """Sums of x * log(x) - x * log(s), each of which is convex in (x, s)."""
     supply = {dag.args[a][0]: c for a, c in terms.items() if dag.op[a] is Op.XLOGX and c > 0}
-    for a, c in terms.items() if supply else ():
+    if not supply:
+        return
+    for a, c in terms.items():
         if dag.op[a] is Op.XLOGX:
             weight = s = dag.args[a][0]
         elif dag.op[a] is MUL and any(dag.op[b] is LOG for b in dag.args[a]):

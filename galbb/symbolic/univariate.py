@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from galbb.model import exact
-from galbb.model.chain_rule import Calculus
+from galbb.model.chain_rule import ChainRule
 from galbb.model.dag import POWER, SUM, Dag
 from galbb.model.exact import Real
 from galbb.symbolic.algebra import NO_BASE, Algebra, Terms, accumulate, constant, times
@@ -65,8 +65,8 @@ def extract(dag: Dag, node: int, base: int) -> tuple | None:
     return tuple([(dag.op[k], tuple([at[a] for a in dag.args[k]]), dag.data[k]) for k in inner])
 
 
-def differentiate(recipe: tuple, is_plain: bool = False) -> Function:
-    """Plain derivatives are those that a certificate's checker will use."""
+def differentiate(recipe: tuple, merges: bool = True) -> Function:
+    """Without the merging of like terms, these are the derivatives that the checker will use."""
     dag = Dag(1)
     for op, args, data in recipe:
         value = dag.node(op, args, data)
@@ -74,8 +74,8 @@ def differentiate(recipe: tuple, is_plain: bool = False) -> Function:
     if coefficients:
         first = _derivative(coefficients)
         return Function(dag, *[_horner(dag, c) for c in (coefficients, first, _derivative(first))])
-    if is_plain:
-        rules = Calculus(dag)
+    if not merges:
+        rules = ChainRule(dag)
         rate = rules.gradient(value).get(0, rules.zero)
         return Function(dag, value, rate, rules.gradient(rate).get(0, rules.zero))
     derivatives = Derivatives(dag)

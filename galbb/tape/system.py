@@ -100,7 +100,7 @@ class System:
     def nonlinear_variables(self) -> list:
         return [j for j in range(self.n) if self.is_nonlinear_input[j]]
 
-    def add_curves(self, ranges: list, is_plain: bool = False) -> list:
+    def add_curves(self, ranges: list, merges: bool = True) -> list:
         """Analyses the univariate parts, and the operators that change curvature, on `ranges`.
 
         Returns their positions.
@@ -132,7 +132,7 @@ class System:
                 key = (recipe, ranges[at])
                 if key not in made and work < budget:
                     if recipe not in functions:
-                        functions[recipe] = differentiate(recipe, is_plain)
+                        functions[recipe] = differentiate(recipe, merges)
                         work += DIFFERENTIATION_WORK * len(recipe)
                     curve: Curve = Curve(functions[recipe], *ranges[at])
                     made[key], work = curve, work + curve.work

@@ -67,6 +67,8 @@ class Tape:
         for k in range(self.n, self.size):
             node = self.nodes[k]
             self.op[k] = ops[node]
+            if not 0 <= self.op[k] < c.OPERATOR_COUNT:
+                raise NotImplementedError(f"the kernels have no rules for {ops[node]!r}")
             for a in args[node]:
                 self.arg[e] = self.position[a]
                 if self.op[k] == c.SUM:

@@ -19,6 +19,8 @@ cdef class Domain:
     cdef readonly System system
     cdef Tape tape
     cdef readonly Journal journal  # None unless a certificate is being written
+    cdef readonly object needs  # what the run asks of every step
+    cdef bint inverts_jumps
     cdef Intervals ranges  # by node; the first n are the box
     cdef Indices marks
     cdef bint is_pending  # some node is STALE or TIGHT

@@ -27,6 +27,8 @@ from cython.cimports.galbb.techniques.domain import STALE, TIGHT
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memcmp, memcpy
 
+from galbb.steps import Valid
+
 # A smaller gain, as a share of the width, is kept but not passed on.
 WORTHWHILE = cython.declare(float, 0.02)
 
@@ -49,9 +51,10 @@ def is_worthwhile(old: Interval, new: Interval) -> cython.bint:
 @cython.final
 @cython.cclass
 class Domain:
-    def __init__(self, system: System, is_recorded: bool = False) -> None:
-        self.system, self.tape = system, system.tape
-        self.journal = Journal(system) if is_recorded else None
+    def __init__(self, system: System, needs: Valid = Valid.PLAIN) -> None:
+        self.system, self.tape, self.needs = system, system.tape, needs
+        self.journal = Journal(system) if Valid.PROOF in needs else None
+        self.inverts_jumps = needs.allows("backward through jumps")
         self.arena = Arena()
         size = self.tape.size
         self.ranges, self.root_ranges = self.arena.intervals(size), self.arena.intervals(size)

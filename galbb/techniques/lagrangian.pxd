@@ -9,6 +9,7 @@ from galbb.alphabb.hessian cimport Hessian
 
 @cython.final
 cdef class LagrangianBound(Technique):
+    cdef bint has_penalties
     cdef Vector multipliers
     cdef double rho
     cdef double setup_work

@@ -70,6 +70,7 @@ class LagrangianBound(Technique):
     def __init__(self, domain: Domain, limits: Limits) -> None:
         super().__init__("alphaBB on S", domain, limits)
         self.multipliers = self.arena.vector(self.system.m)
+        self.has_penalties = self.system.n <= MAX_ORDER and domain.needs.allows("penalties")
         self.setup_work = differentiation_work(self)
 
     def set_multipliers(self, multipliers: Any, rho: float) -> None:
@@ -101,7 +102,7 @@ class LagrangianBound(Technique):
         # On a wide box, the penalties' error can spoil a Lagrangian that is convex without them.
         if not bound(self):
             return False
-        if self.is_convex or not choose_penalties(self):
+        if self.is_convex or not (self.has_penalties and choose_penalties(self)):
             return True
         choose_point(self)
         return bound(self)
@@ -130,7 +131,7 @@ def differentiation_work(step: LagrangianBound) -> float:
     supports = [cython.cast(object, 1) << j for j in range(tape.n)]
     visits = 0.0
     for k in range(tape.n, tape.size):
-        support: object = 0
+        support: Any = 0
         for e in range(tape.first[k], tape.first[k + 1]):
             support |= supports[tape.arg[e]]
         supports.append(support)
@@ -142,9 +143,8 @@ def differentiation_work(step: LagrangianBound) -> float:
 @cython.cfunc
 def prepare(step: LagrangianBound) -> cython.int:
     system, arena, problem = step.system, step.arena, step.system.problem
-    step.hessian = Hessian(
-        problem.dag, [problem.objective, *problem.rows], step.domain.journal is not None
-    )
+    merges = step.domain.needs.allows("merged derivatives")
+    step.hessian = Hessian(problem.dag, [problem.objective, *problem.rows], merges)
     step.jacobian = jacobian = Jacobian(system)
     step.is_curved = arena.indices(system.n)
     for j in step.hessian.variables:
@@ -177,9 +177,11 @@ def choose_point(step: LagrangianBound) -> cython.void:
     domain, system = step.domain, step.system
     best = domain.incumbent
     is_near = best != cython.NULL
-    for j in range(system.n if is_near else 0):
+    for j in range(system.n):
+        if not is_near:
+            break
         x = domain.ranges[j]
-        is_near &= fabs(clamp(best[j], x) - best[j]) <= 0.25 * width(x) + 1e-6 * (1 + fabs(best[j]))
+        is_near = fabs(clamp(best[j], x) - best[j]) <= 0.25 * width(x) + 1e-6 * (1 + fabs(best[j]))
     for j in range(system.n):
         x = domain.ranges[j]
         step.x[j] = clamp(best[j], x) if is_near else midpoint(x)
@@ -211,10 +213,10 @@ def choose_terms(step: LagrangianBound) -> cython.void:
 @cython.cfunc
 @cython.exceptval(check=False)
 def choose_penalties(step: LagrangianBound) -> cython.bint:
-    """Whether any row gets one. A certificate cannot hold them."""
+    """Whether any row gets one."""
     domain, system = step.domain, step.system
     has_any = False
-    for i in range(system.m if system.n <= MAX_ORDER and domain.journal is None else 0):
+    for i in range(system.m):
         sides = system.exact_sides[i]
         is_equality = sides.lo == sides.hi and domain.decorations[system.rows[i]] == SMOOTH
         if (is_equality or step.weights[i + 1] != 0) and step.jacobian.has(i):
@@ -399,13 +401,14 @@ def cut(step: LagrangianBound) -> cython.bint:
     if not domain.raise_lower(bound):
         return False
     room = add_up(domain.ranges[step.system.objective].hi, -bound)
-    for j in range(step.system.n if finite(room) else 0):
-        ceiling = up(floors[j].lo + room)
-        kept = parabola_below(step.gradient[j], bend_of(step, j), steps_of(step, j), ceiling)
-        if not is_empty(kept):
-            kept = add(point(step.x[j]), scale(step.unit[j], kept))
-        if not domain.narrow(j, kept):
-            return False
+    if finite(room):
+        for j in range(step.system.n):
+            ceiling = up(floors[j].lo + room)
+            kept = parabola_below(step.gradient[j], bend_of(step, j), steps_of(step, j), ceiling)
+            if not is_empty(kept):
+                kept = add(point(step.x[j]), scale(step.unit[j], kept))
+            if not domain.narrow(j, kept):
+                return False
     if bound > domain.plane_bound:
         leave_plane(step, bound)
     return True

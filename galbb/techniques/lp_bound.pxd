@@ -7,6 +7,7 @@ from galbb.lp.lifted cimport LiftedLp
 @cython.final
 cdef class LpBound(Technique):
     cdef readonly LiftedLp lp
+    cdef bint takes_plane
     cdef bint is_solved  # HiGHS holds this box's LP and a point of it
     cdef bint is_void  # unbounded columns kept its duals from giving a bound
     cdef Py_ssize_t visit  # the value of `Domain.visits` when it was solved

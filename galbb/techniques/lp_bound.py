@@ -39,6 +39,7 @@ CUT_ROUNDS = cython.declare(Index, 4)
 class LpBound(Technique):
     def __init__(self, domain: Domain, limits: Limits) -> None:
         super().__init__("lifted LP", domain, limits)
+        self.takes_plane = domain.needs.allows("alphaBB plane")
 
     def is_due(self) -> cython.bint:
         return self.domain.tape.size <= MAX_NODES and self.allowance() > 0
@@ -48,6 +49,7 @@ class LpBound(Technique):
         if self.lp is None:
             self.lp = LiftedLp()
             self.lp.prepare(self.system, domain.root_ranges, self.limits)
+            self.lp.rows.has_irregular = domain.needs.allows("rows of irregular operators")
             if domain.journal is not None:
                 self.lp.record()
         lp = self.lp
@@ -68,7 +70,9 @@ class LpBound(Technique):
         """No column's term can exceed its least value by more than ceiling - bound."""
         domain, safe, rows = self.domain, self.lp.safe, self.lp.rows
         room = add_up(ceiling, -bound)
-        for j in range(rows.width if finite(room) else 0):
+        if not finite(room):
+            return True
+        for j in range(rows.width):
             k, reduced = rows.node[j], safe.reduced[j]
             x = domain.ranges[k]
             if reduced.lo > 0 or reduced.hi < 0:
@@ -137,7 +141,7 @@ def solve_without_cost(step: LpBound) -> cython.int:
 def add_underestimator(step: LpBound) -> cython.int:
     """The row objective >= a tangent plane of the alphaBB underestimator, if there is one."""
     domain, rows = step.domain, step.lp.rows
-    if domain.plane_offset == -INF or domain.journal is not None:
+    if domain.plane_offset == -INF or not step.takes_plane:
         return rows.close(entire(), -1)
     rows.add(step.system.objective, point(1.0))
     for j in range(step.system.n):

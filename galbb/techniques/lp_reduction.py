@@ -48,13 +48,14 @@ class LpReduction(Technique):
     """Works on the LP that `bound` has just solved, with the objective held below the cutoff."""
 
     bound: LpBound
+    ties_down: cython.bint
     cost: Intervals
     cursor: Index  # the end at which the last call stopped
     is_wanted: Indices  # by end: 2 j for column j's lower one, 2 j + 1 for its upper one
 
     def __init__(self, domain: Domain, limits: Limits, bound: LpBound) -> None:
         super().__init__("box-reduction LPs", domain, limits)
-        self.bound = bound
+        self.bound, self.ties_down = bound, domain.needs.allows("bounds that lean on each other")
         self.cost = self.arena.intervals(domain.tape.size)
         self.is_wanted = self.arena.indices(2 * domain.tape.size)
 
@@ -93,7 +94,7 @@ class LpReduction(Technique):
             self.is_wanted[2 * j] = wanted or (void and x.lo == -INF)
             self.is_wanted[2 * j + 1] = wanted or (void and x.hi == INF)
         ceiling, value = domain.ranges[self.system.objective].hi, lp.values[self.system.objective]
-        if void and domain.journal is None:
+        if void and self.ties_down:
             # A Farkas ray would be as void as the bound, so the LP is kept feasible.
             ceiling = most(ceiling, value + 1e-3 * (1 + abs(value)))
         lp.cap_objective(ceiling)
@@ -119,7 +120,7 @@ class LpReduction(Technique):
             self.cost[j] = point(0.0)
             if status == INFEASIBLE:
                 return not self.bound.is_refuted()
-            if status == SOLVED and floor == -INF and domain.journal is None:
+            if status == SOLVED and floor == -INF and self.ties_down:
                 loose[end] = self.loose_bound()
             old = domain.ranges[rows.node[j]]
             if not domain.narrow(rows.node[j], scale(sign, interval(floor, INF))):

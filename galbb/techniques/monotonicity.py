@@ -33,13 +33,15 @@ class Monotonicity(Technique):
 
     slopes: Intervals
     locks: Indices
+    moves_objective: cython.bint
     regular: Index  # the decoration that a function must have
 
     def __init__(self, domain: Domain, limits: Limits) -> None:
         super().__init__("monotonicity", domain, limits)
         self.slopes = self.arena.intervals(domain.tape.size)
         self.locks = self.arena.indices(domain.tape.size)
-        self.regular = CONTINUOUS if domain.journal is None else SMOOTH
+        self.regular = CONTINUOUS if domain.needs.allows("monotonicity at kinks") else SMOOTH
+        self.moves_objective = domain.needs.allows("monotonicity of the objective's variable")
 
     @cython.ccall
     def apply(self) -> cython.bint:
@@ -54,8 +56,8 @@ class Monotonicity(Technique):
         if domain.journal is not None:
             domain.journal.hint(["monotone"], domain.journal.box_facts())
         for j in range(system.n):
-            if j == system.objective and domain.journal is not None:
-                continue  # the checker's range for it can be narrower, with other ends
+            if j == system.objective and not self.moves_objective:
+                continue  # a checker's range for it can be narrower, with other ends
             x, slope = domain.ranges[j], self.slopes[j]
             if slope.lo >= 0 and not self.locks[j] & NO_FALL and finite(x.lo):
                 domain.narrow(j, point(x.lo))

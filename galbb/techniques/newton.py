@@ -56,7 +56,7 @@ class Newton(Technique):
         rows = [i for i in range(system.m) if sides[i].lo == sides[i].hi]
         is_nonlinear = any([not system.is_linear[system.rows[cython.cast(Index, i)]] for i in rows])
         is_square = 2 <= len(rows) <= MAX_ORDER and 3 * system.n <= 4 * len(rows)
-        self.is_useful = is_nonlinear and is_square and domain.journal is None
+        self.is_useful = is_nonlinear and is_square
         if self.is_useful:
             self.jacobian = Jacobian(system)
             self.count, self.rows = len(rows), arena.indices_of(rows)
@@ -122,7 +122,9 @@ class Newton(Technique):
         for _ in range(self.count):
             largest, chosen, column = 1e-12, -1, -1
             for r in range(self.count):
-                for j in range(n if self.pivots[r] < 0 else 0):
+                if self.pivots[r] >= 0:
+                    continue
+                for j in range(n):
                     if fabs(self.tableau[r * length + j]) > largest:
                         largest, chosen, column = fabs(self.tableau[r * length + j]), r, j
             if chosen < 0:

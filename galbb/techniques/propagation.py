@@ -95,8 +95,8 @@ def backward(domain: Domain, tape: Tape, k: Index) -> cython.bint:
     domain.because(BACKWARD, k)
     if op <= c.SUM:
         return invert_sum(domain, tape, k)
-    if domain.journal is not None and (c.ATAN2 <= op <= c.IF_ELSE or op >= c.FLOOR):
-        return True  # a certificate has no rule for going back through a jump
+    if not domain.inverts_jumps and op in (c.ATAN2, c.LT, c.LE, c.EQ, c.IF_ELSE, c.FLOOR, c.CEIL):
+        return True
     a = tape.arg[e]
     x = domain.ranges[a]
     if op >= c.POWER:

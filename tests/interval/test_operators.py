@@ -229,6 +229,6 @@ def test_the_codes_of_the_kernels_are_those_of_the_dag():
     operators, decorations = [
         re.findall(r"^    (\w+)", e, re.M) for e in text.split("cdef enum")[1:]
     ]
-    assert operators == ["IF_ELSE" if op is Op.IF else op.name for op in Op]
+    assert operators == ["IF_ELSE" if op is Op.IF else op.name for op in Op] + ["OPERATOR_COUNT"]
     assert list(map(int, Op)) == list(range(len(Op)))
     assert decorations == ["PARTIAL", "DEFINED", "CONTINUOUS", "SMOOTH"]

@@ -74,6 +74,13 @@ def test_problem_b_goes_on_past_the_papers_last_iterate():
     assert (result.status, result.enclosure[1]) == ("optimal", 0) and result.bound >= -1e-4
 
 
+def test_a_box_that_cannot_be_split_keeps_its_bound_when_rows_are_sharpened():
+    narrow = (1 - 2**-52, 1 + 2**-51)
+    problem = model("min atan(1/(x - 1)); x^2 + y <= 9", x=narrow, y=(0, 0))
+    result = solve(problem, method="interval", abs_gap=0, rel_gap=0, node_limit=100)
+    assert result.bound <= -math.pi / 2
+
+
 def test_the_c_k_test_proves_problem_a_infeasible():
     settings = {"box_reduction": "off", "interval_tests": False, "rho1": 2.84}
     result = solve(as_filed("simple_a"), method="auglag-finite", **settings)

@@ -4,11 +4,11 @@ import csv
 from pathlib import Path
 
 import pytest
-from formulas import solve
+from formulas import model, solve
 
 from galbb.ampl.reader import read_nl
 from galbb.options import Options
-from scripts.watch import watched_run
+from scripts.watch import watched_blocks, watched_run
 
 ROOT = Path(__file__).parents[2]
 MAX_BYTES = 1500
@@ -77,7 +77,29 @@ def check_briefly(path, reference):
 
 @each(PACKINGS)
 def test_a_short_search_of_a_packing_drops_nothing(path, reference):
-    check_briefly(path, reference)
+    assert check_briefly(path, reference) == (reference["status"] != "infeasible")
+
+
+@pytest.mark.parametrize(
+    ("text", "step"),
+    [
+        ("min x^4 + y^4 + z^4 - 2*x*y*z + x*y + y*z + x*z + w", "symmetry"),
+        ("min sin(3*(x + 2*y - z + w))*(x - y + 3*z + w) + x + 0.1*y", "lifting"),
+        ("min sin(3*x*y) + x + sin(2*z*w) - w", "blocks"),
+    ],
+)
+def test_the_watch_follows_a_point_through(text, step):
+    problem = model(text, **dict.fromkeys("xyzw", (-2, 2)))
+    result, options = solve(problem), Options(node_limit=30)
+    watches = watched_blocks(problem, options, result.x)
+    whole = watched_run(problem, options, [result.x], result.objective + 1e-3)
+    presolved = whole.session.presolved
+    assert {"symmetry": presolved.stages, "lifting": presolved.problem.n > 4, "blocks": watches}[
+        step
+    ]
+    assert all(
+        watch.steps and watch.value(watch.points[0]) is not None for watch in [whole, *watches]
+    )
 
 
 @pytest.mark.parametrize("library", ["library1", "library2", "library3"])

@@ -31,20 +31,7 @@ FINDERS: dict[str, Callable[[Problem, list[int], Range], Iterator[Row]]] = {
     "parabola rows": parabola_rows,
     "sums of squares": square_rows,
 }
-# The checker of a certificate can derive what these find.
-CERTIFIABLE = (
-    "logarithm rows",
-    "RLT rows",
-    "minorant",
-    "Horner rows",
-    "parabola rows",
-    "sums of squares",
-)
 
 
 def find_rows(finder: str, problem: Problem, nodes: list[int], ranges: Range) -> list[Row]:
     return list(islice(FINDERS[finder](problem, nodes, ranges), MAX_ROWS))
-
-
-def implied_rows(problem: Problem, nodes: list[int], ranges: Range) -> list[Row]:
-    return [row for finder in FINDERS for row in find_rows(finder, problem, nodes, ranges)]

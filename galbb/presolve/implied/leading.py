@@ -52,8 +52,10 @@ def horner_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[R
     """Functions in Horner's form for an unbounded variable, where the leading term can win."""
     dag = problem.dag
     free = {j for j in range(dag.n) if ranges(j)[1] - ranges(j)[0] > VAST}
+    if not free:
+        return
     algebra = Algebra(dag)
-    for node in [problem.objective, *problem.rows] if free else []:
+    for node in [problem.objective, *problem.rows]:
         if dag.op[node] is not SUM or len(dag.args[node]) > MAX_TERMS:
             continue
         terms, offset = summands(dag, node)

@@ -1,0 +1,63 @@
+"""What each step of the default method is valid for, and the one filter on that.
+
+A step that is not declared here cannot run, so none is unsound by omission.
+"""
+
+from enum import Flag, auto
+
+
+class Valid(Flag):
+    """What a step can do, or what a run needs of every step."""
+
+    PLAIN = 0  # it keeps at least one optimal point of a continuous model
+    PROOF = auto()  # a certificate has a rule for it
+    ALL_OPTIMA = auto()  # it keeps every optimal point
+    INTEGERS = auto()  # it stays true if some variables must be whole
+
+    def allows(self, step: str) -> bool:
+        """Whether a run with these needs may take the step."""
+        return self in STEPS[step]
+
+
+PROOF, ALL_OPTIMA, INTEGERS = Valid.PROOF, Valid.ALL_OPTIMA, Valid.INTEGERS
+# True of every feasible point, with a rule in the certificate or without one.
+CHECKED, UNCHECKED = PROOF | ALL_OPTIMA | INTEGERS, ALL_OPTIMA | INTEGERS
+
+STEPS = {
+    # Presolve.
+    "units": PROOF | ALL_OPTIMA,
+    "symmetry": PROOF,
+    "substitution": PROOF | ALL_OPTIMA,
+    "lifted forms": UNCHECKED,
+    "independent blocks": INTEGERS,
+    # Implied rows.
+    "sign rows": UNCHECKED,
+    "parallel sums": UNCHECKED,
+    "logarithm rows": CHECKED,
+    "RLT rows": CHECKED,
+    "cleared rows": UNCHECKED,
+    "inverse rows": UNCHECKED,
+    "minorant": CHECKED,
+    "Horner rows": CHECKED,
+    "parabola rows": CHECKED,
+    "sums of squares": CHECKED,
+    # Techniques.
+    "local search": PROOF | ALL_OPTIMA,
+    "monotonicity": PROOF,
+    "interval Newton": ALL_OPTIMA,
+    "alphaBB on S": CHECKED,
+    "shaving": CHECKED,
+    "lifted LP": CHECKED,
+    "box-reduction LPs": CHECKED,
+    "apex of 0/0": CHECKED,
+    # Parts of those.
+    "ranges from before the search": UNCHECKED,
+    "merged derivatives": UNCHECKED,
+    "backward through jumps": UNCHECKED,
+    "monotonicity at kinks": Valid.PLAIN,
+    "monotonicity of the objective's variable": Valid.PLAIN,
+    "penalties": UNCHECKED,
+    "alphaBB plane": UNCHECKED,
+    "rows of irregular operators": UNCHECKED,
+    "bounds that lean on each other": UNCHECKED,
+}
