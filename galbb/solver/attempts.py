@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
-from galbb.limits import Limits, SubLimits
+from galbb.limits import Limits, Stopped, SubLimits
 from galbb.model.problem import Problem
 from galbb.model.scaling import MAX_EXPONENT, Scaling
 from galbb.options import Options, needs_of
@@ -53,19 +53,34 @@ class Attempts:
 
     def prepare(self) -> Session:
         """Presolves and seeks a first point, which puts the choice of units to the test."""
-        problem = self.problem.within(self.options.box)
         session = self._scout(self.scaling)
         if not session.needs.allows("units"):
             return session
-        witness, is_doubted = session.incumbent.witness, False
-        is_cheap = seek_first_point(session).work < SECOND_OPINION_WORK
-        if is_cheap and not (witness or self.scaling.is_identity):
-            guessed, is_doubted = session, True
-            found = self._scout(Scaling.none(problem)).incumbent
-            witness = found.last_resort if found.wants_leniency else found.witness
-            self.scaling, self.session = guessed.presolved.scaling, guessed
-        if witness and (is_doubted or is_misjudged(self.scaling, witness.x)):
-            return self._scout(choose_units(problem, telling(self.scaling, witness.x)), witness.x)
+        scaling, witness = self.scaling, session.incumbent.witness
+        if witness:
+            return (
+                self._rescale(scaling, witness.x) if is_misjudged(scaling, witness.x) else session
+            )
+        if scaling.is_identity or seek_first_point(session).work > SECOND_OPINION_WORK:
+            return session
+        found = self._scout(Scaling.none(self.problem)).incumbent
+        if witness := found.last_resort if found.wants_leniency else found.witness:
+            return self._rescale(scaling, witness.x)
+        self.scaling, self.session = scaling, session
+        return session
+
+    def _rescale(self, scaling: Scaling, x: list[float]) -> Session:
+        """Starts again, in units that suit the point x. A limit on the way does not lose x."""
+        earlier = self.session
+        try:
+            units = choose_units(self.problem.within(self.options.box), telling(scaling, x))
+            session = self._scout(units, x)
+            if not session.incumbent.witness:
+                point = session.presolved.moved([0.0] * session.presolved.problem.n, x)
+                session.incumbent.restore(point, x, None)
+        except Stopped:
+            self.session = earlier
+            raise
         return session
 
     def _scout(self, scaling: Scaling, x: list[float] | None = None) -> Session:

@@ -9,7 +9,9 @@ from command_line import MODELS, ROOT
 from formulas import FREE, model, solve
 
 from galbb.ampl.reader import read_nl
+from galbb.limits import Stopped
 from galbb.options import METHODS
+from galbb.solver import attempts
 from scripts.metamorphic import contradiction, rewrite
 
 UP, UNIT = (0, math.inf), (0, 1)
@@ -210,6 +212,16 @@ def test_a_vast_value_is_not_unbounded(text, bounds):
 def test_an_edge_that_a_tolerance_would_blur(text, x, optimum):
     result = solve(model(text, x=x, y=UP), node_limit=5000)
     assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=2e-4))
+
+
+def test_a_stop_while_the_units_change_keeps_the_first_point(monkeypatch):
+    def stop(*_):
+        raise Stopped
+
+    monkeypatch.setattr(attempts, "is_misjudged", lambda *_: True)
+    monkeypatch.setattr(attempts, "telling", stop)
+    result = solve(model("min sin(3*x*y) + x", x=(-2, 2), y=(-2, 2)))
+    assert (result.status, result.feasibility) == ("limit", "exact")
 
 
 def test_a_violation_is_never_negative_zero():
