@@ -54,8 +54,8 @@ def minimize_quadratic(
             gradient[i] = linear[i]
             for j in range(n):
                 gradient[i] += matrix[i * n + j] * t[j]
-            held_low = t[i] <= box[i].lo and (gradient[i] >= 0 or not may_release)
-            held_high = t[i] >= box[i].hi and (gradient[i] <= 0 or not may_release)
+            held_low: cython.bint = t[i] <= box[i].lo and (gradient[i] >= 0 or not may_release)
+            held_high: cython.bint = t[i] >= box[i].hi and (gradient[i] <= 0 or not may_release)
             if matrix[i * n + i] <= 0:
                 end = box[i].lo if gradient[i] > 0 else box[i].hi
                 t[i] = end if finite(end) and gradient[i] != 0 else t[i]

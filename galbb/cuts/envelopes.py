@@ -72,34 +72,6 @@ def relax_node(
     return 0
 
 
-def separate_node(rows: Rows, k: Index, ranges: Intervals, values: Vector) -> cython.bint:
-    """Adds an estimator at the LP's point, if that may cut it off."""
-    tape: Tape = rows.tape
-    if has_own_curve(rows, k):
-        curve: Curve = rows.system.curves[k]
-        a = rows.system.base[k]
-        t = clamp(values[a], ranges[a])
-        excess = curve.estimate(t, 0) - values[k]
-    elif c.POWER <= tape.op[k] < c.FLOOR:
-        a = tape.arg[tape.first[k]]
-        t = clamp(values[a], ranges[a])
-        excess = tape.estimate(k, values) - values[k]
-    else:
-        return False
-    sign: Index = -1 if excess < 0 else 1
-    if fabs(excess) < 1e-9 * least(width(ranges[k]), 1 + fabs(values[k])):
-        return False
-    if not rows.needs[k] & (BELOW if sign > 0 else ABOVE):
-        return False
-    if has_own_curve(rows, k):
-        curve_line(rows, k, sign, ranges[a], t)
-    elif sign * bend(tape.op[k], ranges[a], tape.constant[k]) > 0:
-        estimator(rows, k, sign, ranges[a], t)
-    else:
-        return False
-    return True
-
-
 def has_own_curve(rows: Rows, k: Index) -> cython.bint:
     """Whether node k's Curve says more than the rows of the nodes below it."""
     if rows.system.curves[k] is None:
@@ -109,7 +81,7 @@ def has_own_curve(rows: Rows, k: Index) -> cython.bint:
     others: Index = 0
     for e in range(tape.first[k], tape.first[k + 1]):
         a = tape.arg[e]
-        is_simple = tape.op[a] >= c.POWER and tape.arg[tape.first[a]] == base
+        is_simple: cython.bint = tape.op[a] >= c.POWER and tape.arg[tape.first[a]] == base
         others += 0 if a == base else 1 if is_simple else 2
     return tape.op[k] != c.SUM or others > 1
 
@@ -161,7 +133,6 @@ def close_line(
     return rows.close(interval(intercept, INF), k)
 
 
-@cython.cfunc
 def curve_line(rows: Rows, k: Index, sign: Index, x: Interval, t: float) -> cython.int:
     curve: Curve = rows.system.curves[k]
     line = curve.line(x, sign, clamp(t, x))
@@ -172,12 +143,11 @@ def curve_line(rows: Rows, k: Index, sign: Index, x: Interval, t: float) -> cyth
 def close_proven_line(
     rows: Rows, k: Index, sign: Index, a: Index, gradient: float, intercept: float
 ) -> cython.int:
-    if rows.cuts is not None:
-        rows.cuts[rows.count] = ("line", k, sign, a, gradient, intercept), (2 * a, 2 * a + 1)
+    if rows.reasons is not None:
+        rows.reasons[rows.count] = ("line", k, sign, a, gradient, intercept), (2 * a, 2 * a + 1)
     return close_line(rows, k, sign, a, point(gradient), intercept)
 
 
-@cython.cfunc
 def estimator(rows: Rows, k: Index, sign: Index, x: Interval, t: float) -> cython.int:
     """A line for a unary node: its tangent at t where it is convex, its secant where concave."""
     tape: Tape = rows.tape
@@ -190,9 +160,9 @@ def estimator(rows: Rows, k: Index, sign: Index, x: Interval, t: float) -> cytho
         y = unary(op, point(t), p)
         if not is_empty(y) and unary_decoration(op, point(t), p) == c.SMOOTH:
             gradient = scale(sign, slope(op, point(t), p))
-            if rows.cuts is not None:
+            if rows.reasons is not None:
                 facts = () if bend(op, entire(), p) else (2 * a, 2 * a + 1)
-                rows.cuts[rows.count] = ("tangent", k, sign, ((a, t),)), facts
+                rows.reasons[rows.count] = ("tangent", k, sign, ((a, t),)), facts
             return close_line(
                 rows, k, sign, a, gradient, sub(scale(sign, y), scale(t, gradient)).lo
             )
@@ -223,10 +193,10 @@ def mccormick(rows: Rows, k: Index, sign: Index, ranges: Intervals) -> cython.in
         at_u = ranges[u].hi if corner else ranges[u].lo
         at_v = ranges[v].hi if corner == (sign > 0) else ranges[v].lo
         if finite(at_u) and finite(at_v):
-            if rows.cuts is not None:
+            if rows.reasons is not None:
                 side: Index = corner == (sign > 0)
                 cut = ("product", k, 1 - 2 * corner, at_u, 1 - 2 * side, at_v)
-                rows.cuts[rows.count] = cut, (2 * u + corner, 2 * v + side)
+                rows.reasons[rows.count] = cut, (2 * u + corner, 2 * v + side)
             rows.add(product, point(sign))
             rows.add(u, point(-sign * at_v))
             rows.add(v, point(-sign * at_u))
@@ -242,9 +212,9 @@ def extremum(rows: Rows, k: Index, sign: Index, ranges: Intervals) -> cython.int
     tape: Tape = rows.tape
     a, b = tape.arg[tape.first[k]], tape.arg[tape.first[k] + 1]
     if (sign > 0) == (tape.op[k] == c.MAX):
-        if rows.cuts is not None:
-            rows.cuts[rows.count] = ("extremum", k, a), ()
-            rows.cuts[rows.count + 1] = ("extremum", k, b), ()
+        if rows.reasons is not None:
+            rows.reasons[rows.count] = ("extremum", k, a), ()
+            rows.reasons[rows.count + 1] = ("extremum", k, b), ()
         close_line(rows, k, sign, a, point(sign), 0.0)
         return close_line(rows, k, sign, b, point(sign), 0.0)
     if not rows.has_irregular:

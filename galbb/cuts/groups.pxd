@@ -17,6 +17,14 @@ cdef class ConvexGroup:
     cdef Index inner_count
     cdef Indices inner
 
-    cdef int tangent(
-        self, Rows rows, Intervals ranges, Vector at, Intervals values, Intervals adjoints
-    ) except -1
+
+@cython.final
+cdef class ConvexGroups:
+    cdef Arena arena
+    cdef Rows rows
+    cdef list members
+    cdef Index count
+    cdef Intervals values
+    cdef Intervals adjoints  # zero between calls
+
+    cdef int tangent(self, Index index, Intervals ranges, Vector at) except -1

@@ -3,6 +3,7 @@
 import cython
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
+    Index,
     Intervals,
     Vector,
     clamp,
@@ -21,7 +22,7 @@ from cython.cimports.galbb.interval.arithmetic import (
 )
 from cython.cimports.galbb.interval.codes import SMOOTH
 from cython.cimports.galbb.interval.memory import Arena
-from cython.cimports.galbb.lp.rows import Rows
+from cython.cimports.galbb.lp.rows import ABOVE, BELOW, Rows
 from cython.cimports.galbb.tape.tape import Tape
 
 from galbb.model.dag import Dag, Op
@@ -47,36 +48,56 @@ class ConvexGroup:
         self.leaves = self.arena.indices_of([tape.position[k] for k in group.leaves])
         self.inner = self.arena.indices_of([tape.position[k] for k in inner])
 
-    def tangent(
-        self, rows: Rows, ranges: Intervals, at: Vector, values: Intervals, adjoints: Intervals
-    ) -> cython.int:
-        """Adds the tangent plane near the node values `at`. `adjoints` are zero, and stay so."""
-        tape: Tape = rows.tape
-        for i in range(self.leaf_count):
-            u = self.leaves[i]
+
+@cython.final
+@cython.cclass
+class ConvexGroups:
+    """Those of the system's groups that lie on a side which the relaxation needs."""
+
+    def __init__(self, rows: Rows) -> None:
+        tape = rows.tape
+        self.rows, self.arena = rows, Arena()
+        self.members = [
+            ConvexGroup(tape, group)
+            for group in rows.system.groups
+            if rows.needs[cython.cast(Index, tape.position[group.owner])]
+            & (BELOW if group.sign > 0 else ABOVE)
+        ]
+        self.count = len(self.members)
+        self.values = self.arena.intervals(tape.size if self.members else 0)
+        self.adjoints = self.arena.intervals(tape.size if self.members else 0)
+
+    def tangent(self, index: Index, ranges: Intervals, at: Vector) -> cython.int:
+        """Adds one group's tangent plane near the node values `at`, or an empty row for NULL."""
+        rows, tape, values, adjoints = self.rows, self.rows.tape, self.values, self.adjoints
+        group: ConvexGroup = self.members[index]
+        if at == cython.NULL:
+            return rows.close(entire(), group.node)
+        for i in range(group.leaf_count):
+            u = group.leaves[i]
             t = clamp(at[u], ranges[u]) if finite(at[u]) else midpoint(ranges[u])
             if t == 0 and ranges[u].lo == 0:
                 t = 1e-6 * least(width(ranges[u]), 1.0)  # slopes are often infinite at 0
             values[u] = point(t)
-        for i in range(self.inner_count):
-            k = self.inner[i]
+        for i in range(group.inner_count):
+            k = group.inner[i]
             values[k] = tape.enclose(k, values)
             if is_empty(values[k]) or tape.decorate(k, values) < SMOOTH:
-                return rows.close(entire(), self.node)
-        if rows.cuts is not None:
-            touch = [(self.leaves[i], values[self.leaves[i]].lo) for i in range(self.leaf_count)]
-            facts = [2 * self.leaves[i] for i in range(self.leaf_count) if self.needs_signs]
-            rows.cuts[rows.count] = ("tangent", self.node, self.sign, touch), facts
-        intercept = scale(self.sign, values[self.node])
-        adjoints[self.node] = point(self.sign)
-        tape.adjoin_over(self.inner, self.inner_count, values, adjoints)
-        rows.add(self.node, point(self.sign))
-        for i in range(self.leaf_count):
-            u = self.leaves[i]
+                return rows.close(entire(), group.node)
+        if rows.reasons is not None:
+            touch = [(group.leaves[i], values[group.leaves[i]].lo) for i in range(group.leaf_count)]
+            facts = [2 * group.leaves[i] for i in range(group.leaf_count) if group.needs_signs]
+            rows.reasons[rows.count] = ("tangent", group.node, group.sign, touch), facts
+        intercept = scale(group.sign, values[group.node])
+        adjoints[group.node] = point(group.sign)
+        tape.adjoin_over(group.inner, group.inner_count, values, adjoints)
+        rows.add(group.node, point(group.sign))
+        for i in range(group.leaf_count):
+            u = group.leaves[i]
             if is_bounded(adjoints[u]):
                 rows.add(u, neg(adjoints[u]))
                 intercept = sub(intercept, scale(values[u].lo, adjoints[u]))
             else:
                 intercept = entire()
             adjoints[u] = point(0.0)
-        return rows.close(interval(intercept.lo, INF), self.node)
+        return rows.close(interval(intercept.lo, INF), group.node)

@@ -16,6 +16,7 @@ cdef class SafeBound:
     cdef double base  # cost * z >= base + reduced * z
     cdef Intervals weights  # by row: the multipliers in use
     cdef Index capacity
+    cdef double work
     cdef Indices cleared
     cdef Vector sizes
 

@@ -69,7 +69,7 @@ class SafeBound:
         facts = [2 * goal + (sign > 0)] if sign else []
         for i in range(rows.count):
             if dual[i] != 0 or not is_zero(self.weights[i]):
-                cut, needs = rows.cuts[i]
+                cut, needs = rows.reasons[i]
                 place[i] = len(cuts)
                 cuts.append((dual[i], *cut))
                 facts += needs
@@ -91,6 +91,7 @@ class SafeBound:
 
     def total(self, ranges: Intervals) -> float:
         bound = self.base
+        self.work += 15 * self.rows.width + 3 * self.rows.count
         for j in range(self.rows.width):
             bound = add_down(bound, mul(self.reduced[j], ranges[self.rows.node[j]]).lo)
         return bound
@@ -155,6 +156,7 @@ def shortened(y: float) -> float:
 def shift(safe: SafeBound, i: Index, step: Interval) -> cython.void:
     rows: Rows = safe.rows
     safe.weights[i] = add(safe.weights[i], step)
+    safe.work += 15 + 10 * (rows.first[i + 1] - rows.first[i])
     for e in range(rows.first[i], rows.first[i + 1]):
         j = rows.entry_column[e]
         safe.reduced[j] = sub(safe.reduced[j], mul(step, rows.entry[e]))
@@ -188,6 +190,7 @@ def repair(safe: SafeBound, ranges: Intervals) -> cython.void:
         if not waiting:
             return
         chosen_row, chosen_entry, fewest = -1, -1, INF
+        safe.work += 3 * (rows.filled + rows.width)
         for i in range(rows.count):
             sides = rows.sides[i]
             if is_zero(safe.weights[i]) and not (sides.lo > -INF and sides.hi < INF):
@@ -246,6 +249,7 @@ def repair_at_once(safe: SafeBound, ranges: Intervals) -> cython.int:
                 lower[at, place], upper[at, place] = rows.entry[e].lo, rows.entry[e].hi
     preference = np.array([magnitude(safe.weights[i]) for i in used])
     residual = np.array([magnitude(safe.reduced[j]) for j in columns])
+    safe.work += 5e4 + len(columns) * (1e4 + len(columns) * len(used))
     steps = cancelling_steps(lower, upper, preference, residual)
     for row, column, radius in steps:
         shift(safe, used[row], interval(-radius, radius))

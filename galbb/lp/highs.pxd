@@ -1,51 +1,24 @@
 cimport cython
 
-from galbb.interval.arithmetic cimport Index, Indices, Interval, Intervals, Vector
-from galbb.interval.memory cimport Arena
-from galbb.lp.rows cimport Rows
-
-cdef enum:
-    FAILED
-    SOLVED
-    INFEASIBLE
+from galbb.interval.arithmetic cimport Index, Indices, Vector
+from galbb.lp.scaled cimport ScaledLp
+from galbb.lp.vertex cimport Vertex
 
 
 @cython.final
-cdef class Solver:
-    cdef Arena arena
-    cdef Rows rows
-    cdef public object highs
+cdef class Highs:
+    cdef ScaledLp lp
+    cdef object highs
     cdef object limits
-    cdef readonly double work
-    cdef Vector primal  # by column
-    cdef Vector dual  # by row: positive on a lower side; a Farkas ray if INFEASIBLE
-
-    cdef Index loaded  # rows that HiGHS has
-    cdef Index nonzeros
-    cdef bint is_loaded
+    cdef double work
+    cdef Index loaded  # the constraints that HiGHS has; 0 if it is out of date
     cdef bint uses_primal
-    cdef Vector origin  # HiGHS sees (column - origin) / unit
-    cdef Vector unit
-    cdef Vector row_unit
-    cdef Vector row_origin
-    cdef double cost_unit
-    cdef Vector cost
-    cdef Vector column_lower
-    cdef Vector column_upper
-    cdef Vector row_lower
-    cdef Vector row_upper
-    cdef Vector value
-    cdef Indices start
-    cdef Indices index
-    cdef Index row_capacity
-    cdef Index entry_capacity
-    cdef tuple column_arrays
-    cdef tuple row_arrays
     cdef object all_columns
-    cdef object continuous
+    cdef list point  # of the last solve, by column
+    cdef list multipliers  # by row; a Farkas ray if INFEASIBLE
 
-    cdef int load(self, Intervals ranges, Vector near, Intervals cost, object basis) except -1
-    cdef int load_new_rows(self) except -1
-    cdef int set_cost(self, Intervals cost) except -1
+    cdef bint load(self) except -1
+    cdef int start_at(self, Vertex vertex) except -1
+    cdef int update_cost(self) except -1
     cdef int update_sides(self, Index i) except -1
-    cdef Index solve(self, bint primal) except -1
+    cdef Index solve(self, bint primal, double work) except -1

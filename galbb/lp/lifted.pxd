@@ -4,18 +4,23 @@ from galbb.interval.arithmetic cimport Index, Interval, Intervals, Vector
 from galbb.interval.memory cimport Arena
 from galbb.tape.system cimport System
 from galbb.lp.duality cimport SafeBound
-from galbb.lp.highs cimport Solver
+from galbb.lp.basis cimport Basis
 from galbb.lp.rows cimport Rows
+from galbb.lp.solver cimport Solver
+from galbb.cuts.groups cimport ConvexGroups
+from galbb.cuts.pool cimport Pool
 
 
 @cython.final
 cdef class LiftedLp:
     cdef Arena arena
     cdef System system
-    cdef Rows rows
+    cdef readonly Rows rows
     cdef readonly Solver solver
     cdef SafeBound safe
-    cdef list groups
+    cdef ConvexGroups groups
+    cdef readonly Pool pool
+    cdef readonly list separators
     cdef Intervals root
     cdef Intervals cost  # by column; the objective is cost * z + cost_offset
     cdef Interval cost_offset
@@ -24,12 +29,13 @@ cdef class LiftedLp:
     cdef Vector values  # by node: at the LP's point
     cdef Vector guess
     cdef Vector best
-    cdef Intervals scratch
-    cdef Intervals adjoints
+    cdef double build_work
 
     cdef int prepare(self, System system, Intervals root, object limits) except -1
     cdef int build(self, Intervals ranges, Vector guess, Vector best) except -1
+    cdef int load(self, Intervals ranges, Basis basis) except -1
+    cdef double work(self) noexcept
     cdef void read_point(self) noexcept
-    cdef Index separate(self, Intervals ranges) except -1
+    cdef Index separate(self) except -1
     cdef int record(self) except -1
     cdef int cap_objective(self, double cutoff) except -1

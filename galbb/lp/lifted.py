@@ -1,8 +1,10 @@
 """The lifted LP of a box: the problem's rows over the nodes, and each node's estimators."""
 
 import cython
-from cython.cimports.galbb.cuts.envelopes import relax_node, separate_node
-from cython.cimports.galbb.cuts.groups import ConvexGroup
+from cython.cimports.galbb.cuts.envelopes import relax_node
+from cython.cimports.galbb.cuts.groups import ConvexGroups
+from cython.cimports.galbb.cuts.pool import Pool
+from cython.cimports.galbb.cuts.separator import Separator
 from cython.cimports.galbb.interval import codes as c
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
@@ -12,20 +14,21 @@ from cython.cimports.galbb.interval.arithmetic import (
     Vector,
     entire,
     interval,
-    midpoint,
-    most,
     point,
     sub,
 )
+from cython.cimports.galbb.interval.clock import now
 from cython.cimports.galbb.interval.memory import Arena
+from cython.cimports.galbb.lp.basis import Basis
 from cython.cimports.galbb.lp.duality import SafeBound
-from cython.cimports.galbb.lp.highs import Solver
-from cython.cimports.galbb.lp.rows import ABOVE, BELOW, Rows, lift
+from cython.cimports.galbb.lp.rows import Rows, lift
+from cython.cimports.galbb.lp.solver import Solver
 from cython.cimports.galbb.tape.system import System
-from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memcpy
 
 from galbb.limits import Limits
+
+ROW_WORK = cython.declare(cython.double, 70.0)
 
 
 @cython.final
@@ -41,19 +44,12 @@ class LiftedLp:
         memcpy(self.root, root, tape.size * cython.sizeof(Interval))
         self.rows = rows = lift(system, root)
         self.solver, self.safe = Solver(rows, limits), SafeBound(rows)
+        self.groups, self.pool, self.separators = ConvexGroups(rows), Pool(rows), []
         self.values, self.guess = self.arena.vector(tape.size), self.arena.vector(tape.size)
         self.best = self.arena.vector(tape.size)
-        self.scratch = self.arena.intervals(tape.size)
-        self.adjoints = self.arena.intervals(tape.size)
 
         self.cost = self.arena.intervals(rows.width)
         write_fixed_rows(self)
-        self.groups = [
-            ConvexGroup(tape, group)
-            for group in system.groups
-            if rows.needs[cython.cast(Index, tape.position[group.owner])]
-            & (BELOW if group.sign > 0 else ABOVE)
-        ]
         return 0
 
     def record(self) -> cython.int:
@@ -64,7 +60,7 @@ class LiftedLp:
         for j in range(system.n, rows.width):
             if system.tape.op[rows.node[j]] == c.SUM:
                 cuts.append((("sum", rows.node[j]), ()))
-        rows.cuts = dict(enumerate(cuts))
+        rows.reasons = dict(enumerate(cuts))
         return 0
 
     def build(self, ranges: Intervals, guess: Vector, best: Vector) -> cython.int:
@@ -85,14 +81,25 @@ class LiftedLp:
         for k in range(tape.n, tape.size):
             if rows.needs[k] and (tape.op[k] > c.SUM or self.system.base[k] >= 0):
                 relax_node(rows, k, self.root, ranges, self.guess, best)
-        group: ConvexGroup
-        for group in self.groups:
-            group.tangent(rows, ranges, self.guess, self.scratch, self.adjoints)
-            if best == cython.NULL:
-                rows.close(entire(), group.node)
-            else:
-                group.tangent(rows, ranges, best, self.scratch, self.adjoints)
+        for index in range(self.groups.count):
+            self.groups.tangent(index, ranges, self.guess)
+            self.groups.tangent(index, ranges, best)
+        self.build_work += ROW_WORK * (rows.count - self.fixed_count) + 5 * tape.edges
         return 0
+
+    def load(self, ranges: Intervals, basis: Basis) -> cython.int:
+        """Hands the solver the rows, and the basis with its cuts unless that is None."""
+        pool, solver = self.pool, self.solver
+        pool.begin(ranges)
+        if basis is not None:
+            basis.write_cuts(pool)
+        solver.load(ranges, self.guess, self.cost)
+        if basis is not None:
+            basis.restore(solver.vertex, pool)
+        return 0
+
+    def work(self) -> float:
+        return self.build_work + self.pool.work + self.solver.work() + self.safe.work
 
     def read_point(self) -> cython.void:
         tape = self.system.tape
@@ -100,17 +107,25 @@ class LiftedLp:
             j = self.rows.column[k]
             self.values[k] = self.solver.primal[j] if j >= 0 else tape.estimate(k, self.values)
 
-    def separate(self, ranges: Intervals) -> Index:
-        """Adds estimators that cut off the LP's point, and counts them."""
-        rows: Rows = self.rows
+    def separate(self) -> Index:
+        """Loads cuts that cut off the point of `read_point`, and counts them."""
+        rows, pool = self.rows, self.pool
         before = rows.count
-        for k in range(self.system.n, self.system.tape.size):
-            if rows.needs[k] and separate_node(rows, k, ranges, self.values):
-                keep_if_violated(self)
-        group: ConvexGroup
-        for group in self.groups:
-            group.tangent(rows, ranges, self.values, self.scratch, self.adjoints)
-            keep_if_violated(self)
+        pool.values, pool.point, pool.unit = (
+            self.values,
+            self.solver.primal,
+            self.solver.scaled.unit,
+        )
+        pool.recall()
+        separator: Separator
+        for separator in self.separators:
+            started, count = now(), rows.count
+            separator.separate()
+            separator.calls += 1
+            separator.cuts += rows.count - count
+            separator.seconds += now() - started
+        if rows.count > before:
+            self.solver.load_new_rows()
         return rows.count - before
 
     def cap_objective(self, cutoff: float) -> cython.int:
@@ -139,17 +154,3 @@ def write_fixed_rows(lp: LiftedLp) -> cython.int:
             rows.close(point(0.0), -1)
     lp.fixed_count, lp.sharp_count = rows.count, system.sharp_count
     return 0
-
-
-@cython.cfunc
-@cython.exceptval(check=False)
-def keep_if_violated(lp: LiftedLp) -> cython.void:
-    rows: Rows = lp.rows
-    i = rows.count - 1
-    activity, size = 0.0, 0.0
-    for e in range(rows.first[i], rows.first[i + 1]):
-        j, weight = rows.entry_column[e], midpoint(rows.entry[e])
-        activity += weight * lp.solver.primal[j]
-        size = most(size, fabs(weight) * lp.solver.unit[j])
-    if not rows.sides[i].lo - activity > 1e-7 * size:
-        rows.truncate(i)

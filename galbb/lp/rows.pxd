@@ -28,7 +28,7 @@ cdef class Rows:
     cdef Intervals sides
     cdef Indices owner  # by row: the node that it relaxes, or -1
     cdef bint has_irregular  # rows for x^y, atan2 and IF, and the secants of min and max
-    cdef dict cuts  # by row, for a certificate: why it holds, and on which facts; or None
+    cdef dict reasons  # by row, for a certificate: why it holds, and on which facts; or None
     cdef Index row_capacity
     cdef Index entry_capacity
 

@@ -3,7 +3,7 @@ cimport cython
 from galbb.interval.arithmetic cimport Index, Intervals, Vector
 from galbb.interval.memory cimport Arena
 from galbb.lp.duality cimport SafeBound
-from galbb.lp.highs cimport Solver
+from galbb.lp.solver cimport Solver
 from galbb.lp.rows cimport Rows
 
 
@@ -18,7 +18,7 @@ cdef class Polyhedron:
     cdef Vector near
     cdef bint is_solved
 
-    cdef int load(self, object basis) except -1
+    cdef int load(self) except -1
     cdef double minimize(self) except? -1
 
 

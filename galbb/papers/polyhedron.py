@@ -6,8 +6,9 @@ import cython
 from cython.cimports.galbb.interval.arithmetic import INF, Index, Intervals, add_down, most, mul
 from cython.cimports.galbb.interval.memory import Arena
 from cython.cimports.galbb.lp.duality import SafeBound
-from cython.cimports.galbb.lp.highs import INFEASIBLE, SOLVED, Solver
 from cython.cimports.galbb.lp.rows import lift
+from cython.cimports.galbb.lp.scaled import INFEASIBLE, SOLVED
+from cython.cimports.galbb.lp.solver import Solver
 from cython.cimports.galbb.tape.system import System
 
 from galbb.limits import Limits
@@ -31,11 +32,11 @@ class Polyhedron:
         self.rows = lift(System(blank, 0.0), self.ranges)
         self.solver, self.safe = Solver(self.rows, limits), SafeBound(self.rows)
 
-    def load(self, basis: object) -> cython.int:
-        return self.solver.load(self.ranges, self.near, self.cost, basis)
+    def load(self) -> cython.int:
+        return self.solver.load(self.ranges, self.near, self.cost)
 
     def minimize(self) -> float:
-        status = self.solver.solve(False)
+        status = self.solver.ask_highs(False, INF)
         self.is_solved = status == SOLVED
         on_box = 0.0
         for j in range(self.rows.width):

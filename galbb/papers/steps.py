@@ -13,8 +13,9 @@ from cython.cimports.galbb.interval.arithmetic import (
     scale,
 )
 from cython.cimports.galbb.lp.duality import SafeBound
-from cython.cimports.galbb.lp.highs import SOLVED, Solver
 from cython.cimports.galbb.lp.lifted import LiftedLp
+from cython.cimports.galbb.lp.scaled import SOLVED
+from cython.cimports.galbb.lp.solver import Solver
 from cython.cimports.galbb.papers.polyhedron import safe_minimum
 from cython.cimports.galbb.papers.termwise import Term, TermwiseLp
 from cython.cimports.galbb.techniques.domain import Domain
@@ -77,18 +78,18 @@ class Reduction(Technique):
         self.is_reached = [
             domain.ranges[e // 2].lo == domain.ranges[e // 2].hi for e in range(2 * n)
         ]
-        before, is_warm = solver.work, False
+        before, is_warm = solver.work(), False
         for end in range(2 * n):
             if self.is_reached[end] or self.limits.reached():
                 continue
             j, sign = end // 2, -1.0 if end & 1 else 1.0
             self.cost[j] = point(sign)
             solver.set_cost(self.cost)
-            status = solver.solve(is_warm)
+            status = solver.ask_highs(is_warm, INF)
             floor = safe_minimum(solver, safe, self.cost, ranges, status)
             self.cost[j] = point(0.0)
-            domain.work += solver.work - before
-            before, is_warm = solver.work, status == SOLVED
+            domain.work += solver.work() - before
+            before, is_warm = solver.work(), status == SOLVED
             if floor == INF or not domain.narrow(j, scale(sign, interval(floor, INF))):
                 return False
             if is_warm:
@@ -120,8 +121,8 @@ class LinearReduction(Reduction):
         if not enclose_nodes(domain):
             return False
         lp.build(domain.ranges, domain.point, cython.NULL)
-        lp.solver.load(domain.ranges, lp.guess, self.cost, None)
-        if not lp.solver.is_loaded:  # its numbers are beyond HiGHS, so there is no row to cap
+        lp.solver.load(domain.ranges, lp.guess, self.cost)
+        if not lp.solver.scaled.is_usable:
             return True
         lp.cap_objective(domain.cutoff)
         return self.reduce(lp.solver, lp.safe, domain.ranges)
@@ -133,6 +134,7 @@ class ConvexBound(Technique):
     """Minimizes the term-wise convex relaxation by Kelley's cutting planes."""
 
     relaxation: TermwiseLp
+    counted: float  # the solver's work that the domain has been charged
 
     def __init__(self, domain: Domain, limits: Limits, alpha: str, pieces: int) -> None:
         super().__init__("convex relaxation", domain, limits)
@@ -147,7 +149,7 @@ class ConvexBound(Technique):
         """Leaves the LP loaded, with the objective held below `cap`."""
         domain, relaxation, lp = self.domain, self.relaxation, self.relaxation.lp
         relaxation.build(domain.ranges, domain.point, cap)
-        lp.load(None)
+        lp.load()
         last = -INF
         idle: Index = 0
         for _ in range(CUT_ROUNDS):
@@ -173,8 +175,8 @@ class ConvexBound(Technique):
     @cython.cfunc
     def count_work(self) -> cython.int:
         solver = self.relaxation.lp.solver
-        self.domain.work += solver.work
-        solver.work = 0.0
+        self.domain.work += solver.work() - self.counted
+        self.counted = solver.work()
         term: Term
         for term in self.relaxation.terms:
             self.domain.work += term.work
@@ -200,5 +202,5 @@ class BoundUpdate(Reduction):
         if not self.bound.minimize(self.domain.cutoff):
             return False
         is_open = self.reduce(lp.solver, lp.safe, lp.ranges)
-        lp.solver.work = 0.0
+        self.bound.counted = lp.solver.work()
         return is_open

@@ -147,10 +147,10 @@ class AlphaBound(Step):
             return False
         if lp.rows.count == 0:
             return True
-        before = lp.solver.work
-        lp.load(None)
+        before = lp.solver.work()
+        lp.load()
         bound = lp.minimize()
-        domain.work += lp.solver.work - before
+        domain.work += lp.solver.work() - before
         return self.subproblem.keeps(add_down(intercept, bound) if bound < INF else INF)
 
 

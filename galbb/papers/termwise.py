@@ -210,7 +210,7 @@ class TermwiseLp:
                 excess = intercept - term.sign * primal[term.column]
                 for j in range(self.n):
                     excess += midpoint(term.gradient[j]) * self.x[j]
-                if excess > tolerance * self.lp.solver.unit[term.column]:
+                if excess > tolerance * self.lp.solver.scaled.unit[term.column]:
                     close_plane(term, rows, intercept)
         return rows.count - before
 

@@ -136,6 +136,7 @@ class Heap:
         top: Box = boxes[0]
         last: Box = boxes.pop()
         count, at = len(boxes), 0
+        child: cython.Py_ssize_t
         while 2 * at + 1 < count:
             child = 2 * at + 1
             child += child + 1 < count and precedes(boxes[child + 1], boxes[child])

@@ -2,24 +2,16 @@
 
 import cython
 from cython.cimports.galbb.interval.arithmetic import INF, Index, Interval, most, width
+from cython.cimports.galbb.interval.clock import now
 from cython.cimports.galbb.interval.memory import Arena, pairs
 from cython.cimports.galbb.proof.journal import UNEXPLAINED
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.propagation import propagate
 from cython.cimports.galbb.techniques.technique import Technique
 from cython.cimports.libc.string import memcpy
-from cython.cimports.posix.time import CLOCK_MONOTONIC, clock_gettime, timespec
 
 SWEEPS = cython.declare(Index, 12)
 ROOT_SWEEPS = cython.declare(Index, 100)
-
-
-@cython.cfunc
-@cython.exceptval(check=False)
-def now() -> float:
-    time = cython.declare(timespec)
-    clock_gettime(CLOCK_MONOTONIC, cython.address(time))
-    return time.tv_sec + 1e-9 * time.tv_nsec
 
 
 @cython.final
@@ -65,7 +57,7 @@ def tally_reductions(gate: Gate, technique: Technique) -> float:
     lost, count = 0.0, 0.0
     for j in range(gate.domain.system.n):
         old, new = gate.before[j], gate.domain.ranges[j]
-        is_narrowed = new.lo > old.lo or new.hi < old.hi
+        is_narrowed: cython.bint = new.lo > old.lo or new.hi < old.hi
         technique.reductions += is_narrowed
         if gate.domain.system.is_nonlinear_input[j] and old.lo < old.hi:
             count += 1

@@ -127,8 +127,7 @@ class Session:
 
     def tallies(self) -> list[Tally]:
         techniques = self.tree.all_techniques() if self.tree else []
-        own = [Tally(t.name, t.calls, t.seconds, t.reductions, t.prunes) for t in techniques]
-        return summed(self.trace.tallies + own)
+        return summed(self.trace.tallies + [tally for t in techniques for tally in t.tallies()])
 
     def in_model_terms(self) -> tuple[float | None, float | None]:
         """The objective and the bound. A point within the tolerance can lie beyond the bound."""

@@ -8,6 +8,7 @@ reduced cost well clear of rounding, which pins it to 0 exactly.
 
 import cython
 from cython.cimports.galbb.interval.arithmetic import (
+    INF,
     Index,
     Indices,
     Interval,
@@ -19,8 +20,8 @@ from cython.cimports.galbb.interval.arithmetic import (
     width,
 )
 from cython.cimports.galbb.interval.codes import DIV
-from cython.cimports.galbb.lp.highs import SOLVED
 from cython.cimports.galbb.lp.rows import Rows
+from cython.cimports.galbb.lp.scaled import SOLVED
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.lp_bound import LpBound
 from cython.cimports.galbb.techniques.technique import Technique
@@ -76,10 +77,10 @@ class Apex(Technique):
     @cython.ccall
     def apply(self) -> cython.bint:
         domain, lp = self.domain, self.bound.lp
-        before, self.bound.is_solved = lp.solver.work, False
+        before, self.bound.is_solved = lp.work(), False
         lp.build(domain.ranges, domain.point, domain.incumbent)
         is_open = self.pin(domain.tape.arg[domain.tape.first[self.quotients[self.cursor]] + 1])
-        domain.work += lp.solver.work - before + 150 * lp.rows.count
+        domain.work += lp.work() - before
         return is_open
 
     @cython.cfunc
@@ -98,9 +99,9 @@ class Apex(Technique):
         rows.close(domain.ranges[denominator], -1)
         is_new = self.involve(rows.count - 1)
         rows.truncate(rows.count - 1)
-        lp.solver.load(domain.ranges, lp.guess, self.cost, None)
+        lp.solver.load(domain.ranges, lp.guess, self.cost)
         for _ in range(MAX_ROUNDS):
-            if not is_new or lp.solver.solve(False) != SOLVED or not self.is_at_apex():
+            if not is_new or lp.solver.ask_highs(False, INF) != SOLVED or not self.is_at_apex():
                 break
             floor = lp.safe.derive(cython.NULL, lp.solver.dual, domain.ranges)
             if floor >= 0:

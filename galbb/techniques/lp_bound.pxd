@@ -1,5 +1,6 @@
 cimport cython
 
+from galbb.interval.arithmetic cimport Vector
 from galbb.techniques.technique cimport Technique
 from galbb.lp.lifted cimport LiftedLp
 
@@ -8,7 +9,8 @@ from galbb.lp.lifted cimport LiftedLp
 cdef class LpBound(Technique):
     cdef readonly LiftedLp lp
     cdef bint takes_plane
-    cdef bint is_solved  # HiGHS holds this box's LP and a point of it
+    cdef Vector errors  # by node: how far the LP's point is from its value, as a share of its width
+    cdef bint is_solved  # the solver holds this box's LP and a point of it
     cdef bint is_void  # unbounded columns kept its duals from giving a bound
     cdef Py_ssize_t visit  # the value of `Domain.visits` when it was solved
 

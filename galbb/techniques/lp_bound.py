@@ -19,17 +19,21 @@ from cython.cimports.galbb.interval.arithmetic import (
     width,
 )
 from cython.cimports.galbb.interval.codes import POWER, SUM
-from cython.cimports.galbb.lp.highs import FAILED, INFEASIBLE, SOLVED
+from cython.cimports.galbb.lp.basis import basis_at
 from cython.cimports.galbb.lp.lifted import LiftedLp
 from cython.cimports.galbb.lp.rows import Rows
+from cython.cimports.galbb.lp.scaled import CUT_SHORT, FAILED, INFEASIBLE, SOLVED, UNBOUNDED
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.technique import Technique
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memset
 
+from galbb.cuts.tangents import Tangents
 from galbb.limits import Limits
+from galbb.result import Tally
 
-MAX_NODES = cython.declare(Index, 50_000)
+# One call may do this much work, and as much again as the whole search has done so far.
+CALL_WORK = cython.declare(cython.double, 1e9)
 ROOT_CUT_ROUNDS = cython.declare(Index, 30)
 CUT_ROUNDS = cython.declare(Index, 4)
 
@@ -41,8 +45,11 @@ class LpBound(Technique):
         super().__init__("lifted LP", domain, limits)
         self.takes_plane = domain.needs.allows("alphaBB plane")
 
-    def is_due(self) -> cython.bint:
-        return self.domain.tape.size <= MAX_NODES and self.allowance() > 0
+    def tallies(self) -> list:
+        separators = self.lp.separators if self.lp else []
+        own = Technique.tallies(self)[0]
+        own = own._replace(seconds=own.seconds - sum([s.seconds for s in separators]))
+        return [own, *[Tally(s.name, s.calls, s.seconds, s.cuts, 0) for s in separators]]
 
     def apply(self) -> cython.bint:
         domain = self.domain
@@ -52,10 +59,12 @@ class LpBound(Technique):
             self.lp.rows.has_irregular = domain.needs.allows("rows of irregular operators")
             if domain.journal is not None:
                 self.lp.record()
+            self.lp.separators.append(Tangents(self.lp.pool, self.lp.groups))
+            self.errors = self.arena.vector(domain.tape.size)
         lp = self.lp
-        before = lp.solver.work
+        before = lp.work()
         is_open = solve(self)
-        domain.work += lp.solver.work - before + 150 * lp.rows.count
+        domain.work += lp.work() - before
         return is_open
 
     def is_refuted(self) -> cython.bint:
@@ -88,38 +97,40 @@ def solve(step: LpBound) -> cython.bint:
     step.is_solved, step.visit = False, domain.visits
     lp.build(domain.ranges, domain.point, domain.incumbent)
     add_underestimator(step)
-    lp.solver.load(domain.ranges, lp.guess, lp.cost, domain.basis)
-    last = -INF
+    lp.load(domain.ranges, domain.basis)
+    last, deadline = -INF, lp.work() + CALL_WORK + domain.work
     rounds = ROOT_CUT_ROUNDS if domain.depth == 0 else CUT_ROUNDS
+    ceiling = add_up(domain.ranges[step.system.objective].hi, -lp.cost_offset.lo)
     for cut_round in range(rounds + 1):
-        status = lp.solver.solve(False)
-        if status != SOLVED:
-            step.is_solved = False
-            if status == FAILED and domain.depth == 0 and domain.lower == -INF:
+        status = lp.solver.resolve(ceiling, deadline - lp.work())
+        if status == CUT_SHORT:
+            if not take_bound(step, ceiling):
+                return False
+            status = lp.solver.resolve(INF, deadline - lp.work())
+        if status == FAILED:
+            status, rounds = lp.solver.ask_highs(False, deadline - lp.work()), cut_round
+        elif status != INFEASIBLE:
+            domain.basis = basis_at(lp.solver.vertex, lp.pool)
+        step.is_solved = status == SOLVED
+        if status in (FAILED, UNBOUNDED):
+            if domain.depth == 0 and domain.lower == -INF:
                 solve_without_cost(step)
-            return not (status == INFEASIBLE and step.is_refuted())
-        bound = lp.safe.derive(lp.cost, lp.solver.dual, domain.ranges)
-        lp.safe.explain(domain.journal, lp.solver.dual, step.system.objective, 1)
-        ceiling = domain.ranges[step.system.objective].hi
-        if not domain.raise_lower(add_down(bound, lp.cost_offset.lo)):
+            return True
+        if status == INFEASIBLE:
+            return not step.is_refuted()
+        if not take_bound(step, ceiling):
             return False
-        if not step.reduce_by_duals(bound, add_up(ceiling, -lp.cost_offset.lo)):
-            return False
-        if cut_round == 0:
-            domain.basis = lp.solver.highs.getBasis()
         lp.read_point()
-        step.is_solved, step.is_void = True, bound == -INF
         value = lp.values[step.system.objective]
-        gap = least(ceiling - value, 1 + fabs(value))
+        gap = least(domain.ranges[step.system.objective].hi - value, 1 + fabs(value))
+        curable = blame_nodes(step)
         if cut_round == rounds or value - last < (0.02 if domain.depth == 0 else 0.15) * gap:
             break
-        if blame_nodes(step) < (0.0 if domain.depth == 0 else 0.1) * gap:
+        if status == CUT_SHORT or curable < (0.0 if domain.depth == 0 else 0.1) * gap:
             break
-        if step.limits.reached() or not lp.separate(domain.ranges):
+        if step.limits.reached() or not lp.separate():
             break
-        lp.solver.load_new_rows()
         last = value
-    blame_nodes(step)
     for j in range(step.system.n):
         domain.point[j] = clamp(lp.values[j], domain.ranges[j])
     domain.has_fresh_point = True
@@ -127,11 +138,23 @@ def solve(step: LpBound) -> cython.bint:
 
 
 @cython.cfunc
+def take_bound(step: LpBound, ceiling: float) -> cython.bint:
+    """Applies what the solver's multipliers prove. False if that closes the box."""
+    domain, lp = step.domain, step.lp
+    bound = lp.safe.derive(lp.cost, lp.solver.dual, domain.ranges)
+    lp.safe.explain(domain.journal, lp.solver.dual, step.system.objective, 1)
+    step.is_void = bound == -INF
+    if not domain.raise_lower(add_down(bound, lp.cost_offset.lo)):
+        return False
+    return step.reduce_by_duals(bound, ceiling)
+
+
+@cython.cfunc
 def solve_without_cost(step: LpBound) -> cython.int:
     """An unbounded LP proves no bound, but box reduction can still find some in its rows."""
     lp = step.lp
     lp.solver.set_cost(step.arena.intervals(lp.rows.width))
-    if lp.solver.solve(True) == SOLVED:
+    if lp.solver.ask_highs(True, CALL_WORK) == SOLVED:
         lp.read_point()
         step.is_solved = step.is_void = True
     return 0
@@ -157,7 +180,7 @@ def blame_nodes(step: LpBound) -> float:
     rows: Rows = lp.rows
     blame = domain.blame
     memset(blame, 0, tape.size * cython.sizeof(cython.double))
-    for i in range(lp.solver.loaded):
+    for i in range(rows.count):
         y = lp.solver.dual[i]
         if y != 0 and (i < lp.fixed_count or rows.owner[i] >= 0):
             for e in range(rows.first[i], rows.first[i + 1]):
@@ -167,7 +190,7 @@ def blame_nodes(step: LpBound) -> float:
     gap = least(domain.cutoff - domain.lower, 1 + fabs(domain.lower))
     total, curable, relative = 0.0, 0.0, 0.0
     for k in range(tape.size):
-        lp.scratch[k].lo = 0.0
+        step.errors[k] = 0.0
         if tape.op[k] <= SUM or not rows.needs[k]:
             blame[k] = 0.0
             continue
@@ -175,15 +198,17 @@ def blame_nodes(step: LpBound) -> float:
         span = width(domain.ranges[k])
         error = least(error, span if finite(span) else 1e6 * (1 + fabs(lp.values[k])))
         blame[k] = error * (blame[k] + fabs(midpoint(lp.safe.reduced[rows.column[k]])))
-        lp.scratch[k].lo = error / least(width(lp.root[k]) + 1e-300, 1 + fabs(lp.values[k]))
+        step.errors[k] = error / least(width(lp.root[k]) + 1e-300, 1 + fabs(lp.values[k]))
         total += blame[k]
-        relative += lp.scratch[k].lo
-        curable += blame[k] if tape.op[k] >= POWER or lp.groups or step.system.base[k] >= 0 else 0
+        relative += step.errors[k]
+        curable += (
+            blame[k] if tape.op[k] >= POWER or lp.groups.count or step.system.base[k] >= 0 else 0
+        )
     # What the prices leave of the gap goes by the errors alone: degenerate LPs price nothing.
     priced = least(total / gap, 1.0) if 0 < total < INF and gap > 0 else 0.0
     for k in range(tape.n, tape.size):
         blame[k] = priced * blame[k] / total if priced > 0 else 0.0
         if relative > 1e-9:
-            blame[k] += (0.05 + 0.2 * (1 - priced)) * lp.scratch[k].lo / relative
+            blame[k] += (0.05 + 0.2 * (1 - priced)) * step.errors[k] / relative
     domain.has_blame = relative > 1e-9
     return curable

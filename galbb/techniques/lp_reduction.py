@@ -22,8 +22,8 @@ from cython.cimports.galbb.interval.arithmetic import (
     width,
 )
 from cython.cimports.galbb.interval.codes import SUM
-from cython.cimports.galbb.lp.highs import INFEASIBLE, SOLVED
 from cython.cimports.galbb.lp.rows import Rows
+from cython.cimports.galbb.lp.scaled import INFEASIBLE, SOLVED
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.lp_bound import LpBound
 from cython.cimports.galbb.techniques.technique import Technique
@@ -67,12 +67,11 @@ class LpReduction(Technique):
 
     @cython.ccall
     def apply(self) -> cython.bint:
-        solver = self.bound.lp.solver
-        before = solver.work
+        before = self.bound.lp.work()
         self.bound.is_solved = False
         budget = ROOT_WORK + 2 * self.domain.work if self.domain.depth == 0 else MAX_WORK
         is_open = self.reduce(before + (MAX_WORK if self.is_void() else least(budget, MAX_WORK)))
-        self.domain.work += solver.work - before
+        self.domain.work += self.bound.lp.work() - before
         return is_open
 
     @cython.cfunc
@@ -101,7 +100,7 @@ class LpReduction(Technique):
         loose: dict = {}
         credit = GRACE * LEAST_YIELD
         for _ in range(2 * rows.width):
-            if lp.solver.work > deadline or (credit <= 0 and not void):
+            if lp.work() > deadline or (credit <= 0 and not void):
                 break
             end = self.cursor = (self.cursor + 1) % (2 * rows.width)
             if not self.is_wanted[end] or self.is_settled(end):
@@ -111,7 +110,7 @@ class LpReduction(Technique):
             j, sign = end // 2, -1.0 if end & 1 else 1.0
             self.cost[j] = point(sign)
             lp.solver.set_cost(self.cost)
-            status = lp.solver.solve(True)
+            status = lp.solver.ask_highs(True, MAX_WORK)
             floor = -INF
             if status == SOLVED:
                 floor = lp.safe.derive(self.cost, lp.solver.dual, domain.ranges)

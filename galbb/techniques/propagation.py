@@ -78,7 +78,8 @@ def forward(domain: Domain, tape: Tape, k: Index) -> cython.bint:
         if not is_subset(y, sharper):
             domain.because(CURVE, k)
             y = meet(y, sharper)
-    binds = not is_subset(y, domain.ranges[k]) or tape.decorate(k, domain.ranges) == c.PARTIAL
+    binds: cython.bint = not is_subset(y, domain.ranges[k])
+    binds = binds or tape.decorate(k, domain.ranges) == c.PARTIAL
     if not domain.narrow(k, y):
         return False
     domain.marks[k] = TIGHT if binds else 0

@@ -8,6 +8,7 @@ from cython.cimports.galbb.interval.memory import Arena
 from cython.cimports.galbb.techniques.domain import Domain
 
 from galbb.limits import Limits
+from galbb.result import Tally
 
 
 @cython.cclass
@@ -26,6 +27,10 @@ class Technique:
     def with_effort(self, share: float, worth: float) -> Self:
         self.share, self.worth = share, worth
         return self
+
+    def tallies(self) -> list:
+        """Its line in `--stats`, and those of its parts."""
+        return [Tally(self.name, self.calls, self.seconds, self.reductions, self.prunes)]
 
     def allowance(self) -> float:
         """The work that it may still do."""

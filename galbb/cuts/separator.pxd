@@ -1,0 +1,15 @@
+from galbb.cuts.pool cimport Pool
+from galbb.interval.memory cimport Arena
+from galbb.lp.rows cimport Rows
+
+
+cdef class Separator:
+    cdef Arena arena
+    cdef Pool pool
+    cdef Rows rows
+    cdef readonly str name
+    cdef readonly Py_ssize_t calls
+    cdef readonly Py_ssize_t cuts
+    cdef readonly double seconds
+
+    cdef void separate(self)

@@ -1,0 +1,32 @@
+cimport cython
+
+from galbb.interval.arithmetic cimport Index, Intervals, Vector
+from galbb.interval.memory cimport Arena
+from galbb.lp.highs cimport Highs
+from galbb.lp.rows cimport Rows
+from galbb.lp.scaled cimport ScaledLp
+from galbb.lp.simplex cimport Simplex
+from galbb.lp.vertex cimport Vertex
+
+
+@cython.final
+cdef class Solver:
+    cdef Arena arena
+    cdef Rows rows
+    cdef object limits
+    cdef ScaledLp scaled
+    cdef Vertex vertex
+    cdef readonly Simplex simplex
+    cdef Highs highs  # None until it is needed
+    cdef bint has_vertex  # of the LP that is loaded
+    cdef Vector primal  # by column
+    cdef Vector dual  # by row: positive on a lower side; a Farkas ray if INFEASIBLE
+    cdef Index capacity
+
+    cdef double work(self) noexcept
+    cdef int load(self, Intervals ranges, Vector near, Intervals cost) except -1
+    cdef int load_new_rows(self) except -1
+    cdef int set_cost(self, Intervals cost) except -1
+    cdef int update_sides(self, Index i) except -1
+    cdef Index resolve(self, double ceiling, double work) except -1
+    cdef Index ask_highs(self, bint primal, double work) except -1
