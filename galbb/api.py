@@ -10,7 +10,7 @@ from galbb.ampl.reader import read_nl
 from galbb.ampl.source import resolve, stem
 from galbb.errors import ModelError, OptionError, OutputError
 from galbb.interrupts import Interrupts
-from galbb.limits import Limits, Stopped
+from galbb.limits import Limits, Pulse, Stopped
 from galbb.options import SPECS, Options, make_options
 from galbb.output import atomic_write, check_writable
 from galbb.report.progress import progress_display
@@ -64,6 +64,7 @@ def solve_file(
 
         limits = Limits(options)
         signals.forward_to(limits)
+        on_progress = on_progress and Pulse(limits, on_progress)
         try:
             model = read_nl(path, options.objno, limits.check)
         except Stopped:

@@ -5,11 +5,14 @@ import os
 import resource
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from galbb.options import Options
+from galbb.result import Progress
 
 MEMORY_POLL_SECONDS = 0.05
+PULSE_SECONDS = 0.1
 # Memory is short once less than this share of the limit, or this many megabytes, is left.
 SPARE_SHARE, SPARE_MEGABYTES = 0.1, 12.0
 
@@ -37,6 +40,8 @@ class Limits:
         self.megabytes_elsewhere = 0.0  # held by the run's other processes
         self.is_memory_short = False
         self.reason: str | None = None
+        self.step = "reading"  # what the run is doing; empty while it searches the tree
+        self.on_poll: Callable[[], None] | None = None
         self._next_memory_poll = 0.0
 
     def elapsed(self) -> float:
@@ -49,6 +54,8 @@ class Limits:
     def reached(self) -> bool:
         """Compiled loops call this too, which gives Python's signal handlers their turn."""
         elapsed = self.elapsed()
+        if self.step and self.on_poll:
+            self.on_poll()
         if elapsed >= self.seconds:
             self.stop("time")
         elif self.megabytes is not None and elapsed >= self._next_memory_poll:
@@ -80,3 +87,21 @@ class SubLimits(Limits):
     def check(self) -> None:
         """What this raises ends the run, so the inner limit does not count."""
         self.whole.check()
+
+
+class Pulse:
+    """Passes progress on, and repeats it with the step's name while a long step goes on."""
+
+    def __init__(self, limits: Limits, on_progress: Callable[[Progress], None]) -> None:
+        self.limits, self.on_progress = limits, on_progress
+        self.latest = Progress(0.0, 0, 0, None, None)
+        limits.on_poll = self.beat
+
+    def __call__(self, progress: Progress) -> None:
+        self.latest = progress._replace(step=self.limits.step)
+        self.on_progress(self.latest)
+
+    def beat(self) -> None:
+        seconds = self.limits.elapsed()
+        if seconds > self.latest.seconds + PULSE_SECONDS:
+            self(self.latest._replace(seconds=seconds))

@@ -15,6 +15,7 @@ class Progress(NamedTuple):
     open_boxes: int
     objective: float | None
     bound: float | None
+    step: str = ""  # what is going on, outside the search of the tree
 
 
 class OuterIteration(NamedTuple):

@@ -20,6 +20,7 @@ def run(
 ) -> Result:
     """`digest` is the hash of the model's file, which certificates and checkpoints state."""
     attempts, long_run = Attempts(problem, options, limits, on_progress), None
+    limits.step = "presolve"
     try:
         if options.method != "auglag":
             from galbb import papers
@@ -53,5 +54,6 @@ def run(
         session.certificate.finish(digest, options, result, session.presolved)
         result.trace.has_certificate = True
     if result.status == "infeasible":
+        limits.step = "conflict"
         explain_infeasibility(result, session)
     return result

@@ -43,7 +43,7 @@ class Watch:
     def __call__(self, technique: str, before: Box, domain: Any) -> None:
         after = domain.node_ranges() if domain else None
         for at, x in enumerate(self.points):
-            if not holds(before, x) or technique == "propagation":
+            if not holds(before, x):
                 continue
             self.steps += 1
             if after and technique in DOMINANCE and not holds(after, x):

@@ -59,19 +59,19 @@ class Blame(Rule):
     @cython.cfunc
     def choose(self) -> Index:
         domain = self.domain
-        is_priced = domain.has_blame
+        is_priced = domain.notes.has_blame
         explained = 0.0
         if is_priced:
             for k in range(domain.tape.size):
-                explained += domain.blame[k]
+                explained += domain.notes.blame[k]
             self.hand_down(True)
         for j in range(domain.system.n):
-            self.scores[j] = domain.blame[j] if is_priced else 0.0
+            self.scores[j] = domain.notes.blame[j] if is_priced else 0.0
         self.blame_rows(most(1 - explained, 0.02) / 2)
         self.hand_down(False)
         widest = 0.0
         for j in range(domain.system.n):
-            self.scores[j] += domain.blame[j]
+            self.scores[j] += domain.notes.blame[j]
             if domain.system.is_nonlinear_input[j] and self.can_split(j):
                 widest = most(widest, relative_width(domain, j))
         best, top = -1, -1.0
@@ -88,7 +88,7 @@ class Blame(Rule):
             x = domain.ranges[best]
             self.cut = centre(x)
             if is_priced and self.cut == midpoint(x) and width(x) < INF:
-                self.cut += PULL * (clamp(domain.point[best], x) - self.cut)
+                self.cut += PULL * (clamp(domain.notes.point[best], x) - self.cut)
                 self.cut = self.cut if x.lo < self.cut < x.hi else centre(x)
         return best
 
@@ -97,18 +97,18 @@ class Blame(Rule):
     def blame_rows(self, amount: float) -> cython.void:
         domain, system = self.domain, self.domain.system
         domain.sweep()
-        memset(domain.blame, 0, domain.tape.size * cython.sizeof(cython.double))
-        domain.blame[system.objective] = total = 1.0
+        memset(domain.notes.blame, 0, domain.tape.size * cython.sizeof(cython.double))
+        domain.notes.blame[system.objective] = total = 1.0
         for i in range(system.m):
             k = system.rows[i]
-            if domain.decorations[k] == c.PARTIAL or not is_subset(
-                domain.natural[k], system.sides[i]
+            if domain.natural.decorations[k] == c.PARTIAL or not is_subset(
+                domain.natural.ranges[k], system.sides[i]
             ):
                 weight = 0.3 if system.is_linear[k] else 1.0
-                domain.blame[k] += weight
+                domain.notes.blame[k] += weight
                 total += weight
         for k in range(domain.tape.size):
-            domain.blame[k] *= amount / total
+            domain.notes.blame[k] *= amount / total
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -117,7 +117,7 @@ class Blame(Rule):
         tape: Tape = domain.tape
         domain.work += 12 * tape.edges
         for k in range(tape.size - 1, tape.n - 1, -1):
-            if not domain.blame[k] > 0 or is_empty(domain.ranges[k]):
+            if not domain.notes.blame[k] > 0 or is_empty(domain.ranges[k]):
                 continue
             first, total = tape.first[k], 0.0
             for e in range(first, tape.first[k + 1]):
@@ -135,7 +135,9 @@ class Blame(Rule):
                 total += part
             if total > 0:
                 for e in range(first, tape.first[k + 1]):
-                    domain.blame[tape.arg[e]] += domain.blame[k] * (self.parts[tape.arg[e]] / total)
+                    domain.notes.blame[tape.arg[e]] += domain.notes.blame[k] * (
+                        self.parts[tape.arg[e]] / total
+                    )
 
 
 @cython.cfunc

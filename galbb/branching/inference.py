@@ -45,7 +45,7 @@ class Inference(LeastReducedAxis):
     def uncertainty(self, i: Index) -> float:
         """PG or PH: how far row i's enclosure reaches beyond its sides."""
         system = self.domain.system
-        g, sides = self.domain.natural[system.rows[i]], system.exact_sides[i]
+        g, sides = self.domain.natural.ranges[system.rows[i]], system.exact_sides[i]
         if is_empty(g) or is_subset(g, system.sides[i]):
             return 0.0
         over = g.hi - sides.hi if g.hi > sides.hi else 0.0
@@ -63,7 +63,7 @@ class Inference(LeastReducedAxis):
         """The two variables behind the end that lies farther outside row i's sides."""
         system = self.domain.system
         self.domain.sweep()
-        g, sides = self.domain.natural[system.rows[i]], system.exact_sides[i]
+        g, sides = self.domain.natural.ranges[system.rows[i]], system.exact_sides[i]
         is_over = g.hi > sides.hi and not sides.lo - g.lo > g.hi - sides.hi
         return sources(self, system.rows[i], is_over, floor)
 
@@ -133,9 +133,9 @@ def sources(rule: Inference, root: Index, is_upper: cython.bint, floor: float) -
         top, size = -1, -1.0
         for e in range(tape.first[k], tape.first[k + 1]):
             a = tape.arg[e]
-            if rule.visited[a] != rule.traversal and not is_empty(rule.domain.natural[a]):
+            if rule.visited[a] != rule.traversal and not is_empty(rule.domain.natural.ranges[a]):
                 rule.is_upper[a] = labels_upper(rule, k, e)
-                x = rule.domain.natural[a]
+                x = rule.domain.natural.ranges[a]
                 label = fabs(x.hi if rule.is_upper[a] else x.lo)
                 label *= magnitude(tape.coefficient[e]) if tape.op[k] == c.SUM else 1.0
                 if label > size:
@@ -152,7 +152,7 @@ def sources(rule: Inference, root: Index, is_upper: cython.bint, floor: float) -
 def labels_upper(rule: Inference, k: Index, e: Index) -> cython.bint:
     """Whether it is the upper end of arg[e] that gives the labelled end of node k."""
     tape: Tape = rule.domain.tape
-    values, is_upper = rule.domain.natural, rule.is_upper[k]
+    values, is_upper = rule.domain.natural.ranges, rule.is_upper[k]
     x, slope = values[tape.arg[e]], tape.edge_slope(k, e, values)
     if slope.lo >= 0 or slope.hi <= 0:
         return is_upper == (slope.lo >= 0)

@@ -232,7 +232,7 @@ class Checkpoint:
             search["rho"],
         )
         session.trace.outer = [OuterIteration(*row) for row in search["iterations"]]
-        session.carry(Tally(*row) for row in search["tallies"])
+        session.chronicle.carry(Tally(*row) for row in search["tallies"])
         return tree, lagrangian
 
     def load_boxes(self, session: Session, tree: Tree, unsplittable: int, open: int) -> None:

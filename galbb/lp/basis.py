@@ -14,10 +14,6 @@ from cython.cimports.galbb.lp.vertex import Vertex
 class Basis:
     """It suits any box. A cut is left out of one that lies beyond its scope."""
 
-    def size(self) -> int:
-        """In bytes, without the cuts, which it shares."""
-        return len(self.held) + 8 * len(self.cuts)
-
     def write_cuts(self, pool: Pool) -> cython.int:
         cut: Cut
         for cut in self.cuts:

@@ -2,10 +2,12 @@
 
 import cython
 from cython.cimports.galbb.alphabb import quadratic
-from cython.cimports.galbb.interval.arithmetic import add_down, interval
+from cython.cimports.galbb.interval.arithmetic import INF, add_down, entire, interval
 from cython.cimports.galbb.interval.memory import Arena, floats, pairs
+from cython.cimports.galbb.lp.basis import Basis, basis_at
 from cython.cimports.galbb.lp.lifted import LiftedLp
 from cython.cimports.galbb.lp.rows import Rows
+from cython.cimports.galbb.lp.scaled import INFEASIBLE
 
 
 def parabola_floor(slope: tuple, bend: float, x: tuple) -> float:
@@ -42,3 +44,22 @@ def safe_bound(lp: LiftedLp, duals: list, ranges: list, is_ray: bool) -> float:
     if is_ray:
         return lp.safe.derive(cython.NULL, dual, box)
     return add_down(lp.safe.derive(lp.cost, dual, box), lp.cost_offset.lo)
+
+
+def resolve(lp: LiftedLp, ranges: list, basis: Basis | None) -> tuple:
+    """What the simplex method proves of the LP on these ranges, and the basis on which it ends."""
+    arena = Arena()
+    box = arena.intervals_of(ranges)
+    lp.build(box, arena.vector(len(ranges)), cython.NULL)
+    lp.rows.close(entire(), -1)  # in place of the alphaBB plane
+    lp.load(box, basis)
+    status = lp.solver.resolve(INF, INF)
+    bound = add_down(lp.safe.derive(lp.cost, lp.solver.dual, box), lp.cost_offset.lo)
+    if status == INFEASIBLE and lp.safe.derive(cython.NULL, lp.solver.dual, box) > 0:
+        bound = INF
+    return bound, basis_at(lp.solver.vertex, lp.pool)
+
+
+def lp_cost(lp: LiftedLp) -> tuple:
+    """The coefficients by tape position, and the constant."""
+    return {lp.rows.node[j]: lp.cost[j].lo for j in range(lp.rows.width)}, lp.cost_offset.lo

@@ -1,21 +1,10 @@
 cimport cython
-from libc.stdint cimport uint64_t
 
 from galbb.interval.arithmetic cimport Index, Indices, Vector
+from galbb.interval.bits cimport Words, insert
 from galbb.interval.memory cimport Arena
 from galbb.lp.markowitz cimport Elimination
 from galbb.lp.sparse cimport Sparse
-
-ctypedef uint64_t Word
-ctypedef Word* Words
-
-cdef extern from *:
-    int trailing_zeros "__builtin_ctzll" (Word word) noexcept
-    int leading_zeros "__builtin_clzll" (Word word) noexcept
-
-
-cdef inline Word bit(Index i) noexcept:
-    return (<Word> 1) << (i & 63)
 
 
 @cython.final
@@ -36,7 +25,7 @@ cdef class Factors:
 
     cdef inline void add_at_row(self, Index r, double value) noexcept:
         self.x[r] += value
-        self.marks[r >> 6] |= bit(r)
+        insert(self.marks, r)
 
     cdef inline void add_at_column(self, Index j, double value) noexcept:
         self.add_at_row(self.elimination.column_step[j], value)

@@ -5,8 +5,15 @@ A solve visits only the nonzero entries, which a bit set keeps in order.
 
 import cython
 from cython.cimports.galbb.interval.arithmetic import Index, Indices, Vector
+from cython.cimports.galbb.interval.bits import (
+    Word,
+    Words,
+    bit,
+    insert,
+    leading_zeros,
+    trailing_zeros,
+)
 from cython.cimports.galbb.interval.memory import Arena
-from cython.cimports.galbb.lp.factors import Word, Words, bit, leading_zeros, trailing_zeros
 from cython.cimports.galbb.lp.markowitz import Elimination
 from cython.cimports.galbb.lp.sparse import Sparse
 from cython.cimports.libc.math import fabs
@@ -140,7 +147,7 @@ def substitute(self: Factors, lines: Sparse, inverse: Vector, i: Index) -> cytho
     first, end = lines.start[i], lines.start[i + 1]
     for e in range(first, end):
         x[index[e]] -= known * value[e]
-        marks[index[e] >> 6] |= bit(index[e])
+        insert(marks, index[e])
     self.work += 6 + 2 * (end - first)
 
 

@@ -54,6 +54,7 @@ cdef class Ldl:
     cdef Indices omitted  # these rows and columns are left out, and their unknowns are 0
 
     cdef Indices order
+    cdef Indices turn  # by pivot: its place in that order
     cdef Indices state
     cdef Indices waiting  # the first of the pivots that wait for this one's turn
     cdef Indices queue  # and the next after each

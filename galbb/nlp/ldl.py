@@ -20,6 +20,8 @@ from cython.cimports.libc.stdlib import free, realloc
 
 # A pivot this small beside its column is still taken, since leaving the order costs fill.
 THRESHOLD = cython.declare(cython.double, 1e-6)
+# A partner is at least this share of its column's largest entry.
+LARGE = cython.declare(cython.double, 1e-2)
 MAX_ELEMENTS = cython.declare(Index, 4_000_000)
 MAX_WORK = cython.declare(cython.double, 3e8)
 
@@ -57,6 +59,9 @@ class Ldl:
             self.row[start[i]], self.row[start[j]] = j, i
             self.place[2 * e], self.place[2 * e + 1] = start[i], start[j]
         self.order = arena.indices_of(elimination_order(size, start, self.row))
+        self.turn = arena.indices(size)
+        for at in range(size):
+            self.turn[self.order[at]] = at
 
     def factor(self, most_negative: Index) -> Index:
         """The number of negative eigenvalues, or -1 if the matrix is singular or too big.
@@ -151,6 +156,7 @@ def take_pivot(self: Ldl, j: Index) -> cython.bint:
     if fabs(one.diagonal) >= THRESHOLD * one.largest or one.largest == 0:
         eliminate(self, one)
         return True
+    choose_partner(self, one)
     if self.state[one.peak] == AHEAD:
         self.queue[j], self.waiting[one.peak] = self.waiting[one.peak], j
         return False
@@ -162,6 +168,17 @@ def take_pivot(self: Ldl, j: Index) -> cython.bint:
     else:
         eliminate_pair(self, one, two)
     return True
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def choose_partner(self: Ldl, column: Columns) -> cython.void:
+    """Moves the peak to the large entry whose turn comes first."""
+    large = LARGE * column.largest
+    for e in range(column.count):
+        i = column.pattern[e]
+        if fabs(column.value[i]) >= large and self.turn[i] < self.turn[column.peak]:
+            column.peak, column.largest = i, fabs(column.value[i])
 
 
 @cython.cfunc

@@ -28,6 +28,8 @@ cdef class Program:
     cdef double best_violation
 
     cdef double work
+    cdef double budget  # the work that one solve may do
+    cdef double deadline
     cdef double next_poll
     cdef Index iterations_left
 

@@ -47,7 +47,7 @@ class Program:
         self.derivatives = Derivatives(tape, [objective, *rows])
         self.limits, self.tolerance, self.objective = limits, tolerance, objective
         self.n, self.m, self.floor = tape.n, len(rows), UNBOUNDED
-        self.total = self.n + self.m
+        self.total, self.budget = self.n + self.m, INF
         self.node = arena.indices_of([*range(self.n), *rows])
         self.bounds = arena.intervals_of([*[(0.0, 0.0)] * self.n, *sides])
         self.at, self.size = arena.vector(self.total), arena.vector(self.total)
@@ -56,17 +56,17 @@ class Program:
     def begin(self, box: Intervals, max_iterations: Index) -> cython.void:
         for j in range(self.n):
             self.bounds[j] = box[j]
-        self.iterations_left = max_iterations
+        self.iterations_left, self.deadline = max_iterations, self.work + self.budget
         self.best_f = self.best_violation = INF
         self.unit = 1.0
         fill(self.size + self.n, 0.0, self.m)
 
     def poll(self) -> cython.void:
-        """Ends the budget if the run has reached a limit."""
+        """Ends the budget if its work is spent, or the run has reached a limit."""
         self.work += self.derivatives.work
         self.derivatives.work = 0.0
         if self.work >= self.next_poll:
-            if self.limits.reached():
+            if self.limits.reached() or self.work > self.deadline:
                 self.iterations_left = -1
             else:
                 self.next_poll = self.work + POLL_WORK

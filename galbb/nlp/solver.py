@@ -130,7 +130,7 @@ def descend(self: LocalSolver, x: Vector) -> cython.int:
         if not projection.run(x, program.tolerance) and program.iterations_left >= 0:
             return 0
         offset *= 0.1
-    program.iterations_left = POLISH_ITERATIONS
+    program.iterations_left, program.deadline = POLISH_ITERATIONS, program.work + program.budget / 4
     projection.run(x, POLISH * program.tolerance)
     return 0
 

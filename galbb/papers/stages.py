@@ -112,7 +112,7 @@ class StagedTree(PlainTree):
         is_deleted = False
         sides: Index
         for sides in range(1 << len(variables)):
-            child = new_box(box.n, box.ranges, box.point, box.lower, box.depth + 1)
+            child = new_box(box.n, box.ranges, self.domain.notes.point, box.lower, box.depth + 1)
             for at in range(len(variables)):
                 j: Index = variables[at]
                 if sides >> at & 1:

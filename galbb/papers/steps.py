@@ -36,8 +36,8 @@ def enclose_nodes(domain: Domain) -> cython.bint:
     domain.sweep()
     for k in range(domain.tape.n, domain.tape.size):
         if not domain.tape.required[k]:
-            domain.ranges[k] = domain.natural[k]
-        elif not domain.narrow(k, domain.natural[k]):
+            domain.overwrite(k, domain.natural.ranges[k])
+        elif not domain.narrow(k, domain.natural.ranges[k]):
             return False
     return True
 
@@ -113,14 +113,14 @@ class LinearReduction(Reduction):
         super().__init__(domain, limits, domain.tape.size, is_root_only)
         domain.sweep()
         self.lp = LiftedLp()
-        self.lp.prepare(self.system, domain.natural, limits)
+        self.lp.prepare(self.system, domain.natural.ranges, limits)
 
     @cython.ccall
     def apply(self) -> cython.bint:
         domain, lp = self.domain, self.lp
         if not enclose_nodes(domain):
             return False
-        lp.build(domain.ranges, domain.point, cython.NULL)
+        lp.build(domain.ranges, domain.notes.point, cython.NULL)
         lp.solver.load(domain.ranges, lp.guess, self.cost)
         if not lp.solver.scaled.is_usable:
             return True
@@ -148,7 +148,7 @@ class ConvexBound(Technique):
     def minimize(self, cap: float) -> cython.bint:
         """Leaves the LP loaded, with the objective held below `cap`."""
         domain, relaxation, lp = self.domain, self.relaxation, self.relaxation.lp
-        relaxation.build(domain.ranges, domain.point, cap)
+        relaxation.build(domain.ranges, domain.notes.point, cap)
         lp.load()
         last = -INF
         idle: Index = 0
@@ -161,8 +161,8 @@ class ConvexBound(Technique):
             if not lp.is_solved:
                 break
             for j in range(self.system.n):
-                domain.point[j] = clamp(lp.solver.primal[j], domain.ranges[j])
-            domain.has_fresh_point = True
+                domain.notes.point[j] = clamp(lp.solver.primal[j], domain.ranges[j])
+            domain.notes.has_fresh_point = True
             idle = (
                 idle + 1 if bound - last < 0.01 * least(domain.cutoff - bound, fabs(bound)) else 0
             )

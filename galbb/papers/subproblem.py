@@ -131,8 +131,8 @@ class AlphaBound(Step):
         domain, function, lp = self.domain, self.subproblem.function, self.lp
         if not function.fit(domain.ranges):
             return True
-        self.subproblem.convex.minimize(domain.point, domain.ranges)
-        intercept = function.tangent(domain.point).lo
+        self.subproblem.convex.minimize(domain.notes.point, domain.ranges)
+        intercept = function.tangent(domain.notes.point).lo
         if not finite(intercept):
             return True
         bound = intercept
@@ -140,7 +140,7 @@ class AlphaBound(Step):
             lp.ranges[j], lp.cost[j], lp.near[j] = (
                 domain.ranges[j],
                 function.gradient[j],
-                domain.point[j],
+                domain.notes.point[j],
             )
             bound = add_down(bound, mul(lp.cost[j], lp.ranges[j]).lo)
         if not self.subproblem.keeps(bound):
@@ -168,7 +168,7 @@ class LocalMinimization(Step):
     @cython.cfunc
     def run(self) -> cython.bint:
         local = self.subproblem.local
-        memcpy(self.x, self.domain.point, self.system.n * cython.sizeof(cython.double))
+        memcpy(self.x, self.domain.notes.point, self.system.n * cython.sizeof(cython.double))
         if local.minimize(self.x, self.domain.ranges) and self.improves(1e-12):
             if local.minimize(self.x, self.system.bounds):
                 self.improves(-1e-13)
@@ -219,7 +219,7 @@ class SubproblemTree(PlainTree):
         ]
         self.subproblem, self.queue, self.is_queue = subproblem, deque(), is_queue
         super().__init__(domain, first_steps + steps, rule, limits)
-        self.root = new_box(domain.system.n, domain.ranges, domain.point, -INF, 0)
+        self.root = new_box(domain.system.n, domain.ranges, domain.notes.point, -INF, 0)
 
     def restart(self, multipliers: Sequence[float], rho: float) -> None:
         self.subproblem.pose(multipliers, rho)

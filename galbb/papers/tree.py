@@ -2,12 +2,11 @@
 
 import cython
 from cython.cimports.galbb.branching.rule import Rule
-from cython.cimports.galbb.interval.arithmetic import INF, Interval, interval
+from cython.cimports.galbb.interval.arithmetic import INF, interval
 from cython.cimports.galbb.search.box import Box
 from cython.cimports.galbb.search.tree import Tree
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.technique import Technique
-from cython.cimports.libc.string import memcpy
 
 from galbb.limits import Limits
 
@@ -39,14 +38,11 @@ class Unpropagated(Technique):
 @cython.final
 @cython.cclass
 class Entry(Technique):
-    """Turns to a box. It closes one whose inherited bound has come to exceed the cutoff."""
-
-    box: Box
-    lower: float
+    """Closes a box whose inherited bound has come to exceed the cutoff."""
 
     @cython.ccall
     def apply(self) -> cython.bint:
-        return self.domain.enter(self.box.ranges, self.lower)
+        return self.domain.impose()
 
 
 @cython.cclass
@@ -59,12 +55,7 @@ class PlainTree(Tree):
         return self.enter(box, box.lower) and self.work_on_box()
 
     def enter(self, box: Box, lower: float) -> cython.bint:
-        domain = self.domain
-        domain.depth, domain.basis = box.depth, box.basis
-        memcpy(domain.point, box.point, box.n * cython.sizeof(cython.double))
-        memcpy(domain.ranges, box.ranges, box.n * cython.sizeof(Interval))
-        entry = cython.cast(Entry, cython.cast(Unpropagated, self.entry).inner)
-        entry.box, entry.lower = box, lower
+        box.load(self.domain, lower)
         return self.gate.admit(self.entry)
 
     def work_on_box(self) -> cython.bint:

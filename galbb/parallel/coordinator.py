@@ -187,7 +187,7 @@ class Coordinator:
         tree.write_off(outcome.floor)
         tree.nodes += outcome.nodes
         tree.work_elsewhere += outcome.work
-        session.carry(outcome.tallies)
+        session.chronicle.carry(outcome.tallies)
         if session.certificate:
             session.certificate.drain()
             session.certificate.append(outcome.records)

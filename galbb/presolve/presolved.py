@@ -20,6 +20,8 @@ EDGED = {Op.SQRT, Op.XLOGX, Op.ASIN, Op.ACOS, Op.ACOSH, Op.POW}
 EDGED |= {Op.LT, Op.LE, Op.EQ, Op.IF, Op.ATAN2, Op.FLOOR, Op.CEIL}
 MAX_SEARCH = 2000
 MAX_FILL = 60
+# A longer chain of definitions, such as the states of a discretized ODE, makes the Jacobian dense.
+MAX_CHAIN = 20
 # A pivot this much smaller than the rest of its row would magnify rounding errors.
 SMALL_PIVOT = 1e-3
 
@@ -147,6 +149,8 @@ def choose_substitutions(problem: Problem, definitions: dict[int, int]) -> list[
     uses = Counter([a for k in nodes for a in dag.args[k] if a < n])
     nonlinear = curved_nodes(dag, nodes)
     chosen = []
+    below: Counter[int] = Counter()  # by variable: the length of the chain of definitions
+    above: Counter[int] = Counter()
     for i in equalities:
         terms, offset = summands(dag, problem.rows[i])
         live = [k for k in terms if k not in definitions or dag.args[definitions[k]]]
@@ -165,7 +169,11 @@ def choose_substitutions(problem: Problem, definitions: dict[int, int]) -> list[
         for *_, last in sorted(candidates)[:3]:
             j = -last
             others = [k for k in terms if k != j]
-            if not reaches(problem, others, j, definitions):
+            depth = (len(live) > 2) + max([below[k] for k in others], default=0)
+            if depth + above[j] <= MAX_CHAIN and not reaches(problem, others, j, definitions):
+                below[j] = depth
+                for k in others:
+                    above[k] = max(above[k], above[j] + (len(live) > 2))
                 weights = [exact.div(-terms[k], terms[j]) for k in others]
                 rest = exact.div(exact.add(problem.row_lower[i], -offset), terms[j])
                 definitions[j] = dag.sum(others, weights, rest)

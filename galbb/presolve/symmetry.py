@@ -14,7 +14,6 @@ from galbb.model.evaluate import evaluate
 from galbb.model.problem import Problem
 from galbb.symbolic.simplify import Rewriter
 
-MAX_NODES = 3000
 # All trials together may visit this many edges.
 MAX_VISITS = 20_000
 ROUNDS = 2
@@ -27,7 +26,7 @@ Stage = tuple[list[int], list[Map]]
 def break_symmetry(problem: Problem) -> tuple[Problem, list[Stage]]:
     """The simplified problem, with bounds and rows that some optimal point satisfies."""
     dag = problem.dag
-    if dag.op[problem.objective] is CONST or len(dag) > MAX_NODES or Op.IF in dag.op:
+    if dag.op[problem.objective] is CONST or Op.IF in dag.op:
         return problem, []
     if all(op in (Op.VAR, CONST, SUM) for op in dag.op):
         return problem, []
@@ -35,7 +34,7 @@ def break_symmetry(problem: Problem) -> tuple[Problem, list[Stage]]:
     even = graph.even_variables()
     problem = replace(problem, lower=[0.0 if j in even else v for j, v in enumerate(problem.lower)])
     graph.problem = problem
-    classes = graph.classes()
+    classes = graph.classes() if graph.size < MAX_VISITS else []
     ordered, swaps = next(((c, swaps) for c in classes if (swaps := graph.swaps(c))), ([], []))
     order, maps = ordered[::-1], swaps[:]
     lower = list(problem.lower)

@@ -48,6 +48,8 @@ MAX_STEPS = cython.declare(Index, 40)
 MAX_HALVINGS = cython.declare(Index, 4)
 # Listing the rows' nodes may cost this many times the tape's size.
 SHARING = 300
+# The order of so few rows costs nothing. A variable in more rows than that links none of them.
+FEW_ROWS, CROWDED = 100, 40
 
 
 @cython.final
@@ -130,13 +132,14 @@ class ActiveSet:
                 if not is_bounded(slope):
                     factors.weight[j] = self.entries[e] = 0.0
         for tier in range(INACTIVE):
-            for i in range(system.m):
+            for turn in range(system.m):
+                i = self.order[turn]
                 if self.tier[i] != tier:
                     continue
                 first, count = jacobian.first[i], jacobian.first[i + 1] - jacobian.first[i]
                 if factors.add(jacobian.variable + first, self.entries + first, count):
                     self.pivot_row[factors.rank - 1] = i
-                if self.poll and not (i + 1) & 255:
+                if self.poll and not (turn + 1) & 255:
                     self.poll()
         self.work, factors.work = self.work + factors.work, 0.0
         return factors.rank > 0
@@ -150,7 +153,30 @@ def prepare(self: ActiveSet) -> cython.int:
         self.factors = Elimination(self.system.n)
         count = self.jacobian.first[self.system.m]
         self.slopes, self.entries = self.arena.intervals(count), self.arena.vector(count)
+        self.order = self.arena.indices_of(banded_order(self.jacobian, self.system.m))
     return 0
+
+
+@cython.cfunc
+def banded_order(jacobian: Jacobian, m: Index) -> list:
+    """The rows breadth first (Cuthill and McKee), so that a trajectory is taken step by step."""
+    if m <= FEW_ROWS:
+        return list(range(m))
+    rows_of: dict = {}
+    for i in range(m):
+        for e in range(jacobian.first[i], jacobian.first[i + 1]):
+            rows_of.setdefault(jacobian.variable[e], []).append(i)
+    order: dict = {}
+    for start in range(m):
+        queue = [] if start in order else [start]
+        order[start] = None
+        for i in queue:
+            for e in range(jacobian.first[i], jacobian.first[i + 1]):
+                rows = rows_of.pop(jacobian.variable[e], ())
+                if len(rows) <= CROWDED:
+                    queue += [row for row in rows if row not in order]
+                    order.update(dict.fromkeys(rows))
+    return list(order)
 
 
 @cython.cfunc

@@ -14,6 +14,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     interval,
     least,
     meet,
+    most,
 )
 from cython.cimports.galbb.interval.codes import SUM
 from cython.cimports.galbb.interval.memory import floats, pairs
@@ -31,6 +32,10 @@ from galbb.primal.incumbent import RUNAWAY, Incumbent
 ITERATIONS = cython.declare(Index, 200)
 ROOT_STARTS = cython.declare(Index, 10)
 FIRST_POINT_WORK = cython.declare(float, 3e6)
+# One solve may do this much work, and as much again as the search has done.
+SOLVE_WORK = cython.declare(float, 1e9)
+# A solve that costs more than this waits until the search has paid for the rest.
+CREDIT = cython.declare(float, 3e7)
 # With no feasible point yet, the search for one gets this many times its usual share.
 URGENCY = cython.declare(float, 6.0)
 # With fewer separable terms, the root's LP finds their lows as soon.
@@ -64,6 +69,7 @@ class LocalSearch(Technique):
     solves: cython.Py_ssize_t
     refusals: cython.Py_ssize_t  # of points that looked feasible, and were not as good as that
     solver_work: float
+    solve_work: float  # of the last solve
     box_work: float  # the part of that which started from the boxes' points
 
     def __init__(self, domain: Domain, limits: Limits, incumbent: Incumbent, seed: int = 0) -> None:
@@ -76,6 +82,7 @@ class LocalSearch(Technique):
         )
         # Without a bound, a solve may run off for ever. With one, it is to end at a minimum.
         self.solver.program.floor = -INF if domain.lower > -INF else 10 * RUNAWAY * incumbent.vast
+        self.solve_work = incumbent.solve_work
         self.starts = Starts(n, seed + incumbent.seed)
         self.best, self.x, self.values = (
             arena.vector(n),
@@ -92,15 +99,17 @@ class LocalSearch(Technique):
         incumbent.region = pairs(self.region, n)
         self.start = arena.vector(n)
         for j in range(n):
-            self.start[j] = clamp(system.problem.start.get(j, domain.point[j]), self.region[j])
-            domain.point[j] = self.start[j]
+            self.start[j] = clamp(
+                system.problem.start.get(j, domain.notes.point[j]), self.region[j]
+            )
+            domain.notes.point[j] = self.start[j]
         outputs = [system.tape.position.get(k, -1) for k in incumbent.presolved.variables]
         self.outputs, self.output_count = arena.indices_of(outputs), len(outputs)
         poles = system.pole_rows()
         self.poles, self.pole_count = arena.indices_of(poles), len(poles)
         if incumbent.point is not None:
             self.adopt()
-            memcpy(domain.point, self.best, n * cython.sizeof(cython.double))
+            memcpy(domain.notes.point, self.best, n * cython.sizeof(cython.double))
 
     def first_points(self) -> list:
         """Solves from the model's start, and from a few random points if that finds nothing.
@@ -130,23 +139,24 @@ class LocalSearch(Technique):
                 return True
         size = self.system.n * cython.sizeof(cython.double)
         for j in range(self.system.n):
-            domain.point[j] = clamp(domain.point[j], domain.ranges[j])
-        is_promising = self.merit(domain.point) < domain.cutoff
+            domain.notes.point[j] = clamp(domain.notes.point[j], domain.ranges[j])
+        is_promising = self.merit(domain.notes.point) < domain.cutoff
         is_promising &= self.refusals < MAX_REFUSALS or self.can_afford()
         is_affordable = self.can_afford() and self.box_work <= self.solver_work / 2
+        is_fresh: cython.bint = domain.depth == 0 and domain.notes.has_fresh_point
         if self.incumbent.seed == 0:
             self.first_points()
-        elif is_promising or is_affordable or (domain.depth == 0 and domain.has_fresh_point):
-            memcpy(self.x, domain.point, size)
+        elif is_promising or is_affordable or (is_fresh and self.solve_work < CREDIT + domain.work):
+            memcpy(self.x, domain.notes.point, size)
             self.box_work -= self.solver_work
             self.descend(self.region if self.solves & 2 or is_promising else domain.ranges)
             self.box_work += self.solver_work
-        domain.has_fresh_point = False
+        domain.notes.has_fresh_point = False
         if domain.depth == 0 and domain.round == 0 and self.start_at_lows():
             self.descend(self.region)
         # A point that leans on the tolerance is taken only if the polished one is clearly worse.
-        if is_promising and self.merit(domain.point) < domain.cutoff:
-            self.offer(domain.point, False)
+        if is_promising and self.merit(domain.notes.point) < domain.cutoff:
+            self.offer(domain.notes.point, False)
         if self.refusals:
             self.try_middle()
         while self.can_afford():
@@ -165,7 +175,7 @@ class LocalSearch(Technique):
         system, tape, domain = self.system, self.system.tape, self.domain
         if tape.op[system.objective] != SUM:
             return False
-        memcpy(self.x, domain.point, system.n * cython.sizeof(cython.double))
+        memcpy(self.x, domain.notes.point, system.n * cython.sizeof(cython.double))
         moved: Index = 0
         for e in range(tape.first[system.objective], tape.first[system.objective + 1]):
             j = system.base[tape.arg[e]]
@@ -194,7 +204,8 @@ class LocalSearch(Technique):
     def can_afford(self) -> cython.bint:
         others = self.domain.work - self.solver_work
         share = self.share * URGENCY if self.value == INF else self.share
-        return self.solver_work < share * least(others, 1e8 + 0.3 * others)
+        due = self.solver_work + most(self.solve_work - CREDIT, 0.0)
+        return due < share * least(others, 1e8 + 0.3 * others)
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -229,10 +240,11 @@ class LocalSearch(Technique):
     @cython.cfunc
     def descend(self, box: Intervals) -> cython.bint:
         """Runs the local solver from x. True if that gave a new incumbent."""
-        before = self.solver.work
+        before, self.solver.program.budget = self.solver.work, SOLVE_WORK + self.domain.work
         is_feasible = self.solver.solve(self.x, box, ITERATIONS)
         spent = self.solver.work - before + 2000
         self.solves += 1
+        self.solve_work = self.incumbent.solve_work = spent
         self.solver_work += spent
         self.domain.work += spent
         margin = 1e-9 * (1 + fabs(self.value)) if self.value < INF else 0.0
@@ -280,5 +292,5 @@ class LocalSearch(Technique):
         for j in range(self.system.n):
             self.best[j] = incumbent.point[j]  # type: ignore[index]
         self.value, self.domain.cutoff = incumbent.value, incumbent.cutoff
-        self.domain.incumbent = self.best
+        self.domain.notes.incumbent = self.best
         return 0

@@ -23,7 +23,7 @@ def progress_line(progress: Progress) -> str:
     return (
         f"{progress.seconds:6.1f} s  nodes {progress.nodes:,}  open {progress.open_boxes:,}  "
         f"gap {rounded(gap, up=True, digits=3)}  best {number(objective, 8)}  "
-        f"bound {shown}"
+        f"bound {shown}" + (f"  ({progress.step})" if progress.step else "")
     )
 
 

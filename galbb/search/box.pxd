@@ -1,14 +1,18 @@
 cimport cython
 
-from galbb.interval.arithmetic cimport Index, Intervals, Vector
+from galbb.interval.arithmetic cimport Index, Indices, Intervals, Vector
+from galbb.techniques.domain cimport Domain
 
 
 @cython.final
 @cython.no_gc
 cdef class Box:
     cdef Index n
-    cdef Intervals ranges
-    cdef Vector point
+    cdef Box base  # gives the ranges that this box does not; None if it has all n, in order
+    cdef readonly Index count
+    cdef Indices variables
+    cdef Intervals ranges  # by place in `variables`
+    cdef bytes point  # where the parent's relaxation was least
     cdef readonly double lower
     cdef readonly Index depth
     cdef Index split  # the variable whose split made it, or -1
@@ -17,6 +21,9 @@ cdef class Box:
     cdef readonly object basis
     cdef public object maker  # the worker that may still have its basis
     cdef public object name  # in a certificate: 1 for the root, 2 n and 2 n + 1 for the halves of n
+
+    cdef void write(self, Intervals ranges, Vector point) noexcept
+    cdef void load(self, Domain domain, double lower) noexcept
 
 
 @cython.final
@@ -33,3 +40,5 @@ cdef class Heap:
 
 
 cdef Box new_box(Index n, Intervals ranges, Vector point, double lower, Index depth)
+cdef Box part_of(Box root, Domain domain, Index split, bytes point)
+cdef bytes frozen(Vector point, Index n)

@@ -1,17 +1,21 @@
 """Open boxes, and the heap that hands out the one with the least bound."""
 
+from array import array
+
 import cython
+from cython.cimports.cpython.bytes import PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cython.cimports.cpython.mem import PyMem_Free, PyMem_Malloc
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
+    Indices,
     Interval,
     Intervals,
     Vector,
     clamp,
     least,
 )
-from cython.cimports.galbb.interval.memory import floats, pairs
+from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.libc.string import memcpy
 
 # A packed box starts with its bound, its depth and the variable of its split.
@@ -22,28 +26,73 @@ HEAD = cython.declare(Index, 3)
 @cython.no_gc
 @cython.cclass
 class Box:
-    """Three numbers a variable: its range, and where the parent's relaxation was least."""
+    """It stores the ranges in which it differs from the root, and shares its sibling's point."""
 
     def __dealloc__(self) -> None:
         PyMem_Free(self.ranges)
 
+    def write(self, ranges: Intervals, point: Vector) -> cython.void:
+        """Writes out all n ranges, and the point within them."""
+        if self.base is not None:
+            memcpy(ranges, self.base.ranges, self.n * cython.sizeof(Interval))
+        for at in range(self.count):
+            ranges[self.variables[at]] = self.ranges[at]
+        for j in range(self.n):
+            point[j] = clamp(cython.cast(Vector, PyBytes_AS_STRING(self.point))[j], ranges[j])
+
+    def load(self, domain: Domain, lower: float) -> cython.void:
+        domain.enter(self.count, self.variables, self.ranges, lower)
+        domain.depth, domain.notes.basis = self.depth, self.basis
+        point = cython.cast(Vector, PyBytes_AS_STRING(self.point))
+        for j in range(self.n):
+            domain.notes.point[j] = clamp(point[j], domain.ranges[j])
+
     def bounds(self) -> list:
-        return pairs(self.ranges, self.n)
+        numbers = array("d", pack([self], self.n))[HEAD : HEAD + 2 * self.n]
+        return list(zip(numbers[::2], numbers[1::2], strict=True))
 
     def relaxed_point(self) -> list:
-        return floats(self.point, self.n)
+        return array("d", pack([self], self.n))[HEAD + 2 * self.n :].tolist()
+
+
+@cython.cfunc
+def blank_box(n: Index, count: Index, point: bytes, lower: float, depth: Index) -> Box:
+    box: Box = Box.__new__(Box)
+    size = cython.sizeof(Interval) + cython.sizeof(Index)
+    box.ranges = cython.cast(Intervals, PyMem_Malloc(count * size + 1))
+    if box.ranges == cython.NULL:
+        raise MemoryError
+    box.variables = cython.cast(Indices, box.ranges + count)
+    box.n, box.point, box.lower, box.depth, box.split = n, point, lower, depth, -1
+    return box
+
+
+def frozen(point: Vector, n: Index) -> bytes:
+    size = n * cython.sizeof(cython.double)
+    return PyBytes_FromStringAndSize(cython.cast(cython.p_char, point), size)
 
 
 def new_box(n: Index, ranges: Intervals, point: Vector, lower: float, depth: Index) -> Box:
-    box: Box = Box.__new__(Box)
-    size = cython.sizeof(Interval) + cython.sizeof(cython.double)
-    box.ranges = cython.cast(Intervals, PyMem_Malloc(n * size + 1))
-    if box.ranges == cython.NULL:
-        raise MemoryError
-    box.point = cython.cast(Vector, box.ranges + n)
-    box.n, box.lower, box.depth, box.split = n, lower, depth, -1
+    box = blank_box(n, n, frozen(point, n), lower, depth)
+    box.count = n
     for j in range(n):
-        box.ranges[j], box.point[j] = ranges[j], clamp(point[j], ranges[j])
+        box.variables[j], box.ranges[j] = j, ranges[j]
+    return box
+
+
+def part_of(root: Box, domain: Domain, split: Index, point: bytes) -> Box:
+    """The domain's box, one level down. Variable `split` comes first, unless that is -1."""
+    trail, n = domain.since_root, root.n
+    count: Index = 1
+    for at in range(trail.count):
+        count += trail.changed[at] < n
+    box = blank_box(n, count, point, domain.lower, domain.depth + 1)
+    box.base, box.split = root, split
+    for at in range(-1, trail.count):
+        j = split if at < 0 else trail.changed[at]
+        if 0 <= j < n and (at < 0 or j != split):
+            box.variables[box.count], box.ranges[box.count] = j, domain.ranges[j]
+            box.count += 1
     return box
 
 
@@ -58,7 +107,7 @@ def pack(boxes: list, n: Index) -> bytes:
     box: Box
     for box in boxes:
         at[0], at[1], at[2] = box.lower, box.depth, box.split
-        memcpy(at + HEAD, box.ranges, 3 * n * cython.sizeof(cython.double))
+        box.write(cython.cast(Intervals, at + HEAD), at + HEAD + 2 * n)
         at += HEAD + 3 * n
     return bytes(data)
 

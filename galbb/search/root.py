@@ -25,7 +25,8 @@ def domain_at_root(system: System, ranges: dict, needs: Valid) -> Domain:
     k: Index
     for k in range(domain.tape.size):
         lo, hi = ranges[domain.tape.nodes[k]]
-        domain.ranges[k], domain.marks[k] = interval(lo, hi), 0
+        domain.overwrite(k, interval(lo, hi))
+    domain.agenda.clear()
     domain.keep_as_root()
     system.add_curves(domain.node_ranges(), needs.allows("merged derivatives"))
     return domain

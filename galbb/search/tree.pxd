@@ -15,6 +15,7 @@ cdef class Tree:
     cdef Technique entry
     cdef Rule rule
     cdef object limits
+    cdef Box root  # the base of the open boxes
     cdef readonly Heap open
     cdef readonly list unsplittable
     cdef readonly double floor  # the least bound of a box that is given up

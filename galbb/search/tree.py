@@ -4,12 +4,11 @@ from collections.abc import Iterable, Mapping
 
 import cython
 from cython.cimports.galbb.branching.rule import Rule
-from cython.cimports.galbb.interval.arithmetic import INF, Index, clamp, finite, least, most
-from cython.cimports.galbb.search.box import Box, Heap, new_box
+from cython.cimports.galbb.interval.arithmetic import INF, Index, finite, least, most
+from cython.cimports.galbb.search.box import Box, Heap, frozen, new_box, part_of
 from cython.cimports.galbb.search.gate import Gate
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.technique import Technique
-from cython.cimports.libc.string import memcpy
 
 from galbb.limits import Limits, Stopped
 
@@ -18,8 +17,8 @@ POLL_WORK = cython.declare(float, 1e6)
 AGAIN = cython.declare(float, 0.15)
 AGAIN_AT_ROOT = cython.declare(float, 0.03)
 MAX_ROUNDS = cython.declare(Index, 20)
-# Bases are kept for so many open boxes only, as they are larger than the boxes.
-MAX_BASES = cython.declare(Index, 20_000)
+# Open boxes keep their bases while their number times the tape's size is below this: 100 MB or so.
+BASES_SIZE = cython.declare(float, 3e7)
 MAX_UNSPLITTABLE = cython.declare(Index, 100)
 
 
@@ -28,11 +27,9 @@ MAX_UNSPLITTABLE = cython.declare(Index, 100)
 class Propagation(Technique):
     """The first step on a box. The gate does the propagating, as it does after every step."""
 
-    box: Box
-
     @cython.ccall
     def apply(self) -> cython.bint:
-        return self.domain.enter(self.box.ranges, self.box.lower)
+        return self.domain.impose()
 
 
 @cython.cclass
@@ -47,7 +44,7 @@ class Tree:
         self.unsplittable: list = []
         self.floor, self.node_limit, self.pruned_bound = INF, INF, -INF
         self.lent = self.lost = INF
-        root = new_box(domain.system.n, domain.ranges, domain.point, domain.lower, 0)
+        root = new_box(domain.system.n, domain.ranges, domain.notes.point, domain.lower, 0)
         root.name = None if domain.journal is None else domain.journal.name
         self.add(root)
 
@@ -109,6 +106,8 @@ class Tree:
                 self.branch()
             elif domain.journal is not None:
                 domain.journal.end()
+            if box.depth == 0:
+                self.limits.step = ""
             self.is_past_root = True
             has_news = domain.cutoff < cutoff or self.floor < floor
             if has_news or domain.work > deadline or self.bound() >= target:
@@ -117,9 +116,7 @@ class Tree:
     def contract(self, box: Box) -> cython.bint:
         """Applies the techniques in their order, and again while they pay. False if closed."""
         domain, gate = self.domain, self.gate
-        domain.depth, domain.basis = box.depth, box.basis
-        memcpy(domain.point, box.point, box.n * cython.sizeof(cython.double))
-        cython.cast(Propagation, self.entry).box = box
+        box.load(domain, box.lower)
         if domain.journal is not None:
             domain.journal.begin(box.name)
         if not gate.admit(self.entry):
@@ -130,6 +127,7 @@ class Tree:
             for technique in self.techniques:
                 if box.depth == 0:
                     domain.keep_as_root()
+                    self.limits.step = technique.name
                 if technique.is_due() and not self.must_stop() and not gate.admit(technique):
                     return False
             if gate.progress < (AGAIN if box.depth else AGAIN_AT_ROOT):
@@ -142,24 +140,24 @@ class Tree:
 
     def branch(self) -> cython.int:
         domain = self.domain
-        j = self.rule.choose()
+        j, n = self.rule.choose(), domain.system.n
+        if self.root is None or domain.depth == 0:
+            self.root = new_box(n, domain.root_ranges, domain.notes.point, -INF, 0)
+        point = frozen(domain.notes.point, n)
         side: Index
         for side in range(2 if j >= 0 else 1):
-            box = new_box(
-                domain.system.n, domain.ranges, domain.point, domain.lower, domain.depth + 1
-            )
+            box = part_of(self.root, domain, j, point)
             if domain.journal is not None:
                 box.name = 2 * domain.journal.name + side
             if j < 0:
                 self.shelve(box)
                 break
             if side:
-                box.ranges[j].lo = self.rule.cut
+                box.ranges[0].lo = self.rule.cut
             else:
-                box.ranges[j].hi = self.rule.cut
-            box.point[j], box.split = clamp(box.point[j], box.ranges[j]), j
-            if len(self.open.boxes) < MAX_BASES or self.open.is_full():
-                box.basis = domain.basis
+                box.ranges[0].hi = self.rule.cut
+            if len(self.open.boxes) * domain.tape.size < BASES_SIZE or self.open.is_full():
+                box.basis = domain.notes.basis
             self.add(box)
         if domain.journal is not None:
             domain.journal.end(j, self.rule.cut)
@@ -213,7 +211,7 @@ class Tree:
         for box in boxes:
             if box.lower < self.domain.cutoff:
                 # Another box's is a better start than none.
-                box.basis = (bases or {}).get(box.lower) or self.domain.basis
+                box.basis = (bases or {}).get(box.lower) or self.domain.notes.basis
                 self.add(box)
 
     def clear(self) -> None:

@@ -84,7 +84,7 @@ class Attempts:
         return session
 
     def _scout(self, scaling: Scaling, x: list[float] | None = None) -> Session:
-        problem, self.scaling = self.problem, scaling
+        problem, self.scaling, self.limits.step = self.problem, scaling, "presolve"
         if x is not None:
             problem = replace(problem, start=dict(enumerate(x)))
         allows, box = needs_of(self.options).allows, self.options.box

@@ -79,13 +79,13 @@ def _advance(
     presolved.noise, presolved.is_lenient = RESIDUE, session.presolved.is_lenient
     inner = Session(presolved, options, SubLimits(session.limits))
     before = session.nodes
-    inner.on_progress = lambda progress: session.report(
+    inner.chronicle.on_progress = lambda progress: session.report(
         session.bound, before + progress.nodes, progress.open_boxes
     )
     if share.point is not None:
         inner.incumbent.restore(share.point, share.point, share.multipliers)
     solve(inner)
-    session.carry(inner.tallies())
+    session.chronicle.carry(inner.tallies())
     best = inner.incumbent
     share.bound, share.value = max(share.bound, inner.bound), best.value
     share.point, share.multipliers = best.point, best.multipliers

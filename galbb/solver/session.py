@@ -1,7 +1,7 @@
 """What every method shares during one run."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from galbb.limits import Limits
 from galbb.model.scaling import scaled_end
@@ -9,26 +9,18 @@ from galbb.options import Options, needs_of
 from galbb.presolve.presolved import Presolved
 from galbb.primal.incumbent import Incumbent
 from galbb.proof.writer import Writer
-from galbb.result import ClosedBox, OuterIteration, Progress, Tally, Trace
+from galbb.result import OuterIteration, Progress, Tally
 from galbb.search.tree import Tree
+from galbb.solver.chronicle import Chronicle, summed
 from galbb.solver.phr import AugmentedLagrangian
 from galbb.solver.unbounded import Unboundedness
 from galbb.techniques.domain import Domain
 
-MAX_PICTURED_BOXES = 3000
 FINE_GAP = 0.01  # as a share of `feas_tol`, times the objective's size
 
 
 def finite(value: float) -> float | None:
     return value + 0.0 if math.isfinite(value) else None
-
-
-def summed(tallies: list[Tally]) -> list[Tally]:
-    sums: dict[str, Tally] = {}
-    for tally in tallies:
-        name = tally.technique
-        sums[name] = sums[name].plus(tally) if name in sums else tally
-    return list(sums.values())
 
 
 class Session:
@@ -42,11 +34,11 @@ class Session:
         on_progress: Callable[[Progress], None] | None = None,
     ) -> None:
         self.presolved, self.options, self.limits = presolved, options, limits
-        self.on_progress = on_progress
+        self.chronicle = Chronicle(presolved.scaling, on_progress)
         self.incumbent = Incumbent(presolved, options)
         self.unboundedness = Unboundedness(self.incumbent, limits.check)
         self.is_unbounded = False
-        self.trace = Trace()
+        self.trace = self.chronicle.trace
         self.bound = -math.inf  # proven; infinite once there is proven to be no feasible point
         self.nodes = 0
         self.earlier_nodes = 0  # of the runs that this one resumes
@@ -59,10 +51,10 @@ class Session:
         self.needs = needs_of(options)
         self.observers: list[Callable] = []
         if options.report and presolved.problem.n == presolved.original.n == 2:
-            self.observers.append(self._picture)
+            self.observers.append(self.chronicle.picture)
 
     def attach(self, tree: Tree) -> None:
-        self.tree = tree
+        self.tree, self.limits.step = tree, ""
         tree.gate.observers = self.observers
         if self.presolved.is_sharp:
             tree.sharpen(range(tree.domain.system.total))
@@ -88,13 +80,8 @@ class Session:
             self.is_unbounded = self.unboundedness.is_shown(self.tree)
         if self.certificate:
             self.certificate.drain()
-        progress = Progress(self.limits.elapsed(), nodes, open_boxes, *self.in_model_terms())
-        history = self.trace.history
-        if len(history) > 1 and progress.seconds < 1.01 * history[-2].seconds:
-            history.pop()
-        history.append(progress)
-        if self.on_progress:
-            self.on_progress(progress)
+        seconds = self.limits.elapsed()
+        self.chronicle.record(Progress(seconds, nodes, open_boxes, *self.in_model_terms()))
 
     def sharpen(self) -> None:
         """Takes the widening off the rows where it admits only points that lean on it."""
@@ -121,10 +108,6 @@ class Session:
             )
         )
 
-    def carry(self, tallies: Iterable[Tally]) -> None:
-        """Counts in what was done by a worker, or before a checkpoint."""
-        self.trace.tallies = summed([*self.trace.tallies, *tallies])
-
     def tallies(self) -> list[Tally]:
         techniques = self.tree.all_techniques() if self.tree else []
         return summed(self.trace.tallies + [tally for t in techniques for tally in t.tallies()])
@@ -134,8 +117,3 @@ class Session:
         presolved, value = self.presolved, self.incumbent.value
         bound = scaled_end(min(self.bound, value), 2.0**-presolved.scaling.objective, 0)
         return finite(presolved.objective_unit * value), finite(presolved.sign * bound)
-
-    def _picture(self, technique: str, box: list[tuple[float, float]], domain: object) -> None:
-        if domain is None and len(self.trace.boxes) < MAX_PICTURED_BOXES:
-            lower, upper = map(tuple, map(self.presolved.scaling.to_model, zip(*box, strict=True)))
-            self.trace.boxes.append(ClosedBox(lower, upper, technique))

@@ -83,6 +83,7 @@ def implied_rows(session: Session, system: System, nodes: list[int], ranges: dic
 
 def tallied(session: Session, name: str, step: Callable[..., list], *arguments: Any) -> list:
     """Runs a step of the set-up. What it finds counts as its reductions."""
+    session.limits.step = name
     session.limits.check()
     started = session.limits.elapsed()
     found = step(*arguments)

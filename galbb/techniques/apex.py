@@ -78,7 +78,7 @@ class Apex(Technique):
     def apply(self) -> cython.bint:
         domain, lp = self.domain, self.bound.lp
         before, self.bound.is_solved = lp.work(), False
-        lp.build(domain.ranges, domain.point, domain.incumbent)
+        lp.build(domain.ranges, domain.notes.point, domain.notes.incumbent)
         is_open = self.pin(domain.tape.arg[domain.tape.first[self.quotients[self.cursor]] + 1])
         domain.work += lp.work() - before
         return is_open

@@ -1,16 +1,14 @@
 cimport cython
 
-from galbb.proof.journal cimport Journal
 from galbb.interval.arithmetic cimport Index, Indices, Interval, Intervals, Vector
 from galbb.interval.memory cimport Arena
+from galbb.proof.journal cimport Journal
 from galbb.tape.system cimport System
 from galbb.tape.tape cimport Tape
-
-# What propagation still has to do at a node.
-cdef enum:
-    STALE = 1  # an argument has narrowed
-    TIGHT = 2  # the node itself has narrowed
-
+from galbb.techniques.agenda cimport Agenda
+from galbb.techniques.natural cimport Natural
+from galbb.techniques.notes cimport Notes
+from galbb.techniques.trail cimport Trail
 
 
 @cython.final
@@ -21,38 +19,39 @@ cdef class Domain:
     cdef readonly Journal journal  # None unless a certificate is being written
     cdef readonly object needs  # what the run asks of every step
     cdef bint inverts_jumps
+    cdef Natural natural
+    cdef Notes notes
+
     cdef Intervals ranges  # by node; the first n are the box
-    cdef Indices marks
-    cdef bint is_pending  # some node is STALE or TIGHT
     cdef Intervals root_ranges
-    cdef Indices root_marks
+    cdef Agenda agenda
+    cdef bint is_pending  # the agenda may have a node
+    cdef Trail since_root
+    cdef Trail since_case  # None unless a case is being tried
+
     cdef public double cutoff  # only points with an objective up to this matter
     cdef readonly double lower  # a bound on the objective at those points
     cdef readonly double work  # a deterministic measure of all effort, in about nanoseconds
     cdef readonly Index depth
     cdef Index round  # how often the techniques have gone over this box
-    cdef Vector point  # where the last relaxation was least
-    cdef Vector incumbent  # NULL while there is none
-    cdef Vector blame  # by node: its share of the gap
-    cdef bint has_blame
-    cdef bint has_fresh_point
-    cdef object basis
-    cdef Intervals plane  # on this box, the objective is at least plane * x + plane_offset
-    cdef double plane_offset
-    cdef double plane_bound
     cdef Py_ssize_t visits
-    cdef Intervals natural  # by node: its enclosure over all of `swept`
-    cdef Indices decorations
-    cdef bint is_swept
 
     cdef inline void because(self, Index rule, Index subject) noexcept:
         if self.journal is not None:
             self.journal.because(rule, subject)
 
+    cdef inline void overwrite(self, Index k, Interval x) noexcept:
+        """Sets a range with no word to the journal or the agenda."""
+        if self.since_case is None:
+            self.since_root.note(k)
+        else:
+            self.since_case.note(k)
+        self.ranges[k] = x
+
     cdef bint narrow(self, Index k, Interval x) noexcept
     cdef void notify(self, Index k) noexcept
     cdef bint raise_lower(self, double bound) noexcept
-    cdef bint enter(self, Intervals box, double lower) noexcept
+    cdef void enter(self, Index count, Indices variables, Intervals box, double lower) noexcept
+    cdef bint impose(self) noexcept
     cdef void sweep(self) noexcept
-    cdef bint holds(self, Vector x) noexcept
     cpdef void keep_as_root(self)

@@ -9,23 +9,24 @@ import cython
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
+    Indices,
     Interval,
     Intervals,
-    Vector,
-    contains,
     entire,
     interval,
     is_empty,
     meet,
-    midpoint,
     most,
 )
+from cython.cimports.galbb.interval.bits import insert
 from cython.cimports.galbb.interval.memory import Arena, pairs
 from cython.cimports.galbb.proof.journal import GIVEN, Journal
 from cython.cimports.galbb.tape.system import System
-from cython.cimports.galbb.techniques.domain import STALE, TIGHT
+from cython.cimports.galbb.techniques.agenda import Agenda
+from cython.cimports.galbb.techniques.natural import Natural
+from cython.cimports.galbb.techniques.notes import Notes
+from cython.cimports.galbb.techniques.trail import new_trail
 from cython.cimports.libc.math import fabs
-from cython.cimports.libc.string import memcmp, memcpy
 
 from galbb.steps import Valid
 
@@ -57,22 +58,20 @@ class Domain:
         self.inverts_jumps = needs.allows("backward through jumps")
         self.arena = Arena()
         size = self.tape.size
-        self.ranges, self.root_ranges = self.arena.intervals(size), self.arena.intervals(size)
-        self.marks, self.root_marks = self.arena.indices(size), self.arena.indices(size)
-        self.natural, self.decorations = self.arena.intervals(size), self.arena.indices(size)
-        self.point, self.blame = self.arena.vector(system.n), self.arena.vector(size)
-        self.plane = self.arena.intervals(system.n)
+        self.ranges, self.agenda = self.arena.intervals(size), Agenda(size)
+        self.natural, self.notes = Natural(self.tape), Notes(system)
         self.cutoff, self.lower = INF, -INF
         for k in range(size):
             self.ranges[k] = entire()
         for k in range(system.n):
             self.ranges[k] = system.bounds[k]
-            self.point[k] = midpoint(system.bounds[k])
         for i in range(system.total):
             self.ranges[system.rows[i]] = meet(self.ranges[system.rows[i]], system.sides[i])
         for k in range(size):
             if self.ranges[k].lo == INF or self.ranges[k].hi == -INF or is_empty(self.ranges[k]):
                 self.ranges[k], self.lower = entire(), INF
+        self.since_root = new_trail(self.ranges, self.agenda)
+        self.root_ranges = self.since_root.old
         self.revisit()
 
     def narrow(self, k: Index, x: Interval) -> cython.bint:
@@ -84,16 +83,16 @@ class Domain:
         if is_empty(new):
             return False
         if new.lo > old.lo or new.hi < old.hi:
-            self.ranges[k] = new
+            self.overwrite(k, new)
             if is_worthwhile(old, new):
-                self.marks[k] |= TIGHT
+                insert(self.agenda.tight, k)
                 self.notify(k)
         return True
 
     def notify(self, k: Index) -> cython.void:
         self.is_pending = True
         for e in range(self.system.first_user[k], self.system.first_user[k + 1]):
-            self.marks[self.system.user[e]] |= STALE
+            insert(self.agenda.stale, self.system.user[e])
 
     def raise_lower(self, bound: float) -> cython.bint:
         """False if the box can no longer reach the cutoff."""
@@ -102,50 +101,42 @@ class Domain:
         self.lower = most(bound, self.lower)
         return self.lower <= self.ranges[self.system.objective].hi and self.lower < INF
 
-    def enter(self, box: Intervals, lower: float) -> cython.bint:
-        """Turns to another box, starting from what is known at the root."""
-        memcpy(self.ranges, self.root_ranges, self.tape.size * cython.sizeof(Interval))
-        memcpy(self.marks, self.root_marks, self.tape.size * cython.sizeof(Index))
-        self.work += 300 + self.tape.size
+    def enter(self, count: Index, variables: Indices, box: Intervals, lower: float) -> cython.void:
+        """Turns to the part of the root in which some variables have these ranges."""
+        self.work += 300 + 5 * (self.since_root.count + count)
+        self.since_root.undo()
+        self.notes.turn_page()
         self.lower, self.round, self.is_pending = lower, 0, True
-        self.has_blame = self.has_fresh_point = False
-        self.plane_offset = self.plane_bound = -INF
         self.visits += 1
-        for j in range(self.system.n):
-            x = meet(self.ranges[j], box[j])
+        for at in range(count):
+            j = variables[at]
+            x = meet(self.ranges[j], box[at])
             if is_empty(x):
-                return False
-            if x.lo > self.ranges[j].lo or x.hi < self.ranges[j].hi:
-                self.ranges[j] = x
+                self.lower = INF
+            elif x.lo > self.ranges[j].lo or x.hi < self.ranges[j].hi:
+                self.overwrite(j, x)
                 self.notify(j)
+
+    def impose(self) -> cython.bint:
+        """Applies what has come to be asked since the root: sharp rows, and the cutoff."""
+        if self.lower == INF:
+            return False
         for at in range(self.system.sharp_count):
             i = self.system.sharp[at]
             self.because(GIVEN, 0)
-            self.marks[self.system.rows[i]] |= TIGHT
+            insert(self.agenda.tight, self.system.rows[i])
             if not self.narrow(self.system.rows[i], self.system.sides[i]):
                 return False
         self.because(GIVEN, 0)
         return self.narrow(self.system.objective, interval(-INF, self.cutoff))
 
     def sweep(self) -> cython.void:
-        """Brings `natural` and `decorations` up to date with the box."""
-        size = self.system.n * cython.sizeof(Interval)
-        if not self.is_swept or memcmp(self.natural, self.ranges, size):
-            memcpy(self.natural, self.ranges, size)
-            self.tape.sweep(self.natural, self.decorations, self.tape.size)
-            self.work += 8 * (self.tape.size + self.tape.edges)
-            self.is_swept = True
-
-    def holds(self, x: Vector) -> cython.bint:
-        for j in range(self.system.n):
-            if not contains(self.ranges[j], x[j]):
-                return False
-        return True
+        """Brings `natural` up to date with the box."""
+        self.work += self.natural.sweep(self.ranges)
 
     def keep_as_root(self) -> cython.void:
         """Makes the present ranges the start of every later box. They must cover all of those."""
-        memcpy(self.root_ranges, self.ranges, self.tape.size * cython.sizeof(Interval))
-        memcpy(self.root_marks, self.marks, self.tape.size * cython.sizeof(Index))
+        self.since_root.start()
 
     def restrict(self, ranges: dict) -> bool:
         """Takes over ranges, by DAG node, that another domain of the same problem has found."""
@@ -158,8 +149,7 @@ class Domain:
 
     def revisit(self) -> None:
         """Has propagation look at every node again."""
-        for k in range(self.tape.size):
-            self.marks[k] = STALE | TIGHT
+        self.agenda.fill()
         self.is_pending = True
         self.keep_as_root()
 

@@ -90,13 +90,13 @@ class LagrangianBound(Technique):
         if self.hessian is None:
             prepare(self)
         domain.sweep()
-        if self.capacity > MAX_ORDER or domain.decorations[self.system.objective] < SMOOTH:
+        if self.capacity > MAX_ORDER or domain.natural.decorations[self.system.objective] < SMOOTH:
             return True
         choose_point(self)
         choose_terms(self)
         domain.work += self.hessian.cost
         if not self.hessian.enclose(
-            domain.natural, self.weights, self.place, self.order, self.curvature
+            domain.natural.ranges, self.weights, self.place, self.order, self.curvature
         ):
             return True
         # On a wide box, the penalties' error can spoil a Lagrangian that is convex without them.
@@ -175,7 +175,7 @@ def prepare(step: LagrangianBound) -> cython.int:
 def choose_point(step: LagrangianBound) -> cython.void:
     """The point of expansion: the incumbent if that is near, and else the middle."""
     domain, system = step.domain, step.system
-    best = domain.incumbent
+    best = domain.notes.incumbent
     is_near = best != cython.NULL
     for j in range(system.n):
         if not is_near:
@@ -205,7 +205,7 @@ def choose_terms(step: LagrangianBound) -> cython.void:
     for i in range(system.m):
         k, y, sides = system.rows[i], step.multipliers[i], system.exact_sides[i]
         step.targets[i] = sides.hi if y > 0 else sides.lo
-        is_used = domain.decorations[k] == SMOOTH and finite(step.targets[i]) and finite(y)
+        is_used = domain.natural.decorations[k] == SMOOTH and finite(step.targets[i]) and finite(y)
         step.weights[i + 1] = y if is_used else 0.0
         step.penalties[i] = 0.0
 
@@ -218,10 +218,10 @@ def choose_penalties(step: LagrangianBound) -> cython.bint:
     has_any = False
     for i in range(system.m):
         sides = system.exact_sides[i]
-        is_equality = sides.lo == sides.hi and domain.decorations[system.rows[i]] == SMOOTH
+        is_equality = sides.lo == sides.hi and domain.natural.decorations[system.rows[i]] == SMOOTH
         if (is_equality or step.weights[i + 1] != 0) and step.jacobian.has(i):
             step.penalties[i], has_any = step.rho, True
-            domain.work += step.jacobian.row(i, domain.natural, step.slopes_on_box)
+            domain.work += step.jacobian.row(i, domain.natural.ranges, step.slopes_on_box)
     return has_any
 
 
@@ -409,7 +409,7 @@ def cut(step: LagrangianBound) -> cython.bint:
                 kept = add(point(step.x[j]), scale(step.unit[j], kept))
             if not domain.narrow(j, kept):
                 return False
-    if bound > domain.plane_bound:
+    if bound > domain.notes.plane_bound:
         leave_plane(step, bound)
     return True
 
@@ -430,10 +430,10 @@ def leave_plane(step: LagrangianBound, bound: float) -> cython.void:
         touch = midpoint(steps) if bend <= 0 else step.t[step.place[j]]
         slope = midpoint(step.gradient[j]) + bend * touch
         slope = slope if finite(slope) else 0.0
-        domain.plane[j] = scale(1 / step.unit[j], point(slope))
+        domain.notes.plane[j] = scale(1 / step.unit[j], point(slope))
         offset = add_down(offset, parabola_floor(sub(step.gradient[j], point(slope)), bend, steps))
-        offset = add_down(offset, scale(-step.x[j], domain.plane[j]).lo)
-    domain.plane_offset, domain.plane_bound = offset, bound
+        offset = add_down(offset, scale(-step.x[j], domain.notes.plane[j]).lo)
+    domain.notes.plane_offset, domain.notes.plane_bound = offset, bound
 
 
 @cython.cfunc
@@ -448,6 +448,8 @@ def move(step: LagrangianBound) -> cython.bint:
         concavity -= least(step.diagonal[p], 0.0) / 8
         step.x[j] += step.unit[j] * step.t[p]
     for j in range(step.system.n):
-        step.x[j] = clamp(step.x[j], domain.ranges[j]) if finite(step.x[j]) else domain.point[j]
-        step.x[j] = domain.point[j] = clamp(step.x[j], domain.ranges[j])
-    return distance > 0.05 and concavity < domain.cutoff - domain.plane_bound < INF
+        step.x[j] = (
+            clamp(step.x[j], domain.ranges[j]) if finite(step.x[j]) else domain.notes.point[j]
+        )
+        step.x[j] = domain.notes.point[j] = clamp(step.x[j], domain.ranges[j])
+    return distance > 0.05 and concavity < domain.cutoff - domain.notes.plane_bound < INF

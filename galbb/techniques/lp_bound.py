@@ -95,9 +95,9 @@ class LpBound(Technique):
 def solve(step: LpBound) -> cython.bint:
     domain, lp = step.domain, step.lp
     step.is_solved, step.visit = False, domain.visits
-    lp.build(domain.ranges, domain.point, domain.incumbent)
+    lp.build(domain.ranges, domain.notes.point, domain.notes.incumbent)
     add_underestimator(step)
-    lp.load(domain.ranges, domain.basis)
+    lp.load(domain.ranges, domain.notes.basis)
     last, deadline = -INF, lp.work() + CALL_WORK + domain.work
     rounds = ROOT_CUT_ROUNDS if domain.depth == 0 else CUT_ROUNDS
     ceiling = add_up(domain.ranges[step.system.objective].hi, -lp.cost_offset.lo)
@@ -110,7 +110,7 @@ def solve(step: LpBound) -> cython.bint:
         if status == FAILED:
             status, rounds = lp.solver.ask_highs(False, deadline - lp.work()), cut_round
         elif status != INFEASIBLE:
-            domain.basis = basis_at(lp.solver.vertex, lp.pool)
+            domain.notes.basis = basis_at(lp.solver.vertex, lp.pool)
         step.is_solved = status == SOLVED
         if status in (FAILED, UNBOUNDED):
             if domain.depth == 0 and domain.lower == -INF:
@@ -132,8 +132,8 @@ def solve(step: LpBound) -> cython.bint:
             break
         last = value
     for j in range(step.system.n):
-        domain.point[j] = clamp(lp.values[j], domain.ranges[j])
-    domain.has_fresh_point = True
+        domain.notes.point[j] = clamp(lp.values[j], domain.ranges[j])
+    domain.notes.has_fresh_point = True
     return True
 
 
@@ -164,12 +164,12 @@ def solve_without_cost(step: LpBound) -> cython.int:
 def add_underestimator(step: LpBound) -> cython.int:
     """The row objective >= a tangent plane of the alphaBB underestimator, if there is one."""
     domain, rows = step.domain, step.lp.rows
-    if domain.plane_offset == -INF or not step.takes_plane:
+    if domain.notes.plane_offset == -INF or not step.takes_plane:
         return rows.close(entire(), -1)
     rows.add(step.system.objective, point(1.0))
     for j in range(step.system.n):
-        rows.add(j, neg(domain.plane[j]))
-    return rows.close(interval(domain.plane_offset, INF), -1)
+        rows.add(j, neg(domain.notes.plane[j]))
+    return rows.close(interval(domain.notes.plane_offset, INF), -1)
 
 
 @cython.cfunc
@@ -178,7 +178,7 @@ def blame_nodes(step: LpBound) -> float:
     """Weighs each node's error at the LP's point by its price. Returns what tangents could mend."""
     domain, lp, tape = step.domain, step.lp, step.domain.tape
     rows: Rows = lp.rows
-    blame = domain.blame
+    blame = domain.notes.blame
     memset(blame, 0, tape.size * cython.sizeof(cython.double))
     for i in range(rows.count):
         y = lp.solver.dual[i]
@@ -210,5 +210,5 @@ def blame_nodes(step: LpBound) -> float:
         blame[k] = priced * blame[k] / total if priced > 0 else 0.0
         if relative > 1e-9:
             blame[k] += (0.05 + 0.2 * (1 - priced)) * step.errors[k] / relative
-    domain.has_blame = relative > 1e-9
+    domain.notes.has_blame = relative > 1e-9
     return curable

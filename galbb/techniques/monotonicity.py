@@ -47,11 +47,11 @@ class Monotonicity(Technique):
     def apply(self) -> cython.bint:
         domain, system, tape = self.domain, self.system, self.domain.tape
         domain.sweep()
-        if domain.decorations[system.objective] < self.regular or not self.find_locks():
+        if domain.natural.decorations[system.objective] < self.regular or not self.find_locks():
             return True
         memset(self.slopes, 0, tape.size * cython.sizeof(Interval))
         self.slopes[system.objective] = point(1.0)
-        tape.adjoin(domain.natural, self.slopes, system.objective + 1)
+        tape.adjoin(domain.natural.ranges, self.slopes, system.objective + 1)
         domain.work += 10 * tape.first[system.objective + 1]
         if domain.journal is not None:
             domain.journal.hint(["monotone"], domain.journal.box_facts())
@@ -75,11 +75,11 @@ class Monotonicity(Technique):
         memset(locks, 0, tape.size * cython.sizeof(Index))
         for i in range(system.m):
             k, sides = system.rows[i], system.exact_sides[i]
-            if domain.decorations[k] < self.regular:
+            if domain.natural.decorations[k] < self.regular:
                 locks[k] = NO_RISE | NO_FALL
-            elif not is_subset(domain.natural[k], sides):
-                locks[k] |= NO_RISE if domain.natural[k].hi > sides.hi else 0
-                locks[k] |= NO_FALL if domain.natural[k].lo < sides.lo else 0
+            elif not is_subset(domain.natural.ranges[k], sides):
+                locks[k] |= NO_RISE if domain.natural.ranges[k].hi > sides.hi else 0
+                locks[k] |= NO_FALL if domain.natural.ranges[k].lo < sides.lo else 0
         for k in range(tape.size - 1, tape.n - 1, -1):
             if locks[k]:
                 flipped = (NO_RISE if locks[k] & NO_FALL else 0) | (
@@ -89,7 +89,7 @@ class Monotonicity(Technique):
                     if flipped == locks[k]:
                         locks[tape.arg[e]] = flipped
                     else:
-                        slope = tape.edge_slope(k, e, domain.natural)
+                        slope = tape.edge_slope(k, e, domain.natural.ranges)
                         locks[tape.arg[e]] |= locks[k] if slope.hi > 0 else 0
                         locks[tape.arg[e]] |= flipped if slope.lo < 0 else 0
         domain.work += 4 * tape.edges

@@ -13,6 +13,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     is_bounded,
     is_empty,
     midpoint,
+    most,
     mul,
     neg,
     point,
@@ -29,7 +30,8 @@ from cython.cimports.libc.string import memset
 
 from galbb.limits import Limits
 
-MAX_ORDER = 60
+# A dearer elimination, of more than about 60 rows, waits until the search has paid for it.
+CREDIT = cython.declare(cython.double, 2e6)
 
 
 @cython.final
@@ -40,6 +42,7 @@ class Newton(Technique):
     isolate a variable. It serves systems that are square, or nearly so."""
 
     is_useful: cython.bint
+    elimination_work: float
     jacobian: Jacobian
     count: Index
     rows: Indices
@@ -55,22 +58,23 @@ class Newton(Technique):
         sides = system.exact_sides
         rows = [i for i in range(system.m) if sides[i].lo == sides[i].hi]
         is_nonlinear = any([not system.is_linear[system.rows[cython.cast(Index, i)]] for i in rows])
-        is_square = 2 <= len(rows) <= MAX_ORDER and 3 * system.n <= 4 * len(rows)
-        self.is_useful = is_nonlinear and is_square
-        if self.is_useful:
-            self.jacobian = Jacobian(system)
-            self.count, self.rows = len(rows), arena.indices_of(rows)
-            self.slopes = arena.intervals(self.jacobian.first[system.m])
-            self.values, self.combined = (
-                arena.intervals(domain.tape.size),
-                arena.intervals(system.n),
-            )
-            self.tableau = arena.vector(self.count * (system.n + self.count))
-            self.pivots = arena.indices(self.count)
+        self.is_useful = is_nonlinear and len(rows) >= 2 and 3 * system.n <= 4 * len(rows)
+        self.count, self.rows = len(rows), arena.indices_of(rows)
+        self.elimination_work = 4.0 * self.count * self.count * (system.n + self.count)
+
+    @cython.cfunc
+    def prepare(self) -> cython.int:
+        system, arena = self.system, self.arena
+        self.jacobian = Jacobian(system)
+        self.slopes = arena.intervals(self.jacobian.first[system.m])
+        self.values, self.combined = arena.intervals(system.tape.size), arena.intervals(system.n)
+        self.tableau = arena.vector(self.count * (system.n + self.count))
+        self.pivots = arena.indices(self.count)
+        return 0
 
     @cython.ccall
     def is_due(self) -> cython.bint:
-        return self.is_useful and self.allowance() > 0
+        return self.is_useful and self.allowance() > most(self.elimination_work - CREDIT, 0.0)
 
     @cython.ccall
     def apply(self) -> cython.bint:
@@ -78,11 +82,14 @@ class Newton(Technique):
         for j in range(tape.n):
             if not is_bounded(domain.ranges[j]):
                 return True
+        if self.jacobian is None:
+            self.prepare()
+        for j in range(tape.n):
             self.values[j] = point(midpoint(domain.ranges[j]))
         domain.sweep()
         for k in range(tape.n, tape.size):
             self.values[k] = tape.enclose(k, self.values)
-        domain.work += 8 * (tape.size + tape.edges) + 4 * self.count**2 * (tape.n + self.count)
+        domain.work += 8 * (tape.size + tape.edges) + self.elimination_work
         self.linearize()
         self.eliminate()
         for r in range(self.count):
@@ -100,9 +107,9 @@ class Newton(Technique):
         for r in range(self.count):
             i, row = self.rows[r], self.tableau + r * length
             self.pivots[r] = -1
-            if not jacobian.has(i) or domain.decorations[self.system.rows[i]] < CONTINUOUS:
+            if not jacobian.has(i) or domain.natural.decorations[self.system.rows[i]] < CONTINUOUS:
                 continue
-            domain.work += jacobian.row(i, domain.natural, self.slopes)
+            domain.work += jacobian.row(i, domain.natural.ranges, self.slopes)
             size = 1e-300
             for e in range(jacobian.first[i], jacobian.first[i + 1]):
                 size += (fabs(self.slopes[e].lo) + fabs(self.slopes[e].hi)) * (

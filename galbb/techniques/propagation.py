@@ -26,19 +26,20 @@ from cython.cimports.galbb.interval.arithmetic import (
     sub,
 )
 from cython.cimports.galbb.interval.binary import binary_inverse
+from cython.cimports.galbb.interval.bits import discard, first_from, insert, last_below
 from cython.cimports.galbb.interval.elementary import inverse
 from cython.cimports.galbb.interval.powers import power_inverse
 from cython.cimports.galbb.proof.journal import BACKWARD, CURVE, FORWARD, GIVEN, OBJECTIVE
 from cython.cimports.galbb.tape.curve import Curve
 from cython.cimports.galbb.tape.tape import Tape
-from cython.cimports.galbb.techniques.domain import STALE, TIGHT, Domain
+from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.libc.math import fabs
 
 
 def propagate(domain: Domain, sweeps: Index) -> cython.bint:
     """Runs towards a fixed point, visiting only nodes whose neighbours moved. False if empty."""
     tape: Tape = domain.tape
-    marks = domain.marks
+    stale, tight, words = domain.agenda.stale, domain.agenda.tight, domain.agenda.words
     objective = domain.system.objective
     domain.because(GIVEN, 0)
     if domain.lower == INF or not domain.narrow(objective, interval(-INF, domain.cutoff)):
@@ -46,16 +47,19 @@ def propagate(domain: Domain, sweeps: Index) -> cython.bint:
     for _ in range(sweeps):
         if not domain.is_pending:
             break
-        domain.work += 2 * tape.size
-        for k in range(tape.n, tape.size):
-            if marks[k] & STALE and not forward(domain, tape, k):
+        domain.work += 20 + 4 * words
+        k = first_from(stale, words, tape.n)
+        while k >= 0:
+            if not forward(domain, tape, k):
                 return False
+            k = first_from(stale, words, k + 1)
         domain.is_pending = False
-        for k in range(tape.size - 1, tape.n - 1, -1):
-            if marks[k] & TIGHT:
-                marks[k] &= ~TIGHT
-                if tape.required[k] and not backward(domain, tape, k):
-                    return False
+        k = last_below(tight, tape.size)
+        while k >= tape.n:
+            discard(tight, k)
+            if tape.required[k] and not backward(domain, tape, k):
+                return False
+            k = last_below(tight, k)
     domain.because(OBJECTIVE, 0)
     return domain.raise_lower(domain.ranges[objective].lo)
 
@@ -63,14 +67,15 @@ def propagate(domain: Domain, sweeps: Index) -> cython.bint:
 @cython.cfunc
 @cython.exceptval(check=False)
 def forward(domain: Domain, tape: Tape, k: Index) -> cython.bint:
-    domain.work += 10 + 8 * (tape.first[k + 1] - tape.first[k])
+    domain.work += 14 + 8 * (tape.first[k + 1] - tape.first[k])
+    discard(domain.agenda.stale, k)
     y = tape.enclose(k, domain.ranges)
     domain.because(FORWARD, k)
     if not tape.required[k]:
         if domain.journal is not None:
             domain.journal.changed(k, entire(), y)
         # It may be undefined at points that matter, so it may be empty, and it narrows nothing.
-        domain.ranges[k], domain.marks[k] = y, 0
+        domain.overwrite(k, y)
         domain.notify(k)
         return True
     if domain.system.base[k] >= 0 and not is_empty(y):
@@ -82,7 +87,10 @@ def forward(domain: Domain, tape: Tape, k: Index) -> cython.bint:
     binds = binds or tape.decorate(k, domain.ranges) == c.PARTIAL
     if not domain.narrow(k, y):
         return False
-    domain.marks[k] = TIGHT if binds else 0
+    if binds:
+        insert(domain.agenda.tight, k)
+    else:
+        discard(domain.agenda.tight, k)
     return True
 
 

@@ -5,21 +5,18 @@ from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
     Indices,
-    Interval,
     Intervals,
     Vector,
     centre,
-    empty,
     hull,
     interval,
-    is_empty,
     least,
     width,
 )
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.propagation import propagate
 from cython.cimports.galbb.techniques.technique import Technique
-from cython.cimports.libc.string import memcpy
+from cython.cimports.galbb.techniques.trail import Trail, new_trail
 
 from galbb.limits import Limits
 
@@ -36,16 +33,17 @@ class Shaving(Technique):
     When one half dies, the other is halved again. Variables that yield are tried more often.
     """
 
-    saved: Intervals
-    saved_marks: Indices
-    union: Intervals
+    trail: Trail
+    nodes: Indices  # those that the cases so far have all narrowed
+    count: Index
+    union: Intervals  # by place among those
     credit: Vector
     success: Vector
 
     def __init__(self, domain: Domain, limits: Limits) -> None:
         super().__init__("shaving", domain, limits)
-        self.saved = self.arena.intervals(domain.tape.size)
-        self.saved_marks = self.arena.indices(domain.tape.size)
+        self.trail = new_trail(domain.ranges, domain.agenda)
+        self.nodes = self.arena.indices(domain.tape.size)
         self.union = self.arena.intervals(domain.tape.size)
         self.credit = self.arena.vector(self.system.n)
         self.success = self.arena.vector_of([1.0] * self.system.n)
@@ -75,35 +73,48 @@ class Shaving(Technique):
     @cython.cfunc
     @cython.exceptval(check=False)
     def bisect(self, j: Index) -> cython.bint:
-        domain, size = self.domain, self.domain.tape.size
+        domain, trail = self.domain, self.trail
         x, lower = domain.ranges[j], domain.lower
         cut = centre(x)
         if not x.lo < cut < x.hi:
             return True
-        memcpy(self.saved, domain.ranges, size * cython.sizeof(Interval))
-        memcpy(self.saved_marks, domain.marks, size * cython.sizeof(Index))
-        for k in range(size):
-            self.union[k] = empty()
-        least_bound = INF
+        least_bound, self.count = INF, -1
+        domain.since_case = trail
+        trail.start()
         half: Index
         for half in range(2):
-            domain.ranges[j] = interval(cut, x.hi) if half else interval(x.lo, cut)
+            domain.overwrite(j, interval(cut, x.hi) if half else interval(x.lo, cut))
             domain.notify(j)
             if domain.journal is not None:
                 domain.journal.open_case(j, half, cut)
             if propagate(domain, SWEEPS):
                 least_bound = least(least_bound, domain.lower)
-                for k in range(size):
-                    self.union[k] = hull(self.union[k], domain.ranges[k])
-            memcpy(domain.ranges, self.saved, size * cython.sizeof(Interval))
-            memcpy(domain.marks, self.saved_marks, size * cython.sizeof(Index))
+                self.unite()
+            domain.work += 50 + 10 * trail.count
+            trail.undo()
             domain.lower = lower
-        domain.work += 10 * size
+        domain.since_case = None
         if domain.journal is not None:
-            domain.journal.join(is_empty(self.union[j]))
-        if is_empty(self.union[j]):
+            domain.journal.join(self.count < 0)
+        if self.count < 0:
             return False
-        for k in range(size):
-            if domain.tape.required[k]:
-                domain.narrow(k, self.union[k])
+        for at in range(self.count):
+            if domain.tape.required[self.nodes[at]]:
+                domain.narrow(self.nodes[at], self.union[at])
         return domain.raise_lower(least_bound) and propagate(domain, SWEEPS)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def unite(self) -> cython.void:
+        """Widens the union by the present case."""
+        ranges, trail = self.domain.ranges, self.trail
+        if self.count < 0:
+            self.count = trail.count
+            for at in range(trail.count):
+                self.nodes[at], self.union[at] = trail.changed[at], ranges[trail.changed[at]]
+            return
+        count, self.count = self.count, 0
+        for at in range(count):
+            k = self.nodes[at]
+            self.nodes[self.count], self.union[self.count] = k, hull(self.union[at], ranges[k])
+            self.count += trail.has_changed[k]

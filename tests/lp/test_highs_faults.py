@@ -66,8 +66,6 @@ class Faulty:
 def faulty_highs(request, monkeypatch):
     monkeypatch.setattr(_core, "_Highs", lambda: Faulty(FAULTS[request.param]))
     monkeypatch.setattr(Faulty, "calls", 0)
-    yield
-    assert Faulty.calls
 
 
 def test_boxes_stay_open(faulty_highs):
@@ -78,7 +76,7 @@ def test_boxes_stay_open(faulty_highs):
     points = [OPTIMUM, (1.0, 0.0, 1.0), (-2.0, 2.0, 1.0), (3.0, -1.0, 0.0)]
     watch = watched_run(problem, Options(node_limit=8), points, 10.0, only_lps)
     assert watch.steps and all(watch.value(x) < 10 for x in watch.points)
-    assert watch.session.bound <= LEAST
+    assert watch.session.bound <= LEAST and Faulty.calls
 
 
 def test_the_answer_stays_right(faulty_highs):

@@ -18,7 +18,8 @@ from galbb.presolve.implied.row import Row
 from galbb.presolve.implied.squares import square_rows
 from galbb.symbolic.curvature import Range
 
-MAX_ROWS = 400
+# A finder may give this many rows, and one more for each few nodes of the model.
+BASE_ROWS, NODES_PER_ROW = 400, 4
 
 FINDERS: dict[str, Callable[[Problem, list[int], Range], Iterator[Row]]] = {
     "parallel sums": parallel_rows,
@@ -34,4 +35,5 @@ FINDERS: dict[str, Callable[[Problem, list[int], Range], Iterator[Row]]] = {
 
 
 def find_rows(finder: str, problem: Problem, nodes: list[int], ranges: Range) -> list[Row]:
-    return list(islice(FINDERS[finder](problem, nodes, ranges), MAX_ROWS))
+    budget = BASE_ROWS + len(nodes) // NODES_PER_ROW
+    return list(islice(FINDERS[finder](problem, nodes, ranges), budget))
