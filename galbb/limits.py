@@ -5,16 +5,20 @@ import os
 import resource
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from galbb.options import Options
 from galbb.result import Progress
 
-MEMORY_POLL_SECONDS = 0.05
+MEMORY_POLL_SECONDS = 0.01
 PULSE_SECONDS = 0.1
 # Memory is short once less than this share of the limit, or this many megabytes, is left.
 SPARE_SHARE, SPARE_MEGABYTES = 0.1, 12.0
+# A run can grow by this much between two polls, or while it gives its answer.
+RESERVE_MEGABYTES = 6.0
 
 
 class Stopped(Exception):
@@ -60,15 +64,44 @@ class Limits:
             self.stop("time")
         elif self.megabytes is not None and elapsed >= self._next_memory_poll:
             self._next_memory_poll = elapsed + MEMORY_POLL_SECONDS
-            left = self.megabytes - resident_megabytes() - self.megabytes_elsewhere
+            left = self.room()
             self.is_memory_short = left < max(SPARE_SHARE * self.megabytes, SPARE_MEGABYTES)
-            if left < 0:
+            if left < RESERVE_MEGABYTES:
                 self.stop("memory")
         return self.reason is not None
+
+    def room(self) -> float:
+        """The megabytes that are left."""
+        if self.megabytes is None:
+            return math.inf
+        return self.megabytes - resident_megabytes() - self.megabytes_elsewhere
+
+    @contextmanager
+    def guarding(self) -> Iterator[None]:
+        """While this lasts, `make_room` answers to these limits."""
+        token = _GUARD.set(self)
+        try:
+            yield
+        finally:
+            _GUARD.reset(token)
 
     def check(self) -> None:
         if self.reached():
             raise Stopped(self.reason)
+
+
+_GUARD: ContextVar[Limits | None] = ContextVar("guard", default=None)
+
+
+def make_room(megabytes: float) -> bool:
+    """Ends the run if a large allocation would not fit. False if there is no limit."""
+    limits = _GUARD.get()
+    if limits is None or limits.megabytes is None:
+        return False
+    if limits.room() < megabytes + RESERVE_MEGABYTES:
+        limits.stop("memory")
+        limits.check()
+    return True
 
 
 class SubLimits(Limits):

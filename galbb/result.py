@@ -1,5 +1,6 @@
 """What a run returns. Every value is in the model's own sense, for the model as written."""
 
+import operator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -38,14 +39,11 @@ class Tally(NamedTuple):
     reductions: int
     prunes: int
 
-    def plus(self, other: "Tally", sign: int = 1) -> "Tally":
-        return Tally(
-            self.technique,
-            self.calls + sign * other.calls,
-            self.seconds + sign * other.seconds,
-            self.reductions + sign * other.reductions,
-            self.prunes + sign * other.prunes,
-        )
+    def plus(self, other: "Tally") -> "Tally":
+        return Tally(self.technique, *map(operator.add, self[1:], other[1:]))
+
+    def negated(self) -> "Tally":
+        return Tally(self.technique, -self.calls, -self.seconds, -self.reductions, -self.prunes)
 
 
 class ClosedBox(NamedTuple):

@@ -22,18 +22,19 @@ def run(
     attempts, long_run = Attempts(problem, options, limits, on_progress), None
     limits.step = "presolve"
     try:
-        if options.method != "auglag":
-            from galbb import papers
+        with limits.guarding():
+            if options.method != "auglag":
+                from galbb import papers
 
-            papers.attempt(attempts)
-        elif is_long(options):
-            from galbb.parallel.driver import LongRun
+                papers.attempt(attempts)
+            elif is_long(options):
+                from galbb.parallel.driver import LongRun
 
-            long_run = LongRun(options, limits, digest)
-            long_run.resume(attempts)
-            attempts.search(long_run.solve)
-        else:
-            attempts.search()
+                long_run = LongRun(options, limits, digest)
+                long_run.resume(attempts)
+                attempts.search(long_run.solve)
+            else:
+                attempts.search()
     except Stopped:
         pass
     finally:

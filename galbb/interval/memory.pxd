@@ -1,8 +1,10 @@
 from galbb.interval.arithmetic cimport Indices, Intervals, Vector
 
+ctypedef void** Link
+
 
 cdef class Arena:
-    cdef list blocks
+    cdef Link last  # each block starts with the address of the one before
 
     cdef void* allocate(self, Py_ssize_t size) except NULL
     cdef Vector vector(self, Py_ssize_t count) except NULL

@@ -6,21 +6,36 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.cpython.buffer import PyBUF_WRITE
-from cython.cimports.cpython.bytearray import PyByteArray_AS_STRING
+from cython.cimports.cpython.mem import PyMem_RawCalloc, PyMem_RawFree
 from cython.cimports.cpython.memoryview import PyMemoryView_FromMemory
 from cython.cimports.galbb.interval.arithmetic import Index, Indices, Interval, Intervals, Vector
+from cython.cimports.galbb.interval.memory import Link
+from cython.cimports.libc.string import memset
+
+from galbb.limits import make_room
+
+# A larger block could carry a run past its memory limit between two polls.
+LARGE = cython.declare(cython.Py_ssize_t, 2**18)
 
 
 @cython.cclass
 class Arena:
     """Hands out zeroed arrays, and frees them all when it goes."""
 
-    def __init__(self) -> None:
-        self.blocks: list = []
+    def __dealloc__(self) -> None:
+        while self.last:
+            block, self.last = self.last, cython.cast(Link, self.last[0])
+            PyMem_RawFree(block)
 
     def allocate(self, size: cython.Py_ssize_t) -> cython.p_void:
-        self.blocks.append(bytearray(size + 16))
-        return PyByteArray_AS_STRING(self.blocks[-1])
+        is_counted: cython.bint = size > LARGE and make_room(size / 2**20)
+        block = cython.cast(Link, PyMem_RawCalloc(size + 32, 1))
+        if block == cython.NULL:
+            raise MemoryError
+        if is_counted:
+            memset(block, 0, size)  # a page counts as resident only once it is written
+        block[0], self.last = self.last, block
+        return block + 2
 
     def vector(self, count: cython.Py_ssize_t) -> Vector:
         return cython.cast(Vector, self.allocate(count * cython.sizeof(cython.double)))

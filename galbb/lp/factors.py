@@ -20,7 +20,7 @@ from cython.cimports.libc.math import fabs
 
 # A smaller entry of a solution is what is left of terms that cancel.
 NOISE = cython.declare(cython.double, 1e-14)
-# Errors grow with each update.
+# Errors grow with each update. A large matrix takes more, as few of them touch each other.
 MAX_UPDATES = cython.declare(Index, 100)
 
 
@@ -116,7 +116,8 @@ class Factors:
 
     def is_worn(self) -> cython.bint:
         """Whether the updates have cost as much as new factors would."""
-        return self.etas.count >= MAX_UPDATES or self.eta_work > self.elimination.work
+        is_old: cython.bint = self.etas.count >= MAX_UPDATES + self.size // 20
+        return is_old or self.eta_work > self.elimination.work
 
 
 @cython.cfunc

@@ -25,6 +25,8 @@ DRIFT = cython.declare(cython.double, 1e-7)
 PERTURBATION = cython.declare(cython.double, 1e-5)
 # A run with more steps than this for each constraint is cycling.
 STEPS_EACH = cython.declare(Index, 5)
+# Pricing more constraints than this would cost more than the rest of a step.
+WINDOW = cython.declare(Index, 1000)
 POLL_WORK = cython.declare(cython.double, 1e7)
 
 
@@ -174,20 +176,21 @@ def dual_objective(vertex: Vertex) -> float:
 @cython.cfunc
 @cython.exceptval(check=False)
 def most_violated(vertex: Vertex) -> Index:
-    """Also clears the suspects that are not violated."""
+    """Looks at the latest suspects, and clears those that are not violated."""
     best, top = cython.declare(Index, -1), 0.0
-    kept: Index = 0
-    for at in range(vertex.suspect_count):
-        i = vertex.suspects[at]
-        suspect, sides = vertex.constraints + i, vertex.lp.sides[i]
-        violation = most(sides.lo - suspect.value, suspect.value - sides.hi)
-        suspect.is_suspect = (violation > TOLERANCE) & (suspect.side == LOOSE)
-        vertex.suspects[kept] = i
-        kept += suspect.is_suspect
-        if suspect.is_suspect & (violation * violation > top * suspect.weight):
-            best, top = i, violation * violation / suspect.weight
-    vertex.work += 4 * vertex.suspect_count
-    vertex.suspect_count = kept
+    while best < 0 < vertex.suspect_count:
+        kept: Index = max(vertex.suspect_count - WINDOW, 0)
+        vertex.work += 4 * (vertex.suspect_count - kept)
+        for at in range(kept, vertex.suspect_count):
+            i = vertex.suspects[at]
+            suspect, sides = vertex.constraints + i, vertex.lp.sides[i]
+            violation = most(sides.lo - suspect.value, suspect.value - sides.hi)
+            suspect.is_suspect = (violation > TOLERANCE) & (suspect.side == LOOSE)
+            vertex.suspects[kept] = i
+            kept += suspect.is_suspect
+            if suspect.is_suspect and (best < 0 or violation * violation > top * suspect.weight):
+                best, top = i, violation * violation / suspect.weight
+        vertex.suspect_count = kept
     return best
 
 

@@ -13,6 +13,8 @@ from cython.cimports.libc.string import memset
 
 from galbb.limits import Limits
 
+# What HiGHS takes for each constraint.
+HIGHS_MEGABYTES = cython.declare(cython.double, 1e-3)
 # A smaller scaled multiplier is taken for 0.
 NOISE = cython.declare(cython.double, 1e-13)
 
@@ -82,6 +84,8 @@ class Solver:
         """HiGHS starts where it last ended on this LP, or else at the vertex if there is one."""
         lp = self.scaled
         if self.highs is None:
+            if self.limits.room() < HIGHS_MEGABYTES * lp.matrix.count:
+                return FAILED
             self.highs = Highs(lp, self.limits)
         highs = self.highs
         is_fresh = not highs.loaded

@@ -11,6 +11,7 @@ from galbb.checkpoint.handover import Best, Parcel, accept_cutoff, show_incumben
 from galbb.limits import Limits, resident_megabytes
 from galbb.options import Options
 from galbb.result import Tally
+from galbb.solver.chronicle import summed
 from galbb.solver.default import assemble
 from galbb.solver.session import Session
 from galbb.steps import Valid
@@ -107,7 +108,7 @@ class Engine:
             tree.nodes,
             domain.work - work,
             time.monotonic() - started,
-            [new.plus(old, -1) for new, old in zip(self.session.tallies(), before, strict=True)],
+            summed([*self.session.tallies(), *[old.negated() for old in before]]),
             b"" if domain.journal is None else domain.journal.take(),
             resident_megabytes(),
         )

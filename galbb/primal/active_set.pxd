@@ -27,6 +27,7 @@ cdef class ActiveSet:
     cdef Vector entries  # their middles
     cdef Indices tier  # by row
     cdef Vector target  # by row: the value that it is to take
+    cdef double affordable_fill
     cdef Indices order  # of the rows, within a tier
     cdef Indices pivot_row  # by pivot
     cdef Vector scale  # by row: its terms where the polish began

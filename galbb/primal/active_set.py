@@ -48,8 +48,10 @@ MAX_STEPS = cython.declare(Index, 40)
 MAX_HALVINGS = cython.declare(Index, 4)
 # Listing the rows' nodes may cost this many times the tape's size.
 SHARING = 300
-# The order of so few rows costs nothing. A variable in more rows than that links none of them.
-FEW_ROWS, CROWDED = 100, 40
+# The rows go in their own order, unless the factors outgrow the Jacobian by this much.
+FILL, BASE_FILL = 10, 1e5
+# A variable in more rows than this does not make them neighbours.
+CROWDED = 40
 
 
 @cython.final
@@ -139,6 +141,10 @@ class ActiveSet:
                 first, count = jacobian.first[i], jacobian.first[i + 1] - jacobian.first[i]
                 if factors.add(jacobian.variable + first, self.entries + first, count):
                     self.pivot_row[factors.rank - 1] = i
+                if factors.first[factors.rank] > self.affordable_fill:
+                    self.order = self.arena.indices_of(banded_order(jacobian, system.m))
+                    self.affordable_fill = INF
+                    return self.factor()
                 if self.poll and not (turn + 1) & 255:
                     self.poll()
         self.work, factors.work = self.work + factors.work, 0.0
@@ -153,15 +159,14 @@ def prepare(self: ActiveSet) -> cython.int:
         self.factors = Elimination(self.system.n)
         count = self.jacobian.first[self.system.m]
         self.slopes, self.entries = self.arena.intervals(count), self.arena.vector(count)
-        self.order = self.arena.indices_of(banded_order(self.jacobian, self.system.m))
+        self.order = self.arena.indices_of(range(self.system.m))
+        self.affordable_fill = FILL * count + BASE_FILL
     return 0
 
 
 @cython.cfunc
 def banded_order(jacobian: Jacobian, m: Index) -> list:
     """The rows breadth first (Cuthill and McKee), so that a trajectory is taken step by step."""
-    if m <= FEW_ROWS:
-        return list(range(m))
     rows_of: dict = {}
     for i in range(m):
         for e in range(jacobian.first[i], jacobian.first[i + 1]):

@@ -34,6 +34,8 @@ from galbb.result import Tally
 
 # One call may do this much work, and as much again as the whole search has done so far.
 CALL_WORK = cython.declare(cython.double, 1e9)
+# With less room under the memory limit, the search does without the LP.
+MEGABYTES_PER_NODE = cython.declare(cython.double, 1.5e-3)
 ROOT_CUT_ROUNDS = cython.declare(Index, 30)
 CUT_ROUNDS = cython.declare(Index, 4)
 
@@ -50,6 +52,11 @@ class LpBound(Technique):
         own = Technique.tallies(self)[0]
         own = own._replace(seconds=own.seconds - sum([s.seconds for s in separators]))
         return [own, *[Tally(s.name, s.calls, s.seconds, s.cuts, 0) for s in separators]]
+
+    def is_due(self) -> cython.bint:
+        if self.lp is None and self.limits.room() < MEGABYTES_PER_NODE * self.domain.tape.size:
+            return False
+        return self.allowance() > 0
 
     def apply(self) -> cython.bint:
         domain = self.domain

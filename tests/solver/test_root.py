@@ -4,12 +4,17 @@ import numpy as np
 import pytest
 from formulas import FREE, model, solve
 
+from galbb.limits import Limits, Pulse
 from galbb.model.evaluate import evaluate
+from galbb.options import Options
 from galbb.presolve.implied.products import product_rows
 from galbb.presolve.presolved import presolve
+from galbb.report.progress import progress_line
+from galbb.run import run
 from galbb.tape.system import System
 from galbb.techniques.domain import Domain
 from galbb.techniques.propagation import propagate
+from scripts.scaling import chain
 
 
 @pytest.mark.parametrize("relation", ["<=", "=="])
@@ -60,3 +65,14 @@ def test_the_lp_gives_a_factor_its_sign():
     text = "min w + x/100; w*(y - 0.99*x) == 1; y - z >= 0; z - x >= 0"
     result = solve(model(text, w=FREE, x=(1, 100), y=(0, 1e5), z=(0, 1e5)), node_limit=1)
     assert 0 < result.bound <= 0.01 + 1 / (1e5 - 0.99)
+
+
+def test_progress_names_the_steps_of_the_root(monkeypatch):
+    monkeypatch.setattr("galbb.limits.PULSE_SECONDS", 0.0)
+    options, moments = Options(node_limit=30), []
+    limits, problem = Limits(options), chain(200)
+    problem.dag.poll = limits.check
+    run(problem, options, limits, Pulse(limits, moments.append))
+    steps = list(dict.fromkeys(moment.step for moment in moments))
+    assert steps[0] == "presolve" and steps.index("first point") < steps.index("lifted LP")
+    assert moments[-1].step == "" and "(first point)" in "".join(map(progress_line, moments))
