@@ -28,3 +28,4 @@ cdef class ConvexGroups:
     cdef Intervals adjoints  # zero between calls
 
     cdef int tangent(self, Index index, Intervals ranges, Vector at) except -1
+    cdef int flank(self, Index index, Intervals root, Intervals ranges, Vector at) except -1

@@ -29,6 +29,9 @@ from galbb.model.dag import Dag, Op
 from galbb.symbolic.curvature import Group
 from galbb.symbolic.univariate import nodes_between
 
+# A group with more leaves would fill the LP with dense rows that bound it only along the axes.
+MAX_FLANKED = cython.declare(Index, 4)
+
 
 def is_quadratic(dag: Dag, k: int) -> bool:
     """The quadratic groups are convex everywhere. Others can rest on their leaves' signs."""
@@ -66,6 +69,21 @@ class ConvexGroups:
         self.count = len(self.members)
         self.values = self.arena.intervals(tape.size if self.members else 0)
         self.adjoints = self.arena.intervals(tape.size if self.members else 0)
+
+    def flank(self, index: Index, root: Intervals, ranges: Intervals, at: Vector) -> cython.int:
+        """Tangents to either side of `at` in each free leaf. One at the optimum bounds no leaf."""
+        group: ConvexGroup = self.members[index]
+        if group.leaf_count > MAX_FLANKED:
+            return 0
+        for i in range(group.leaf_count):
+            u = group.leaves[i]
+            if not is_bounded(root[u]):
+                middle, is_free = at[u], not is_bounded(ranges[u])
+                for side in range(-1, 2, 2):
+                    at[u] = middle + side * (1 + abs(middle))
+                    self.tangent(index, ranges, at if is_free else cython.NULL)
+                at[u] = middle
+        return 0
 
     def tangent(self, index: Index, ranges: Intervals, at: Vector) -> cython.int:
         """Adds one group's tangent plane near the node values `at`, or an empty row for NULL."""

@@ -84,6 +84,7 @@ class LiftedLp:
         for index in range(self.groups.count):
             self.groups.tangent(index, ranges, self.guess)
             self.groups.tangent(index, ranges, best)
+            self.groups.flank(index, self.root, ranges, self.guess)
         self.build_work += ROW_WORK * (rows.count - self.fixed_count) + 5 * tape.edges
         return 0
 

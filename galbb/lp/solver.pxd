@@ -30,3 +30,4 @@ cdef class Solver:
     cdef int update_sides(self, Index i) except -1
     cdef Index resolve(self, double ceiling, double work) except -1
     cdef Index ask_highs(self, bint primal, double work) except -1
+    cdef void drop_slight_multipliers(self) noexcept

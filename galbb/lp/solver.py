@@ -17,6 +17,8 @@ from galbb.limits import Limits
 HIGHS_MEGABYTES = cython.declare(cython.double, 1e-3)
 # A smaller scaled multiplier is taken for 0.
 NOISE = cython.declare(cython.double, 1e-13)
+# A smaller one is within the solvers' tolerances.
+SLIGHT = cython.declare(cython.double, 1e-8)
 
 
 @cython.final
@@ -101,7 +103,15 @@ class Solver:
         if status == SOLVED:
             for j in range(lp.n):
                 take_value(self, j, highs.point[j])
+        elif status == FAILED:
+            highs.loaded = 0  # it may have ended far out, where the next LP would fail too
         return status
+
+    def drop_slight_multipliers(self) -> cython.void:
+        lp = self.scaled
+        for i in range(self.rows.count):
+            if fabs(self.dual[i]) * lp.unit[lp.n + i] < SLIGHT * lp.cost_unit:
+                self.dual[i] = 0.0
 
 
 @cython.cfunc

@@ -116,11 +116,11 @@ class LpReduction(Technique):
                 floor = lp.safe.derive(self.cost, lp.solver.dual, domain.ranges)
                 lp.safe.explain(domain.journal, lp.solver.dual, rows.node[j], 1 - 2 * (end & 1))
                 self.settle_ends()
+                if floor == -INF and self.ties_down:
+                    loose[end] = self.loose_bound()
             self.cost[j] = point(0.0)
             if status == INFEASIBLE:
                 return not self.bound.is_refuted()
-            if status == SOLVED and floor == -INF and self.ties_down:
-                loose[end] = self.loose_bound()
             old = domain.ranges[rows.node[j]]
             if not domain.narrow(rows.node[j], scale(sign, interval(floor, INF))):
                 return False
@@ -148,7 +148,11 @@ class LpReduction(Technique):
     @cython.cfunc
     def loose_bound(self) -> tuple:
         """The last bound as floor - noise * M, where M is the largest size among some columns."""
-        safe, rows = self.bound.lp.safe, self.bound.lp.rows
+        lp = self.bound.lp
+        safe, rows = lp.safe, lp.rows
+        # A multiplier that is only noise would bring in columns that nothing bounds.
+        lp.solver.drop_slight_multipliers()
+        safe.derive(self.cost, lp.solver.dual, self.domain.ranges)
         floor, noise, columns = safe.base, 0.0, []
         for j in range(rows.width):
             term = mul(safe.reduced[j], self.domain.ranges[rows.node[j]]).lo

@@ -227,3 +227,10 @@ def test_a_stop_while_the_units_change_keeps_the_first_point(monkeypatch):
 def test_a_violation_is_never_negative_zero():
     result = solve(model("min x^2; -x <= 0; x*y == 0", x=UNIT, y=UNIT))
     assert math.copysign(1, result.max_violation) == 1
+
+
+@each([case for case in CASES if case[0].name.startswith("overflow_logit")])
+def test_a_convex_likelihood_of_free_parameters_ends_at_the_root(path, reference):
+    result = solve(read_nl(path).problem)
+    assert_no_wrong_claim(result, reference)
+    assert (result.status, result.nodes) == ("optimal", 1)
