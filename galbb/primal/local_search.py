@@ -14,7 +14,6 @@ from cython.cimports.galbb.interval.arithmetic import (
     interval,
     least,
     meet,
-    most,
 )
 from cython.cimports.galbb.interval.codes import SUM
 from cython.cimports.galbb.interval.memory import floats, pairs
@@ -34,7 +33,7 @@ ROOT_STARTS = cython.declare(Index, 10)
 FIRST_POINT_WORK = cython.declare(float, 3e6)
 # One solve may do this much work, and as much again as the search has done.
 SOLVE_WORK = cython.declare(float, 1e9)
-# A solve that costs more than this waits until the search has paid for the rest.
+# A solve that costs more than this waits until the search has done as much as the rest.
 CREDIT = cython.declare(float, 3e7)
 # With no feasible point yet, the search for one gets this many times its usual share.
 URGENCY = cython.declare(float, 6.0)
@@ -204,8 +203,8 @@ class LocalSearch(Technique):
     def can_afford(self) -> cython.bint:
         others = self.domain.work - self.solver_work
         share = self.share * URGENCY if self.value == INF else self.share
-        due = self.solver_work + most(self.solve_work - CREDIT, 0.0)
-        return due < share * least(others, 1e8 + 0.3 * others)
+        is_paid_for: cython.bint = self.solve_work < CREDIT + others
+        return is_paid_for and self.solver_work < share * least(others, 1e8 + 0.3 * others)
 
     @cython.cfunc
     @cython.exceptval(check=False)
