@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from galbb.options import ABS_GAP, Options
 from galbb.presolve.presolved import Presolved
-from galbb.primal.judge import NEGLIGIBLE, Judge, forgivable
+from galbb.primal.judge import NEGLIGIBLE, ROUNDING, Judge, forgivable
 from galbb.primal.witness import Witness
 
 UNBOUNDED = 1e20
@@ -106,7 +106,8 @@ class Incumbent:
             return False
         if not self.judge.is_firm(witness, self._loss(value)):
             is_nearer = not self.last_resort or witness.worst_share < self.last_resort.worst_share
-            if is_nearer and max(witness.violations) < self.options.feas_tol:
+            is_within = max(witness.violations) < self.options.feas_tol
+            if is_nearer and (is_within or witness.worst_share <= ROUNDING):
                 self.last_resort = witness
             return False
         self.witness, self.multipliers, self.value = witness, multipliers, value

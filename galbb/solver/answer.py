@@ -36,6 +36,8 @@ def answer(session: Session) -> Result:
         result.enclosure = _enclosure(session, result.bound)
         if witness and (not incumbent.witness or _leans(witness)):
             result.warnings.append(_leaning(session, witness))
+    elif (near := incumbent.last_resort) and not _leans(near):
+        result.warnings.append(_near_miss(session, near))
     session.trace.tallies = session.tallies()
     result.seconds = session.limits.elapsed()
     return result
@@ -75,6 +77,16 @@ def _leaning(session: Session, witness: Witness) -> str:
     return (
         f"the point is a last resort. It misses row {session.presolved.original.row_name(i)} by "
         f"{witness.violations[i]:.3g}, {why}. Its objective may be far from any feasible point's."
+    )
+
+
+def _near_miss(session: Session, witness: Witness) -> str:
+    i = witness.shares.index(witness.worst_share)
+    return (
+        f"the model is infeasible, but only just. One point misses row "
+        f"{session.presolved.original.row_name(i)} by {witness.violations[i]:.3g}, and no row by "
+        "more than rounding. It does not count, since so small a change matters there, as it does "
+        "next to a pole or a jump."
     )
 
 

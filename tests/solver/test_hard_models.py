@@ -7,6 +7,7 @@ from formulas import FREE, model, solve
 from hard_models import KINDS, UP, WIDE
 
 from galbb.options import Options
+from scripts.random_models import RandomModel
 from scripts.soak import check, check_result
 
 CASES = [case for cases in KINDS.values() for case in cases]
@@ -117,3 +118,10 @@ def test_the_far_side_of_a_pole_is_not_unbounded(text):
 def test_a_coefficient_beyond_the_doubles():
     problem = model("min (1e200*x)*(1e200*y) + x^4", x=FREE, y=FREE)
     assert solve(problem, node_limit=50).status in ("unbounded", "limit")
+
+
+def test_rows_that_agree_but_for_rounding_at_a_jump_get_a_warning():
+    result = solve(RandomModel(1626).problem)
+    assert result.status == "infeasible"
+    assert "only just" in result.warnings[0]
+    assert check(1626) == "infeasible"  # in other units
