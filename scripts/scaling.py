@@ -20,8 +20,8 @@ from galbb.model.problem import Problem
 from galbb.options import Options
 from galbb.run import run
 
-BOX_SIZES = (20, 200)
-BOXES = (100, 400)
+BOX_SIZES = (100, 1000, 10_000)
+BOXES = (100, 600)
 
 
 def problem_of(dag: Dag, objective: int, rows: list[int], lo: float, hi: float) -> Problem:
@@ -128,7 +128,7 @@ def main() -> None:
             )
         for n in BOX_SIZES if name == "boxes" else ():
             (early, _, few), (late, _, many) = [measure(chain(n), limit) for limit in BOXES]
-            print(f"{n:4} variables: {1e3 * (late - early) / max(many - few, 1):.2f} ms a box")
+            print(f"{n:6} variables: {1e3 * (late - early) / max(many - few, 1):.2f} ms a box")
 
 
 if __name__ == "__main__":
