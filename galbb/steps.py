@@ -46,6 +46,8 @@ STEPS = {
     "monotonicity": PROOF,
     "interval Newton": ALL_OPTIMA,
     "alphaBB on S": CHECKED,
+    "Taylor models": UNCHECKED,
+    "variable projection": UNCHECKED,
     "shaving": CHECKED,
     "lifted LP": CHECKED,
     "box-reduction LPs": CHECKED,

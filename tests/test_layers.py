@@ -21,7 +21,7 @@ LAYERS = [
     ["search", "branching"],
     ["primal", "nlp"],
     ["techniques"],
-    ["cuts", "lp", "alphabb"],
+    ["cuts", "lp", "alphabb", "fitting"],
     ["proof"],
     ["presolve"],
     ["tape"],

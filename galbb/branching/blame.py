@@ -59,6 +59,9 @@ class Blame(Rule):
     @cython.cfunc
     def choose(self) -> Index:
         domain = self.domain
+        if domain.notes.split >= 0 and self.can_split(domain.notes.split):
+            self.cut = centre(domain.ranges[domain.notes.split])
+            return domain.notes.split
         is_priced = domain.notes.has_blame
         explained = 0.0
         if is_priced:

@@ -1,7 +1,7 @@
 """What the tree asks of a branching rule."""
 
 import cython
-from cython.cimports.galbb.interval.arithmetic import Index, centre, mignitude, width
+from cython.cimports.galbb.interval.arithmetic import Index, is_splittable
 from cython.cimports.galbb.interval.memory import Arena
 from cython.cimports.galbb.techniques.domain import Domain
 
@@ -19,5 +19,4 @@ class Rule:
         """Splitting variable j closed this share of a child's gap."""
 
     def can_split(self, j: Index) -> cython.bint:
-        x = self.domain.ranges[j]
-        return x.lo < centre(x) < x.hi and width(x) > 1e-15 * mignitude(x) + 1e-100
+        return is_splittable(self.domain.ranges[j])

@@ -145,6 +145,9 @@ cdef inline double centre(Interval x) noexcept:
     cdef double between = least(sqrt(near) * sqrt(far), DBL_MAX)
     return between if x.hi > 1 else -between
 
+cdef inline bint is_splittable(Interval x) noexcept:
+    return x.lo < centre(x) < x.hi and width(x) > 1e-15 * mignitude(x) + 1e-100
+
 cdef inline Interval meet(Interval x, Interval y) noexcept:
     """The intersection. Either operand may be empty, and a NaN in y narrows nothing."""
     return interval(most(y.lo, x.lo), least(y.hi, x.hi))

@@ -24,6 +24,8 @@ MAX_FILL = 60
 MAX_CHAIN = 20
 # A pivot this much smaller than the rest of its row would magnify rounding errors.
 SMALL_PIVOT = 1e-3
+# Taylor models serve a search in this many variables better than a relaxation serves one in more.
+FEW = 7
 
 
 class Substitution(NamedTuple):
@@ -122,7 +124,9 @@ def eliminate(presolved: Presolved) -> None:
         if lo == hi and math.isfinite(lo)
     }
     fixed = list(definitions)
-    presolved.substitutions = choose_substitutions(problem, definitions)
+    presolved.substitutions = reduce_space(problem, definitions) or choose_substitutions(
+        problem, definitions
+    )
     if not definitions:
         return
     rows, lower, upper = list(problem.rows), list(problem.row_lower), list(problem.row_upper)
@@ -135,8 +139,24 @@ def eliminate(presolved: Presolved) -> None:
     presolved.problem, presolved.variables = reduced, [nodes[j] for j in range(problem.n)]
 
 
-def choose_substitutions(problem: Problem, definitions: dict[int, int]) -> list[Substitution]:
-    """Adds to `definitions` the variables that are better off defined by an equality."""
+def reduce_space(problem: Problem, definitions: dict[int, int]) -> list[Substitution]:
+    """As `choose_substitutions`, if a few variables determine all others, as in a fit."""
+    free = problem.n - len(definitions)
+    equalities = sum(map(operator.eq, problem.row_lower, problem.row_upper))
+    if not 0 < free - equalities <= min(FEW, free // 2):
+        return []
+    more = dict(definitions)
+    chosen = choose_substitutions(problem, more, is_eager=True)
+    if len(chosen) < equalities:
+        return []
+    definitions |= more
+    return chosen
+
+
+def choose_substitutions(
+    problem: Problem, definitions: dict[int, int], is_eager: bool = False
+) -> list[Substitution]:
+    """Adds to `definitions` the variables that are better off defined by an equality, or all."""
     dag, n = problem.dag, problem.n
     equalities = [
         i
@@ -164,7 +184,7 @@ def choose_substitutions(problem: Problem, definitions: dict[int, int]) -> list[
             # Inside a nonlinear term a variable is worth more than its definition: it has bounds
             # of its own and can be branched on. Only a multiple of another variable is as good.
             is_sparse = uses[j] <= 2 or (is_linear and (uses[j] - 1) * len(terms) <= MAX_FILL)
-            if (is_linear and len(live) <= 2) or (j not in nonlinear and is_sparse):
+            if is_eager or (is_linear and len(live) <= 2) or (j not in nonlinear and is_sparse):
                 candidates.append((not is_free, j in nonlinear, uses[j], -j))
         for *_, last in sorted(candidates)[:3]:
             j = -last

@@ -15,7 +15,9 @@ from galbb.techniques.lp_bound import LpBound
 from galbb.techniques.lp_reduction import LpReduction
 from galbb.techniques.monotonicity import Monotonicity
 from galbb.techniques.newton import Newton
+from galbb.techniques.projection import Projection
 from galbb.techniques.shaving import Shaving
+from galbb.techniques.taylor_bound import TaylorBound
 
 
 def solve(session: Session) -> None:
@@ -51,10 +53,12 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
     apex = Apex(domain, limits, lp)
     domain.system.sharpen(apex.cone_rows())
     techniques = [
+        Projection(domain, limits).with_effort(2.0, 20),
         LocalSearch(domain, limits, session.incumbent).with_effort(0.15, 0),
         Monotonicity(domain, limits).with_effort(0.03, 20),
         Newton(domain, limits).with_effort(0.03, 20),
         lagrangian.with_effort(0.2, 20),
+        TaylorBound(domain, limits, lagrangian).with_effort(0.05, 20),
         Shaving(domain, limits).with_effort(0.1, 5),
         lp.with_effort(1.0, 4),
         reduction.with_effort(0.05, 1.5),

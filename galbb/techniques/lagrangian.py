@@ -11,28 +11,19 @@ enough for the PHR function to be on its quadratic piece. S is expanded about a 
 - Each penalty by h = a + e, with a linear and e the mean-value error: h^2 >= a^2 / 2 - e^2.
   This keeps rho J' J, which is not diagonally dominant, out of the interval part.
 
-The alphas split that quadratic into a convex part, which is replaced by its tangent plane at a
-rough minimizer, and a separable part. The result bounds the box, and narrows each variable.
+That gives a `QuadraticModel`.
 """
 
 from typing import Any
 
 import cython
-from cython.cimports.galbb.alphabb.alpha import Alpha, lower_matrix
 from cython.cimports.galbb.alphabb.hessian import Hessian
-from cython.cimports.galbb.alphabb.quadratic import (
-    minimize_quadratic,
-    parabola_below,
-    parabola_floor,
-)
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
     Interval,
-    Vector,
     add,
     add_down,
-    add_up,
     clamp,
     finite,
     is_bounded,
@@ -46,13 +37,13 @@ from cython.cimports.galbb.interval.arithmetic import (
     scale,
     square,
     sub,
-    up,
     width,
 )
 from cython.cimports.galbb.interval.codes import SMOOTH, SUM
 from cython.cimports.galbb.interval.memory import floats
 from cython.cimports.galbb.tape.jacobian import Jacobian
 from cython.cimports.galbb.techniques.domain import Domain
+from cython.cimports.galbb.techniques.quadratic_model import QuadraticModel
 from cython.cimports.galbb.techniques.technique import Technique
 from cython.cimports.libc.math import fabs, ilogb, ldexp
 from cython.cimports.libc.string import memset
@@ -96,13 +87,13 @@ class LagrangianBound(Technique):
         choose_terms(self)
         domain.work += self.hessian.cost
         if not self.hessian.enclose(
-            domain.natural.ranges, self.weights, self.place, self.order, self.curvature
+            domain.natural.ranges, self.weights, self.model.place, self.model.order, self.curvature
         ):
             return True
         # On a wide box, the penalties' error can spoil a Lagrangian that is convex without them.
         if not bound(self):
             return False
-        if self.is_convex or not (self.has_penalties and choose_penalties(self)):
+        if self.model.is_convex or not (self.has_penalties and choose_penalties(self)):
             return True
         choose_point(self)
         return bound(self)
@@ -111,13 +102,16 @@ class LagrangianBound(Technique):
 @cython.cfunc
 def bound(step: LagrangianBound) -> cython.bint:
     """False if the box is closed."""
-    step.is_convex = False
+    model = step.model
+    model.is_convex = False
     for _ in range(EXPANSIONS):
-        if not (expand(step) and convexify(step)):
+        if not (expand(step) and model.convexify()):
             break
-        if not cut(step):
+        if step.domain.journal is not None:
+            explain(step)
+        if not model.cut():
             return False
-        if not move(step):
+        if not model.move():
             break
     return True
 
@@ -154,19 +148,14 @@ def prepare(step: LagrangianBound) -> cython.int:
             step.is_curved[jacobian.variable[e]] = True
     step.capacity = sum([step.is_curved[i] for i in range(system.n)])
     n = min(step.capacity, MAX_ORDER)
-    step.alpha = (step.make_alpha or Alpha)(n)
+    step.model = QuadraticModel(step.domain, n, step.make_alpha)
     step.weights, step.penalties = arena.vector(system.m + 1), arena.vector(system.m)
     step.targets = arena.vector(system.m)
-    step.x, step.unit = arena.vector(system.n), arena.vector(system.n)
-    step.place, step.variable = arena.indices(system.n), arena.indices(system.n)
     step.values = arena.intervals(system.tape.size)
-    step.adjoints = step.gradient = arena.intervals(system.tape.size)
+    step.adjoints = arena.intervals(system.tape.size)
     step.slopes_at_x = arena.intervals(jacobian.first[system.m])
     step.slopes_on_box = arena.intervals(jacobian.first[system.m])
-    step.curvature, step.matrix = arena.intervals(n * n), arena.intervals(n * n)
-    step.lower, step.scratch = arena.vector(n * n), arena.vector(n * (n + 2))
-    step.diagonal, step.t, step.linear = arena.vector(n), arena.vector(n), arena.vector(n)
-    step.steps, step.free = arena.intervals(n), arena.indices(n)
+    step.curvature = arena.intervals(n * n)
     return 0
 
 
@@ -184,7 +173,7 @@ def choose_point(step: LagrangianBound) -> cython.void:
         is_near = fabs(clamp(best[j], x) - best[j]) <= 0.25 * width(x) + 1e-6 * (1 + fabs(best[j]))
     for j in range(system.n):
         x = domain.ranges[j]
-        step.x[j] = clamp(best[j], x) if is_near else midpoint(x)
+        step.model.x[j] = clamp(best[j], x) if is_near else midpoint(x)
 
 
 @cython.cfunc
@@ -192,15 +181,12 @@ def choose_point(step: LagrangianBound) -> cython.void:
 def choose_terms(step: LagrangianBound) -> cython.void:
     """Picks the variables' units, and the rows that take part, as yet without penalties."""
     domain, system = step.domain, step.system
-    step.order = 0
+    model = step.model
     for j in range(system.n):
         x = domain.ranges[j]
-        span = width(x) if is_bounded(x) else 1 + fabs(step.x[j])
-        step.unit[j] = ldexp(1.0, ilogb(most(least(span, 1e30), 1e-30)))
-        step.place[j] = -1
-        if step.is_curved[j] and x.lo < x.hi:
-            step.place[j], step.variable[step.order] = step.order, j
-            step.order += 1
+        span = width(x) if is_bounded(x) else 1 + fabs(model.x[j])
+        model.unit[j] = ldexp(1.0, ilogb(most(least(span, 1e30), 1e-30)))
+    model.arrange(step.is_curved)
     step.weights[0] = 1.0
     for i in range(system.m):
         k, y, sides = system.rows[i], step.multipliers[i], system.exact_sides[i]
@@ -229,41 +215,43 @@ def choose_penalties(step: LagrangianBound) -> cython.bint:
 @cython.exceptval(check=False)
 def expand(step: LagrangianBound) -> cython.bint:
     """Writes the quadratic model about x. False if some part of it is infinite."""
-    domain, system, tape, n = step.domain, step.system, step.system.tape, step.order
+    model = step.model
+    domain, system, tape, n = step.domain, step.system, step.system.tape, model.order
     for j in range(tape.n):
-        step.values[j] = point(step.x[j])
+        step.values[j] = point(model.x[j])
     for k in range(tape.n, tape.size):
         step.values[k] = tape.enclose(k, step.values)
     domain.work += 20 * (tape.size + tape.edges) + 40 * n * n
     memset(step.adjoints, 0, tape.size * cython.sizeof(Interval))
     step.adjoints[system.objective] = point(1.0)
-    step.constant = step.values[system.objective]
+    model.constant = step.values[system.objective]
     for i in range(system.m):
         k = system.rows[i]
         step.adjoints[k] = add(step.adjoints[k], point(step.weights[i + 1]))
     tape.adjoin(step.values, step.adjoints, tape.size)
     size = 0.0
     for j in range(tape.n):
-        step.gradient[j] = scale(step.unit[j], step.adjoints[j])
-        size = most(size, 1e-3 * magnitude(step.gradient[j]))
+        model.gradient[j] = scale(model.unit[j], step.adjoints[j])
+        size = most(size, 1e-3 * magnitude(model.gradient[j]))
     for p in range(n):
         for q in range(n):
-            units = step.unit[step.variable[p]] * step.unit[step.variable[q]]
-            step.matrix[p * n + q] = entry = scale(units, step.curvature[p * n + q])
+            units = model.unit[model.variable[p]] * model.unit[model.variable[q]]
+            model.matrix[p * n + q] = entry = scale(units, step.curvature[p * n + q])
             size = most(size, fabs(entry.lo) if p == q else magnitude(entry))
     if not size < 1e100:
         return False
     for i in range(system.m):
         if step.weights[i + 1] != 0 or step.penalties[i] != 0:
             add_row(step, i, size)
-    return is_bounded(step.constant) and not is_empty(step.constant)
+    return is_bounded(model.constant) and not is_empty(model.constant)
 
 
 @cython.cfunc
 @cython.exceptval(check=False)
 def add_row(step: LagrangianBound, i: Index, size: float) -> cython.void:
     """Adds row i's value to the Lagrangian, and its penalty. `size` is that of the Hessian."""
-    jacobian, n, k = step.jacobian, step.order, step.system.rows[i]
+    model = step.model
+    jacobian, n, k = step.jacobian, model.order, step.system.rows[i]
     y, target = step.weights[i + 1], point(step.targets[i])
     h = sub(step.values[k], target)
     allowed = sub(step.domain.ranges[k], target)
@@ -275,8 +263,8 @@ def add_row(step: LagrangianBound, i: Index, size: float) -> cython.void:
         norm = 0.0
         for e in range(first, stop):
             j = jacobian.variable[e]
-            if step.place[j] >= 0:
-                norm += magnitude(slopes[e]) * step.unit[j]
+            if model.place[j] >= 0:
+                norm += magnitude(slopes[e]) * model.unit[j]
                 error = add(error, point(deviation(step, e)))
         # More penalty convexifies more, until the error e or the rounding of J' J undoes it.
         rho = least(step.penalties[i], size / (norm * (error.hi + 1e-5 * norm)))
@@ -286,25 +274,25 @@ def add_row(step: LagrangianBound, i: Index, size: float) -> cython.void:
     slack = scale(y, allowed).hi
     if rho > 0:
         slack = most(penalty_at(y, rho, allowed.lo), penalty_at(y, rho, allowed.hi))
-        step.constant = add(step.constant, scale(0.25, scale(rho, square(h))))
+        model.constant = add(model.constant, scale(0.25, scale(rho, square(h))))
         for e in range(first, stop):
             j = jacobian.variable[e]
-            p = step.place[j]
+            p = model.place[j]
             if p < 0:
                 continue
-            pull = scale(0.5, scale(rho, scale(step.unit[j], slopes[e])))
-            step.gradient[j] = add(step.gradient[j], mul(pull, h))
+            pull = scale(0.5, scale(rho, scale(model.unit[j], slopes[e])))
+            model.gradient[j] = add(model.gradient[j], mul(pull, h))
             for other in range(first, e + 1):
-                q = step.place[jacobian.variable[other]]
+                q = model.place[jacobian.variable[other]]
                 if q >= 0:
-                    entry = mul(pull, scale(step.unit[jacobian.variable[other]], slopes[other]))
-                    entry = add(step.matrix[p * n + q], entry)
-                    step.matrix[p * n + q] = step.matrix[q * n + p] = entry
+                    entry = mul(pull, scale(model.unit[jacobian.variable[other]], slopes[other]))
+                    entry = add(model.matrix[p * n + q], entry)
+                    model.matrix[p * n + q] = model.matrix[q * n + p] = entry
             # By Cauchy and Schwarz, e^2 <= (sum of the deviations) * sum of deviation * t^2.
             loss = scale(rho, scale(deviation(step, e), error))
-            step.matrix[p * n + p] = sub(step.matrix[p * n + p], loss)
-    step.constant = add(step.constant, scale(y, h))
-    step.constant.lo = add_down(step.constant.lo, -slack)
+            model.matrix[p * n + p] = sub(model.matrix[p * n + p], loss)
+    model.constant = add(model.constant, scale(y, h))
+    model.constant.lo = add_down(model.constant.lo, -slack)
 
 
 @cython.cfunc
@@ -312,7 +300,7 @@ def add_row(step: LagrangianBound, i: Index, size: float) -> cython.void:
 def deviation(step: LagrangianBound, e: Index) -> float:
     """How far a row's slope on the box can be from that at x, per unit."""
     difference = sub(step.slopes_on_box[e], step.slopes_at_x[e])
-    return magnitude(scale(step.unit[step.jacobian.variable[e]], difference))
+    return magnitude(scale(step.model.unit[step.jacobian.variable[e]], difference))
 
 
 @cython.cfunc
@@ -322,134 +310,20 @@ def penalty_at(y: float, rho: float, h: float) -> float:
 
 
 @cython.cfunc
-@cython.exceptval(check=False)
-def steps_of(step: LagrangianBound, j: Index) -> Interval:
-    return scale(1 / step.unit[j], sub(step.domain.ranges[j], point(step.x[j])))
-
-
-@cython.cfunc
-def convexify(step: LagrangianBound) -> cython.bint:
-    """Chooses the alphas, and replaces the convex part by its tangent plane."""
-    n, lower, diagonal, t = step.order, step.lower, step.diagonal, step.t
-    if not lower_matrix(n, step.matrix, lower):
-        return False
-    for p in range(n):
-        j = step.variable[p]
-        steps = step.steps[p] = steps_of(step, j)
-        slope = step.gradient[j]
-        # At an end, a slope that points outward pays for some concavity.
-        outward = slope.lo if steps.lo >= 0 else -slope.hi if steps.hi <= 0 else 0.0
-        step.linear[p] = least(1.9 * most(outward, 0.0) / width(steps), 1e100)
-    step.domain.work -= step.alpha.work
-    is_found = step.alpha.choose(n, lower, step.linear, diagonal)
-    step.domain.work += step.alpha.work
-    if not is_found:
-        return False
-
-    # The underestimator keeps convex parts of the diagonal, and takes the secant of concave ones.
-    corners, step.is_convex = step.alpha.trial, True
-    for p in range(n):
-        steps = step.steps[p]
-        step.is_convex &= diagonal[p] >= 0
-        if diagonal[p] < 0 and not is_bounded(steps):
-            return False
-        t[p], corners[p] = clamp(0.0, steps), lower[p * n + p]
-        step.linear[p] = midpoint(step.gradient[step.variable[p]])
-        if diagonal[p] < 0:
-            lower[p * n + p] -= diagonal[p]
-            step.linear[p] += diagonal[p] * midpoint(steps)
-    step.domain.work += minimize_quadratic(
-        n, lower, step.linear, step.steps, t, step.scratch, step.free
-    )
-
-    if step.domain.journal is not None:
-        explain(step, corners)
-    for p in range(n):
-        push = scale(t[p], sub(point(corners[p]), point(diagonal[p])))
-        for q in range(n):
-            if q != p and t[q] != 0 and lower[p * n + q] != 0:
-                push = add(push, scale(t[q], point(lower[p * n + q])))
-        step.gradient[step.variable[p]] = add(step.gradient[step.variable[p]], push)
-        step.constant = sub(step.constant, scale(0.5, scale(t[p], push)))
-    return True
-
-
-@cython.cfunc
-def explain(step: LagrangianBound, corners: Vector) -> cython.int:
-    """Gives the journal the quadratic model. `corners` is the diagonal of the lower matrix."""
-    system, journal, n = step.system, step.domain.journal, step.order
+def explain(step: LagrangianBound) -> cython.int:
+    """Gives the journal the quadratic model."""
+    model = step.model
+    system, journal, n = step.system, step.domain.journal, model.order
     weights = [(i, step.weights[i + 1]) for i in range(system.m) if step.weights[i + 1] != 0]
     terms = []
     for p in range(n):
-        j = step.variable[p]
-        row = [(step.variable[q], step.lower[p * n + q]) for q in range(p) if step.lower[p * n + q]]
-        terms.append((j, step.unit[j], -0.5 * step.diagonal[p], step.t[p], [*row, (j, corners[p])]))
+        j = model.variable[p]
+        row = [
+            (model.variable[q], model.lower[p * n + q]) for q in range(p) if model.lower[p * n + q]
+        ]
+        terms.append(
+            (j, model.unit[j], -0.5 * model.diagonal[p], model.t[p], [*row, (j, model.corners[p])])
+        )
     facts = [*journal.box_facts(), 2 * system.objective + 1]
     facts += [2 * system.rows[i] + (y > 0) for i, y in weights]
-    return journal.hint(["lagrangian", floats(step.x, system.n), weights, terms], facts)
-
-
-@cython.cfunc
-@cython.exceptval(check=False)
-def cut(step: LagrangianBound) -> cython.bint:
-    """Bounds and narrows the box by the separable model, and leaves a plane for the LP."""
-    domain, floors = step.domain, step.values
-    bound = step.constant.lo
-    for j in range(step.system.n):
-        floors[j].lo = parabola_floor(step.gradient[j], bend_of(step, j), steps_of(step, j))
-        bound = add_down(bound, floors[j].lo)
-    if not domain.raise_lower(bound):
-        return False
-    room = add_up(domain.ranges[step.system.objective].hi, -bound)
-    if finite(room):
-        for j in range(step.system.n):
-            ceiling = up(floors[j].lo + room)
-            kept = parabola_below(step.gradient[j], bend_of(step, j), steps_of(step, j), ceiling)
-            if not is_empty(kept):
-                kept = add(point(step.x[j]), scale(step.unit[j], kept))
-            if not domain.narrow(j, kept):
-                return False
-    if bound > domain.notes.plane_bound:
-        leave_plane(step, bound)
-    return True
-
-
-@cython.cfunc
-@cython.exceptval(check=False)
-def bend_of(step: LagrangianBound, j: Index) -> float:
-    return step.diagonal[step.place[j]] if step.place[j] >= 0 else 0.0
-
-
-@cython.cfunc
-@cython.exceptval(check=False)
-def leave_plane(step: LagrangianBound, bound: float) -> cython.void:
-    domain = step.domain
-    offset = step.constant.lo
-    for j in range(step.system.n):
-        steps, bend = steps_of(step, j), bend_of(step, j)
-        touch = midpoint(steps) if bend <= 0 else step.t[step.place[j]]
-        slope = midpoint(step.gradient[j]) + bend * touch
-        slope = slope if finite(slope) else 0.0
-        domain.notes.plane[j] = scale(1 / step.unit[j], point(slope))
-        offset = add_down(offset, parabola_floor(sub(step.gradient[j], point(slope)), bend, steps))
-        offset = add_down(offset, scale(-step.x[j], domain.notes.plane[j]).lo)
-    domain.notes.plane_offset, domain.notes.plane_bound = offset, bound
-
-
-@cython.cfunc
-@cython.exceptval(check=False)
-def move(step: LagrangianBound) -> cython.bint:
-    """Moves x to the underestimator's minimizer. False if another expansion there is no use."""
-    domain = step.domain
-    distance, concavity = 0.0, 0.0
-    for p in range(step.order):
-        j = step.variable[p]
-        distance = most(distance, fabs(step.t[p]))
-        concavity -= least(step.diagonal[p], 0.0) / 8
-        step.x[j] += step.unit[j] * step.t[p]
-    for j in range(step.system.n):
-        step.x[j] = (
-            clamp(step.x[j], domain.ranges[j]) if finite(step.x[j]) else domain.notes.point[j]
-        )
-        step.x[j] = domain.notes.point[j] = clamp(step.x[j], domain.ranges[j])
-    return distance > 0.05 and concavity < domain.cutoff - domain.notes.plane_bound < INF
+    return journal.hint(["lagrangian", floats(model.x, system.n), weights, terms], facts)

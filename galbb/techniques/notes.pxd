@@ -1,6 +1,6 @@
 cimport cython
 
-from galbb.interval.arithmetic cimport Intervals, Vector
+from galbb.interval.arithmetic cimport Index, Intervals, Vector
 from galbb.interval.memory cimport Arena
 
 
@@ -12,6 +12,7 @@ cdef class Notes:
     cdef Vector incumbent  # NULL while there is none
     cdef Vector blame  # by node: its share of the gap
     cdef bint has_blame
+    cdef Index split  # the variable on which a technique needs the box split, or -1
     cdef object basis
     cdef Intervals plane  # on this box, the objective is at least plane * x + plane_offset
     cdef double plane_offset

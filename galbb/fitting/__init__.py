@@ -1,0 +1,1 @@
+"""The bound of a least-squares fit, with its linear parameters projected out."""

@@ -1,0 +1,153 @@
+"""Recognizes a separable least-squares fit: residuals that are linear in some parameters."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from galbb.model import exact
+from galbb.model.dag import CONST, DIV, MUL, SUM, Dag
+from galbb.model.exact import Real
+from galbb.model.problem import Problem
+from galbb.symbolic.algebra import NO_BASE, Algebra, Terms, accumulate, constant
+from galbb.symbolic.curvature import factors, summands
+
+MAX_LINEAR, MAX_NONLINEAR = 40, 5
+# Constant columns are compared exactly only if they look this close to dependent.
+DEPENDENT = 1e-10
+REST = -1
+
+Affine = dict[int, Terms]  # by linear variable, or `REST`: its coefficient
+
+
+class Fit(NamedTuple):
+    """The objective is `offset` + sum of weights[i] * (sum of columns[j][i] * a[j])^2.
+
+    a holds the `linear` variables, and then 1. The columns depend on the `nonlinear` ones alone,
+    and the first `constants` on none.
+    """
+
+    offset: int
+    weights: list[Real]
+    columns: list[list[int]]
+    linear: list[int]
+    nonlinear: list[int]
+    constants: int
+    is_merged: bool  # columns that others span are left out, which frees the others' variables
+
+
+def find_fit(problem: Problem) -> Fit | None:
+    dag = problem.dag
+    if dag.n > MAX_LINEAR + MAX_NONLINEAR:
+        return None
+    algebra = Algebra(dag)
+    terms, offset = summands(dag, problem.objective)
+    fixed = {k: terms.pop(k) for k in list(terms) if algebra.base(k) == NO_BASE}
+    residuals = [square_root(algebra, k) for k, c in terms.items() if c > 0]
+    roots = [k for k in residuals if k is not None]
+    if len(roots) < max(len(terms), 2):
+        return None
+    nodes = dag.reachable(roots)
+    linear = linear_variables(problem, nodes)
+    nonlinear = [j for j in nodes if j < dag.n and j not in linear]
+    if not linear or len(nonlinear) > MAX_NONLINEAR:
+        return None
+    parts = split(algebra, nodes, linear)
+    columns = {j: [algebra.node(parts[k].get(j, {})) for k in roots] for j in [*linear, REST]}
+    constants = [j for j in linear if all(algebra.base(k) == NO_BASE for k in columns[j])]
+    kept = independent(dag, {j: columns[j] for j in constants})
+    order = kept + [j for j in linear if j not in constants]
+    if len(order) >= len(roots):
+        return None
+    return Fit(
+        dag.sum(list(fixed), list(fixed.values()), offset),
+        list(terms.values()),
+        [columns[j] for j in [*order, REST]],
+        order,
+        nonlinear,
+        len(kept),
+        len(kept) < len(constants),
+    )
+
+
+def square_root(algebra: Algebra, k: int) -> int | None:
+    """A node whose square is node k."""
+    exponents = factors(algebra.dag, k) or {k: 1.0}
+    halves = sorted([(u, exact.div(p, 2.0)) for u, p in exponents.items() if p])
+    if not halves or not all(exact.is_integer(p) for _, p in halves):
+        return None
+    return algebra.product(tuple(halves))
+
+
+def linear_variables(problem: Problem, nodes: list[int]) -> list[int]:
+    """A large set of variables in which the nodes are jointly affine. Wide ones are preferred."""
+    dag = problem.dag
+    variables = [j for j in nodes if j < dag.n]
+    support, rivals, curved = {j: 1 << j for j in variables}, dict.fromkeys(variables, 0), 0
+    products = set()
+    for k in nodes[len(variables) :]:
+        op, below = dag.op[k], [support[a] for a in dag.args[k]]
+        support[k] = 0
+        for part in below:
+            support[k] |= part
+        if op is MUL:
+            products |= {(below[0], below[1]), (below[1], below[0])}
+        elif op is not SUM:
+            curved |= below[1] if op is DIV else support[k]
+    for left, right in products:
+        for j in variables:
+            rivals[j] |= right if left >> j & 1 else 0
+    linear = []
+    widths = {j: problem.upper[j] - problem.lower[j] for j in variables}
+    for j in sorted(variables, key=lambda j: ((rivals[j] & ~curved).bit_count(), -widths[j])):
+        if not (curved | rivals[j]) >> j & 1:
+            linear.append(j)
+            curved |= rivals[j]
+    return sorted(linear)
+
+
+def split(algebra: Algebra, nodes: list[int], linear: list[int]) -> dict[int, Affine]:
+    dag = algebra.dag
+    parts: dict[int, Affine] = {j: {j: constant(1.0)} for j in linear}
+    plain = set(nodes) - set(linear)  # the nodes with no linear variable
+    for k in nodes:
+        op, args = dag.op[k], dag.args[k]
+        if k in parts:
+            continue
+        if plain.issuperset(args):
+            parts[k] = {REST: algebra.atom(k)}
+            continue
+        plain.remove(k)
+        if op is SUM:
+            parts[k] = {REST: constant(dag.data[k][0])}
+            for a, weight in zip(args, dag.data[k][1:], strict=True):
+                for j, terms in parts[a].items():
+                    accumulate(parts[k].setdefault(j, {}), terms, weight)
+        else:
+            a, b = args if args[1] in plain else args[::-1]
+            factor = algebra.power(algebra.atom(b), -1.0 if op is DIV else 1.0)
+            parts[k] = {j: algebra.multiply(terms, factor) for j, terms in parts[a].items()}
+    return parts
+
+
+def independent(dag: Dag, columns: dict[int, list[int]]) -> list[int]:
+    """The columns that are no exact combination of earlier ones."""
+    if not columns or any(dag.op[k] is not CONST for column in columns.values() for k in column):
+        return list(columns)
+    matrix = np.array([[exact.nearest(dag.data[k]) for k in c] for c in columns.values()])
+    if not np.abs(matrix).max() < 1e100:
+        return list(columns)
+    sizes = np.linalg.svd(matrix / (np.abs(matrix).max(axis=1)[:, None] + 1e-100), compute_uv=False)
+    if len(sizes) == len(columns) and sizes[-1] > DEPENDENT * sizes[0]:
+        return list(columns)
+    basis: dict[int, tuple[int, list[Fraction]]] = {}
+    for j, column in columns.items():
+        rest = [Fraction(dag.data[k]) for k in column]
+        for pivot, other in basis.values():
+            if share := rest[pivot] / other[pivot]:
+                rest = [u - share * v for u, v in zip(rest, other, strict=True)]
+        if any(rest):
+            basis[j] = next(i for i, u in enumerate(rest) if u), rest
+        if dag.poll:
+            dag.poll()
+    return list(basis)
