@@ -8,6 +8,7 @@ keeps the rank full on infinite boxes, and on those that touch 0.
 import cython
 from cython.cimports.galbb.fitting.columns import Column
 from cython.cimports.galbb.fitting.gram import Gram
+from cython.cimports.galbb.fitting.series import SeriesColumn
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
@@ -34,6 +35,7 @@ from cython.cimports.libc.string import memcpy
 
 from galbb.model.dag import Dag
 from galbb.symbolic.algebra import Algebra
+from galbb.symbolic.fading import find_fading
 from galbb.symbolic.fit import Fit
 from galbb.symbolic.ratios import Ratios
 
@@ -44,7 +46,7 @@ SHARP = cython.declare(cython.double, 0.1)
 MAX_PIVOT_MOVES = cython.declare(Index, 4)
 # Ratios are kept until they have this many entries in all: about 100 MB.
 MAX_KEPT = 30_000
-WRITING_WORK = cython.declare(cython.double, 4e4)
+WRITING_WORK = cython.declare(cython.double, 1e5)
 
 
 @cython.final
@@ -54,7 +56,7 @@ class Design:
         self.dag, self.fit, self.arena = dag, fit, Arena()
         arena, count, k = self.arena, len(fit.weights), len(fit.linear)
         self.taylor = Taylor(len(fit.nonlinear), ORDERS[len(fit.nonlinear)])
-        self.gram = Gram(self.taylor, count, k)
+        self.gram = Gram(self.taylor, count, len(fit.rows), k)
         self.linear, self.nonlinear = arena.indices_of(fit.linear), arena.indices_of(fit.nonlinear)
         self.weights = arena.vector_of([enclosure(weight).lo for weight in fit.weights])
         self.plain = [
@@ -62,15 +64,18 @@ class Design:
             for column in fit.columns
         ]
         self.used, self.ratios = list(self.plain), {}
-        self.writers = [Ratios(Algebra(dag), None)]
+        self.ratio = Ratios(Algebra(dag))
         self.pivots, self.scales = arena.indices(k), arena.vector(k)
-        self.box, self.trial = arena.intervals(dag.n), self.taylor.models(arena, count)
+        self.box, self.trial = (
+            arena.intervals(dag.n),
+            self.taylor.models(arena, count + len(fit.rows)),
+        )
         self.vanishing = [
             (j, t) for j in range(fit.constants, k) for t in fit.nonlinear if vanishes(self, j, t)
         ]
 
     def load(self, box: Intervals) -> cython.int:
-        """Fills in the Gram matrix."""
+        """Fills in the Gram matrix, but for the constraints' ranges."""
         gram, is_merged = self.gram, self.fit.is_merged
         column: Column
         for j in range(gram.linear + 1):
@@ -79,30 +84,40 @@ class Design:
             out = gram.place(gram.given, 0, j)
             column.expand(out)
             if j < gram.linear:
-                gram.ranges[j], self.scales[j] = entire() if is_merged else box[self.linear[j]], 1.0
+                gram.ranges[gram.first_own + j] = entire() if is_merged else box[self.linear[j]]
+                self.scales[j] = 1.0
                 if j >= self.fit.constants and not blur(self, out) < SHARP:
                     rescale(self, j, box)
         self.reset_weights()
         return 0
 
-    def load_slopes(self, box: Intervals) -> cython.bint:
-        """After `load`, puts in slopes for the columns that vanish near the box, if any do."""
-        gram, is_changed = self.gram, False
+    def load_limits(self, box: Intervals) -> cython.bint:
+        """After `load`, replaces the columns that fade or vanish near the box, if any do."""
+        gram, first_free = self.gram, self.gram.height
         column: Column
         j: Index
         t: Index
         for j, t in self.vanishing:
             if mignitude(box[t]) < width(box[t]) < INF:
-                column, is_changed = self.plain[j], True
+                column, first_free = self.plain[j], gram.first_own
                 memcpy(self.box, box, column.tape.n * cython.sizeof(box[t]))
                 self.box[t] = hull(box[t], point(0.0))
                 column.enclose(self.box)
                 column.differentiate(t, gram.place(gram.given, 0, j))
-        if is_changed:
-            for j in range(gram.linear):
-                gram.ranges[j] = entire()
-            self.reset_weights()
-        return is_changed
+        if self.fading is None:
+            found = [(j, find_fading(self.dag, self.fit, j)) for j in range(gram.linear)]
+            self.fading = [SeriesColumn(self.taylor, *pair) for pair in found if pair[1]]
+        series: SeriesColumn
+        for series in self.fading:
+            column, t = self.plain[series.column], series.variable
+            out = gram.place(gram.given, 0, series.column)
+            if series.expand(box[t], column.expansion.model(t), out):
+                first_free = gram.count
+        # The parameters now stand for other combinations of the columns.
+        for i in range(first_free, gram.height):
+            gram.ranges[i] = entire()
+        self.reset_weights()
+        return first_free < gram.height
 
     def reset_weights(self) -> cython.void:
         """A row with an unbounded entry is left out."""
@@ -123,9 +138,9 @@ class Design:
         for column in self.used[self.fit.constants :]:
             column.enclose(self.box)
             size = 1e-300
-            for i in range(column.count):
+            for i in range(self.gram.count):
                 size = most(size, mignitude(column.entry(i)))
-            for i in range(column.count):
+            for i in range(self.gram.count):
                 share = width(column.entry(i)) / size
                 total += share if share < 1 else 2 - 1 / share if share < INF else 2.0
         return total
@@ -156,11 +171,12 @@ def rescale(design: Design, j: Index, box: Intervals) -> cython.int:
     ratios.expand(design.trial)
     out = gram.place(gram.given, 0, j)
     if not blur(design, design.trial) > blur(design, out):
-        memcpy(out, design.trial, gram.count * (taylor.size + 1) * cython.sizeof(cython.double))
-        pivot = plain.entry(design.pivots[j])
-        gram.ranges[j], design.used[j] = mul(gram.ranges[j], pivot), ratios
+        memcpy(out, design.trial, gram.first_own * (taylor.size + 1) * cython.sizeof(cython.double))
+        own = gram.first_own + j
         plain.enclose(design.box)
-        design.scales[j] = midpoint(plain.entry(design.pivots[j]))
+        design.used[j], design.scales[j] = ratios, midpoint(plain.entry(design.pivots[j]))
+        plain.enclose(box)
+        gram.ranges[own] = mul(gram.ranges[own], plain.entry(design.pivots[j]))
     return 0
 
 
@@ -178,8 +194,9 @@ def find_pivot(design: Design, j: Index, box: Intervals) -> Column:
     for _ in range(MAX_PIVOT_MOVES):
         column.enclose(design.box)
         start = pivot
-        for i in range(column.count):
-            size = least(mignitude(column.entry(i)), 1e300)
+        for i in range(design.gram.count):
+            x = column.entry(i)
+            size = least(mignitude(x), 1e300) if width(x) < INF else 1e300
             if size > largest or (size == largest == 1e300 and abs(i - start) > abs(pivot - start)):
                 pivot, largest = i, size
         if pivot == start and column is not design.plain[j]:
@@ -192,18 +209,13 @@ def find_pivot(design: Design, j: Index, box: Intervals) -> Column:
 @cython.cfunc
 def ratios_of(design: Design, j: Index, pivot: Index) -> Column:
     if (j, pivot) not in design.ratios:
-        nodes, writers = design.fit.columns[j], design.writers
-        entries = [[writers[0](k, nodes[pivot])] for k in nodes]
-        for lead in range(writers[0].longest):
-            if len(writers) == lead + 1:
-                writers.append(Ratios(writers[0].algebra, lead))
-            for k, forms in zip(nodes, entries, strict=True):
-                forms.append(writers[lead + 1](k, nodes[pivot]))
+        nodes = design.fit.columns[j]
+        entries = [design.ratio(k, nodes[pivot]) for k in nodes]
         if len(design.ratios) * len(nodes) > MAX_KEPT:
             design.ratios.clear()
         column = Column(design.dag, entries, design.taylor, design.fit.nonlinear, False)
         design.ratios[j, pivot] = column
-        design.taylor.work += WRITING_WORK * len(nodes) * len(writers)
+        design.taylor.work += WRITING_WORK * len(nodes)
     return design.ratios[j, pivot]
 
 

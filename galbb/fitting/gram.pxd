@@ -11,16 +11,18 @@ cdef class Gram:
     cdef Taylor taylor
     cdef Index count  # of residuals
     cdef Index linear  # the number of linear parameters
-    cdef Index height  # the residuals, and then a row for each parameter's distance from `middle`
+    # The rows are the residuals, then constraints, and from `first_own` on one for each parameter.
+    cdef Index first_own
+    cdef Index height
 
     cdef Vector given  # Taylor models, by column and then by row
-    cdef Intervals ranges  # of the parameters
+    cdef Intervals ranges  # by row, after the residuals
     cdef Vector weights  # by row
 
     cdef Vector entries  # `given`, after the column operations
-    cdef Vector middle
-    cdef Vector pulls  # the multipliers of the parameters' bounds
-    cdef Vector best  # the parameters that fit best in the middle of the box
+    cdef Vector middle  # by row: what is taken off it, as the centre of its ridge
+    cdef Vector pulls  # by row: the multiplier of its range
+    cdef Vector best  # by row: its value at the best fit in the middle of the box
     cdef double value  # the sum of squares there
     cdef double definiteness  # at most the least eigenvalue of the Gram matrix
     cdef Vector below  # the result
@@ -32,4 +34,5 @@ cdef class Gram:
 
     cdef void spend_on_ridge(self, double loss) noexcept
     cdef bint project(self) noexcept
+    cdef double propagate(self, double ceiling) noexcept
     cdef bint drop_vague_rows(self) noexcept

@@ -5,8 +5,9 @@ multipliers will do, since Q spans what A does if it has full rank. If Q' Q >= l
 
     |Q b + e|^2 >= |e|^2 - |Q' e|^2 / lambda,
 
-and the last term is as small as the models' radii. The bounds of a enter through two penalties
-that are at most 0 within them: a ridge, which keeps the rank full, and a linear pull.
+and the last term is as small as the models' radii. Bounds and rows that are linear in a enter
+through penalties that are at most 0 where they hold: a linear pull, and for a bounded parameter a
+ridge, which keeps the rank full.
 """
 
 import cython
@@ -15,16 +16,21 @@ from cython.cimports.galbb.interval.arithmetic import (
     Index,
     Interval,
     Vector,
+    add,
     add_down,
     add_up,
     clamp,
     div_up,
-    finite,
+    factor,
+    interval,
     is_bounded,
+    is_empty,
     least,
     magnitude,
     midpoint,
+    mul,
     point,
+    root,
     scale,
     square,
     sub,
@@ -38,7 +44,7 @@ from cython.cimports.libc.string import memcpy
 
 # A column is normalized by a series only if its squared norm varies by less than this share.
 STEADY = cython.declare(cython.double, 0.8)
-PULL_SWEEPS = cython.declare(Index, 30)
+PULL_STEPS = cython.declare(Index, 60)
 # A row is vague only if its radius, squared, is this share of the sum of squares.
 VAGUE = cython.declare(cython.double, 1e-2)
 
@@ -46,28 +52,51 @@ VAGUE = cython.declare(cython.double, 1e-2)
 @cython.final
 @cython.cclass
 class Gram:
-    """Fill in the residuals' rows of `given`, their `weights` and the `ranges`, and `project`."""
+    """Fill in `given` up to `first_own`, the residuals' `weights` and the `ranges`; then `project`."""
 
-    def __init__(self, taylor: Taylor, count: int, linear: int) -> None:
-        self.taylor, self.count, self.linear, self.height = taylor, count, linear, count + linear
+    def __init__(self, taylor: Taylor, count: int, constraints: int, linear: int) -> None:
+        self.taylor, self.count, self.linear = taylor, count, linear
+        self.first_own, self.height = count + constraints, count + constraints + linear
         self.arena = arena = Arena()
         self.given = taylor.models(arena, self.height * (linear + 1))
         self.entries = taylor.models(arena, self.height * (linear + 1))
-        self.ranges, self.weights = arena.intervals(linear), arena.vector(self.height)
-        self.middle, self.pulls = arena.vector(linear), arena.vector(linear)
-        self.best, self.below = arena.vector(linear), taylor.models(arena, 1)
+        self.ranges, self.weights = arena.intervals(self.height), arena.vector(self.height)
+        self.middle, self.pulls = arena.vector(self.height), arena.vector(self.height)
+        self.best, self.below = arena.vector(self.height), taylor.models(arena, 1)
         self.inner, self.spare = taylor.models(arena, 1), taylor.models(arena, 1)
         for j in range(self.linear):
-            self.place(self.given, self.count + j, j)[0] = 1.0
+            self.place(self.given, self.first_own + j, j)[0] = 1.0
 
     def spend_on_ridge(self, loss: float) -> cython.void:
         """Weights the bounded parameters, at a cost to the bound of at most `loss`."""
-        for j in range(self.linear):
-            x = self.ranges[j]
+        for i in range(self.first_own, self.height):
+            x = self.ranges[i]
             weight = 4 * loss / (self.linear * width(x) * width(x) + 1e-200)
-            self.middle[j] = midpoint(x) if weight > 0 else 0.0
-            self.weights[self.count + j] = least(weight, 1e100) if weight > 0 else 0.0
-            self.place(self.given, self.count + j, self.linear)[0] = -self.middle[j]
+            self.middle[i] = midpoint(x) if weight > 0 else 0.0
+            self.weights[i] = least(weight, 1e100) if weight > 0 else 0.0
+            self.place(self.given, i, self.linear)[0] = -self.middle[i]
+
+    def propagate(self, ceiling: float) -> float:
+        """A bound by intervals alone, for one column too vague to project, such as a step.
+
+        No residual is above the root of `ceiling`, and that confines the parameter.
+        """
+        taylor, a = self.taylor, self.ranges[self.first_own]
+        total = 0.0
+        for is_summing in range(2):
+            for i in range(self.count):
+                if self.weights[i] == 0:
+                    continue
+                x = taylor.bound(self.place(self.given, i, 0))
+                y = taylor.bound(self.place(self.given, i, 1))
+                if is_summing:
+                    total = add_down(total, scale(self.weights[i], square(add(mul(a, x), y))).lo)
+                else:
+                    reach = root(interval(0.0, div_up(ceiling, self.weights[i]))).hi
+                    a = factor(a, x, sub(interval(-reach, reach), y))
+                    if is_empty(a):
+                        return INF
+        return total
 
     def project(self) -> cython.bint:
         """Writes `below`. False if the columns cannot be shown independent."""
@@ -75,8 +104,8 @@ class Gram:
         size = self.height * (k + 1) * (taylor.size + 1) * cython.sizeof(cython.double)
         memcpy(self.entries, self.given, size)
         self.value, self.definiteness = INF, 0.0
-        for j in range(k):
-            self.pulls[j] = 0.0
+        for i in range(self.count, self.height):
+            self.pulls[i] = 0.0
         for j in range(k):
             orthogonalize(self, j)
             orthogonalize(self, j)
@@ -108,8 +137,8 @@ def inner_product(gram: Gram, j: Index, other: Index) -> Vector:
         a = gram.place(gram.entries, i, j)
         if gram.weights[i] != 0:
             taylor.add_product(out, gram.weights[i], a, gram.place(gram.entries, i, other))
-        if other == gram.linear and i >= gram.count and gram.pulls[i - gram.count] != 0:
-            taylor.add(out, point((1 + (j == other)) * gram.pulls[i - gram.count]), a)
+        if other == gram.linear and gram.pulls[i] != 0:
+            taylor.add(out, point((1 + (j == other)) * gram.pulls[i]), a)
     return out
 
 
@@ -150,35 +179,34 @@ def normalize(gram: Gram, j: Index) -> cython.bint:
 @cython.cfunc
 @cython.exceptval(check=False)
 def choose_pulls(gram: Gram) -> cython.void:
-    """Coordinate ascent on the dual of the fit within the bounds, in the middle of the box."""
-    k, best, pulls = gram.linear, gram.best, gram.pulls
-    for j in range(k):
-        best[j] = gram.middle[j] + gram.place(gram.entries, gram.count + j, k)[0]
-    for _ in range(PULL_SWEEPS):
-        has_moved = False
-        for j in range(k):
-            if pulls[j] == 0 and best[j] == clamp(best[j], gram.ranges[j]):
-                continue
-            response = covariance(gram, j, j)
-            free = best[j] + response * pulls[j]
-            step = (free - clamp(free, gram.ranges[j])) / response - pulls[j]
-            if finite(step) and fabs(step) > 1e-6 * fabs(pulls[j]):
-                has_moved = True
-                pulls[j] = 0.0 if free == clamp(free, gram.ranges[j]) else pulls[j] + step
-                for other in range(k):
-                    best[other] -= step * covariance(gram, j, other)
-        if not has_moved:
+    """Greedy coordinate ascent on the dual of the fit within the bounds, in the middle of the box."""
+    best, pulls = gram.best, gram.pulls
+    for i in range(gram.count, gram.height):
+        best[i] = gram.middle[i] + gram.place(gram.entries, i, gram.linear)[0]
+    slight = 1e-9 * inner_product(gram, gram.linear, gram.linear)[0]
+    for _ in range(PULL_STEPS):
+        chosen, stride, gain = -1, 0.0, slight
+        for i in range(gram.count, gram.height):
+            if pulls[i] != 0 or best[i] != clamp(best[i], gram.ranges[i]):
+                response = covariance(gram, i, i)
+                free = best[i] + response * pulls[i]
+                step = (free - clamp(free, gram.ranges[i])) / response - pulls[i]
+                if gain < step * step * response < INF:
+                    chosen, stride, gain = i, step, step * step * response
+        if chosen < 0:
             break
+        pulls[chosen] += stride
+        for i in range(gram.count, gram.height):
+            best[i] -= stride * covariance(gram, chosen, i)
 
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def covariance(gram: Gram, j: Index, other: Index) -> float:
+def covariance(gram: Gram, i: Index, other: Index) -> float:
     total = 0.0
-    for column in range(gram.linear):
-        entry = gram.place(gram.entries, gram.count + j, column)[0]
-        total += entry * gram.place(gram.entries, gram.count + other, column)[0]
-    gram.taylor.work += 5 * gram.linear
+    for j in range(gram.linear):
+        total += gram.place(gram.entries, i, j)[0] * gram.place(gram.entries, other, j)[0]
+    gram.taylor.work += 3 * gram.linear
     return total
 
 
@@ -187,11 +215,12 @@ def covariance(gram: Gram, j: Index, other: Index) -> float:
 def conclude(gram: Gram) -> cython.bint:
     taylor, k, below = gram.taylor, gram.linear, gram.below
     taylor.copy(below, inner_product(gram, k, k))
+    for i in range(gram.count, gram.height):
+        distance: Interval = sub(gram.ranges[i], point(gram.middle[i]))
+        taylor.shift(below, point(-scale(gram.weights[i], square(distance)).hi))
+        taylor.shift(below, point(-scale(2 * gram.pulls[i], distance).hi))
     slopes = 0.0
     for j in range(k):
-        distance: Interval = sub(gram.ranges[j], point(gram.middle[j]))
-        taylor.shift(below, point(-scale(gram.weights[gram.count + j], square(distance)).hi))
-        taylor.shift(below, point(-scale(2 * gram.pulls[j], distance).hi))
         slopes = add_up(slopes, square(taylor.bound(inner_product(gram, j, k))).hi)
     gram.value = below[0]
     # Gerschgorin's test, with one sum of the entries below the diagonal for all rows.

@@ -1,6 +1,6 @@
 """Recognizes a separable least-squares fit: residuals that are linear in some parameters."""
 
-from fractions import Fraction
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +11,9 @@ from galbb.model.exact import Real
 from galbb.model.problem import Problem
 from galbb.symbolic.algebra import NO_BASE, Algebra, Terms, accumulate, constant
 from galbb.symbolic.curvature import factors, summands
+from galbb.symbolic.span import Span
 
-MAX_LINEAR, MAX_NONLINEAR = 40, 5
+MAX_LINEAR, MAX_NONLINEAR, MAX_ROWS = 40, 5, 200
 # Constant columns are compared exactly only if they look this close to dependent.
 DEPENDENT = 1e-10
 REST = -1
@@ -24,11 +25,13 @@ class Fit(NamedTuple):
     """The objective is `offset` + sum of weights[i] * (sum of columns[j][i] * a[j])^2.
 
     a holds the `linear` variables, and then 1. The columns depend on the `nonlinear` ones alone,
-    and the first `constants` on none.
+    and the first `constants` on none. After the residuals come some of the problem's rows, which
+    are linear in a too.
     """
 
     offset: int
     weights: list[Real]
+    rows: list[int]
     columns: list[list[int]]
     linear: list[int]
     nonlinear: list[int]
@@ -52,16 +55,24 @@ def find_fit(problem: Problem) -> Fit | None:
     nonlinear = [j for j in nodes if j < dag.n and j not in linear]
     if not linear or len(nonlinear) > MAX_NONLINEAR:
         return None
-    parts = split(algebra, nodes, linear)
+    parts = split(algebra, dag.reachable(roots + problem.rows[:MAX_ROWS]), linear, nonlinear)
+    rows = [
+        i
+        for i, k in enumerate(problem.rows[:MAX_ROWS])
+        if parts.get(k, {}).keys() - {REST}
+        and (problem.row_lower[i] > -math.inf or problem.row_upper[i] < math.inf)
+    ]
+    roots += [problem.rows[i] for i in rows]
     columns = {j: [algebra.node(parts[k].get(j, {})) for k in roots] for j in [*linear, REST]}
     constants = [j for j in linear if all(algebra.base(k) == NO_BASE for k in columns[j])]
     kept = independent(dag, {j: columns[j] for j in constants})
     order = kept + [j for j in linear if j not in constants]
-    if len(order) >= len(roots):
+    if len(order) >= len(terms):
         return None
     return Fit(
         dag.sum(list(fixed), list(fixed.values()), offset),
         list(terms.values()),
+        rows,
         [columns[j] for j in [*order, REST]],
         order,
         nonlinear,
@@ -106,24 +117,26 @@ def linear_variables(problem: Problem, nodes: list[int]) -> list[int]:
     return sorted(linear)
 
 
-def split(algebra: Algebra, nodes: list[int], linear: list[int]) -> dict[int, Affine]:
+def split(
+    algebra: Algebra, nodes: list[int], linear: list[int], nonlinear: list[int]
+) -> dict[int, Affine]:
+    """The nodes that are affine in the linear variables, and need only the nonlinear ones besides."""
     dag = algebra.dag
     parts: dict[int, Affine] = {j: {j: constant(1.0)} for j in linear}
-    plain = set(nodes) - set(linear)  # the nodes with no linear variable
+    plain = set(nonlinear)  # the nodes with no other variable
     for k in nodes:
         op, args = dag.op[k], dag.args[k]
-        if k in parts:
-            continue
-        if plain.issuperset(args):
+        if k in plain or (k >= dag.n and plain.issuperset(args)):
             parts[k] = {REST: algebra.atom(k)}
+            plain.add(k)
+        elif k < dag.n or not all(a in parts for a in args):
             continue
-        plain.remove(k)
-        if op is SUM:
+        elif op is SUM:
             parts[k] = {REST: constant(dag.data[k][0])}
             for a, weight in zip(args, dag.data[k][1:], strict=True):
                 for j, terms in parts[a].items():
                     accumulate(parts[k].setdefault(j, {}), terms, weight)
-        else:
+        elif (op is DIV and args[1] in plain) or (op is MUL and plain.intersection(args)):
             a, b = args if args[1] in plain else args[::-1]
             factor = algebra.power(algebra.atom(b), -1.0 if op is DIV else 1.0)
             parts[k] = {j: algebra.multiply(terms, factor) for j, terms in parts[a].items()}
@@ -140,14 +153,5 @@ def independent(dag: Dag, columns: dict[int, list[int]]) -> list[int]:
     sizes = np.linalg.svd(matrix / (np.abs(matrix).max(axis=1)[:, None] + 1e-100), compute_uv=False)
     if len(sizes) == len(columns) and sizes[-1] > DEPENDENT * sizes[0]:
         return list(columns)
-    basis: dict[int, tuple[int, list[Fraction]]] = {}
-    for j, column in columns.items():
-        rest = [Fraction(dag.data[k]) for k in column]
-        for pivot, other in basis.values():
-            if share := rest[pivot] / other[pivot]:
-                rest = [u - share * v for u, v in zip(rest, other, strict=True)]
-        if any(rest):
-            basis[j] = next(i for i, u in enumerate(rest) if u), rest
-        if dag.poll:
-            dag.poll()
-    return list(basis)
+    span = Span()
+    return [j for j, column in columns.items() if span.extend([dag.data[k] for k in column])]

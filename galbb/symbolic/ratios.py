@@ -1,6 +1,7 @@
 """Ratios of expressions, written so that they stay bounded where both parts run off or vanish.
 
-exp(3 x) / exp(2 x) becomes exp(x), and (x + 1) / (x + 2) becomes (1 + 1 / x) / (1 + 2 / x).
+exp(3 x) / exp(2 x) becomes exp(x), and (x + 1) / (x + 2) has the second form 1 / (1 + 2 / x) +
+1 / (x + 2).
 """
 
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from galbb.symbolic.algebra import Algebra, Terms, accumulate, constant
 from galbb.symbolic.polynomials import MAX_DEPTH, Expander
 
 MAX_EXPANDED = 64
-# No term is taken out of a longer sum.
+# A longer sum is not taken apart.
 MAX_TERMS = 4
 
 
@@ -24,25 +25,50 @@ class Product(NamedTuple):
 
 
 class Ratios:
-    """Out of each sum, it takes the term number `lead`, unless that is None.
-
-    Wherever a, b and the node `ratio(a, b)` are all defined, a is b times that node.
-    """
-
-    def __init__(self, algebra: Algebra, lead: int | None) -> None:
-        self.algebra, self.lead = algebra, lead
-        self.longest = 0  # of the sums met so far that could give up a term
+    def __init__(self, algebra: Algebra) -> None:
+        self.algebra = algebra
         self._expand = Expander(algebra, MAX_EXPANDED)
         self._known: dict[int, Product] = {}
+        self._terms: dict[int, list[Product]] = {}  # of the short sums
 
-    def __call__(self, a: int, b: int) -> int:
-        return self.algebra.node(self._quotient(self._product(a), self._product(b)))
+    def __call__(self, a: int, b: int) -> list[int]:
+        """Two nodes. Wherever a, b and one of them are defined, a is b times that one."""
+        algebra, plain = self.algebra, self._quotient(self._product(a), self._product(b))
+        if len(plain) != 1:
+            return [algebra.node(plain)] * 2
+        ((monomial, coefficient),) = plain.items()
+        rest, paired = dict(monomial), constant(coefficient)
+        for top, p in monomial:
+            partners = [u for u, q in rest.items() if q == -p and u in self._terms]
+            if p > 0 and exact.is_integer(p) and top in self._terms and partners:
+                del rest[top], rest[partners[0]]
+                paired = algebra.multiply(paired, algebra.power(self._shares(top, partners[0]), p))
+        return [
+            algebra.node(plain),
+            algebra.node(algebra.multiply(paired, {(*rest.items(),): 1.0})),
+        ]
+
+    def _shares(self, top: int, bottom: int) -> Terms:
+        """The ratio of two sums, with each term of the first divided into the second."""
+        total: Terms = {}
+        for term in self._terms[top]:
+            below: Terms = {}
+            for other in self._terms[bottom]:
+                accumulate(below, self._quotient(other, term))
+            accumulate(total, self.algebra.power(self.algebra.atom(self.algebra.node(below)), -1.0))
+        return total
 
     def _quotient(self, a: Product, b: Product) -> Terms:
         factors, exponent = self._times(a, b, -1.0)
         if not exponent:
             return factors
-        return self.algebra.multiply(factors, self.algebra.apply(Op.EXP, exponent))
+        return self.algebra.multiply(factors, self.algebra.apply(Op.EXP, self._gathered(exponent)))
+
+    def _gathered(self, terms: Terms) -> Terms:
+        """With the factors that all terms share taken out, which narrows the enclosure."""
+        shared = set.intersection(*[set(monomial) for monomial in terms])
+        rest = {tuple([f for f in m if f not in shared]): c for m, c in terms.items()}
+        return self.algebra.multiply({tuple(sorted(shared)): 1.0}, rest)
 
     def _times(self, a: Product, b: Product, p: Real) -> Product:
         """a * b^p, for a whole p."""
@@ -77,11 +103,5 @@ class Ratios:
         terms += [Product(constant(data[0]), {})] if data[0] else []
         if len(terms) == 1:
             return terms[0]
-        self.longest = max(self.longest, len(terms))
-        if self.lead is None:
-            return None
-        lead = terms[min(self.lead, len(terms) - 1)]
-        rest: Terms = {}
-        for term in terms:
-            accumulate(rest, self._quotient(term, lead))
-        return self._times(lead, Product(algebra.atom(algebra.node(rest)), {}), 1.0)
+        self._terms[k] = terms
+        return None

@@ -8,7 +8,10 @@ from cython.cimports.galbb.fitting.columns import Column
 from cython.cimports.galbb.fitting.design import Design
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
+    Index,
     Interval,
+    add_down,
+    add_up,
     centre,
     clamp,
     finite,
@@ -58,24 +61,33 @@ class Projection(Technique):
     def apply(self) -> cython.bint:
         domain, design = self.domain, self.design
         before = design.taylor.work
+        gram = design.gram
         design.load(domain.ranges)
+        for i in range(gram.count, gram.first_own):
+            row: Index = design.fit.rows[i - gram.count]
+            gram.ranges[i] = domain.ranges[self.system.rows[row]]
         is_open = self.bound()
         if is_open:
-            is_promising = design.gram.value + self.offset.lo < domain.cutoff
-            if is_promising and design.gram.definiteness > 0:
+            is_promising = gram.value + self.offset.lo < domain.cutoff and gram.definiteness > 0
+            for i in range(gram.count):
+                is_promising &= gram.weights[i] > 0
+            if is_promising:
                 self.suggest_point()
-            else:
+            is_open = not design.load_limits(domain.ranges) or self.bound()
+            if is_open and not is_promising:
                 self.suggest_split()
-            is_open = not design.load_slopes(domain.ranges) or self.bound()
         domain.work += design.taylor.work - before
         return is_open
 
     @cython.cfunc
     def bound(self) -> cython.bint:
-        gram, reach = self.design.gram, self.domain.cutoff - self.offset.lo
+        gram, reach = self.design.gram, add_up(self.domain.cutoff, -self.offset.lo)
         gram.spend_on_ridge(FIRST_RIDGE * reach if finite(reach) else 0.0)
         if gram.project() and not self.take():
             return False
+        if gram.linear == 1 and gram.definiteness < 0.5 and reach >= 0:
+            if not self.domain.raise_lower(add_down(gram.propagate(reach), self.offset.lo)):
+                return False
         if not reach < gram.value < INF:
             return True
         value = gram.value
@@ -84,7 +96,7 @@ class Projection(Technique):
             self.design.reset_weights()
             gram.spend_on_ridge(RIDGE * (gram.value - reach))
             for j in range(gram.linear):
-                is_changed |= gram.weights[gram.count + j] > 0
+                is_changed |= gram.weights[gram.first_own + j] > 0
         is_open = not (is_changed and gram.project()) or self.take()
         gram.value = value
         return is_open
@@ -104,7 +116,7 @@ class Projection(Technique):
             t = design.nonlinear[i]
             x[t] = midpoint(ranges[t]) if width(ranges[t]) < INF else centre(ranges[t])
         for j in range(design.gram.linear):
-            value = design.gram.best[j] / design.scales[j]
+            value = design.gram.best[design.gram.first_own + j] / design.scales[j]
             if finite(value):
                 x[design.linear[j]] = clamp(value, ranges[design.linear[j]])
 

@@ -6,6 +6,7 @@ widths, and a Taylor model does so only beyond its order.
 
 import cython
 from cython.cimports.galbb.interval.arithmetic import (
+    INF,
     Vector,
     add,
     div,
@@ -47,7 +48,8 @@ class TaylorBound(Technique):
 
     @cython.ccall
     def is_due(self) -> cython.bint:
-        if not (self.fits and self.domain.work > FIRST_WORK and self.allowance() > 0):
+        is_late: cython.bint = self.domain.work > FIRST_WORK or self.share == INF
+        if not (self.fits and is_late and self.allowance() > 0):
             return False
         for j in range(self.system.n):
             if not is_bounded(self.domain.ranges[j]):

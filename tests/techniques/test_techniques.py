@@ -7,6 +7,7 @@ import pytest
 from formulas import FREE, model
 from hypothesis import given, settings
 from oracle import seeds
+from techniques_alone import keep_only
 
 from galbb.options import Options
 from scripts.random_models import RandomModel
@@ -20,15 +21,11 @@ ALONE = {
     "monotonicity": ["monotonicity"],
     "interval Newton": ["interval Newton"],
     "alphaBB on S": ["alphaBB on S"],
+    "Taylor models": ["alphaBB on S", "Taylor models"],
     LP: [LP],
     "box-reduction LPs": [LP, "box-reduction LPs"],
     "apex of 0/0": [LP, "apex of 0/0"],
 }
-
-
-def keep_only(tree, names):
-    tree.techniques[:] = [t.with_effort(math.inf, 0) for t in tree.techniques if t.name in names]
-    assert len(tree.techniques) == len(names)
 
 
 def check_nodes(watch, technique, domain):
@@ -52,7 +49,7 @@ def search_alone(name, problem, points, cutoff, rng, node_limit=4):
         def observe(technique, _, domain):
             if domain:
                 check_nodes(watches[0], technique, domain)
-            if name == "alphaBB on S":
+            if "alphaBB on S" in ALONE[name]:
                 sizes = [rng.choice([0, 1, 1, 100, 1e-4]) for _ in range(tree.domain.system.m)]
                 multipliers = [size * rng.gauss(0, 1) for size in sizes]
                 tree.techniques[0].set_multipliers(multipliers, 10 ** rng.uniform(-3, 9))
@@ -86,6 +83,7 @@ SQUARE = (-3, 3)
         ("monotonicity", "min x*exp(y) + 4*x + y^2", (-3, 1), math.inf),
         ("interval Newton", "min x; x*y + x^2 == 2; x*y - y^3 + sin(x - 1) == 0", (1, 1), 2),
         ("alphaBB on S", "min x^2 - x*y + y^2 + sin(x + y)", (-0.5, -0.5), -0.5),
+        ("Taylor models", "min sin(x*y) - sin(x*y + 0.01)", (0, 0), -0.0099),
         (LP, "min x*y - x - y; x + y <= 1; x - y <= 1", (-3, 3), -8),
         ("box-reduction LPs", "min x*y; x + 2*y <= 1; 2*x - y <= 1; y - 3*x <= 1", (0, 0), 9),
     ],

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from galbb.model.dag import DIV, LOG, MUL, SUM, Op
 from galbb.model.exact import Real
 from galbb.model.problem import Problem
-from galbb.presolve.implied.row import Row, linear_form
+from galbb.presolve.implied.row import VAST, Row, linear_form
 from galbb.symbolic.algebra import Algebra, times
 from galbb.symbolic.curvature import Range, factors, summands
 
@@ -29,7 +29,15 @@ def logarithm_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterato
         node = dag.sum([dag.node(LOG, (k,)), *logs], [-1.0, *exponents.values()])
         return node, 0.0 if -1 in wish else -math.inf, 0.0 if 1 in wish else math.inf
 
+    def runs_off(u: int) -> bool:
+        return dag.op[u] is Op.EXP and len(dag.args[dag.args[u][0]]) > 1 and ranges(u)[1] > VAST
+
     for k in products:
+        if k not in wishes and 0 < ranges(k)[0] <= ranges(k)[1] < VAST:
+            # Such a term of a fit confines the free parameters in its exponent.
+            exponents = factors(dag, k) or {}
+            if any(map(runs_off, exponents)) and all(ranges(u)[0] >= 0 for u in exponents):
+                yield row(k, {u: p for u, p in exponents.items() if p}, {1, -1})
         exponents = factors(dag, k) if k in wishes else None
         if not exponents or not all(map(is_positive, exponents)):
             continue

@@ -1,0 +1,26 @@
+"""The span of some vectors, by Gaussian elimination in exact arithmetic."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from galbb.model.exact import Real
+
+
+class Span:
+    def __init__(self) -> None:
+        self._basis: list[tuple[int, list[Fraction]]] = []  # each vector with its pivot
+
+    def reduce(self, vector: Sequence[Real]) -> list[Fraction]:
+        """The vector, less a member of the span. It is 0 if it is a member itself."""
+        rest = list(map(Fraction, vector))
+        for pivot, other in self._basis:
+            if share := rest[pivot] / other[pivot]:
+                rest = [u - share * v if v else u for u, v in zip(rest, other, strict=True)]
+        return rest
+
+    def extend(self, vector: Sequence[Real]) -> bool:
+        """False if the span holds the vector already."""
+        rest = self.reduce(vector)
+        if any(rest):
+            self._basis.append((max(range(len(rest)), key=lambda i: abs(rest[i])), rest))
+        return any(rest)
