@@ -48,6 +48,8 @@ STEPS = {
     "alphaBB on S": CHECKED,
     "Taylor models": UNCHECKED,
     "variable projection": UNCHECKED,
+    "vertex hull": UNCHECKED,
+    "semidefinite bound": UNCHECKED,
     "shaving": CHECKED,
     "lifted LP": CHECKED,
     "box-reduction LPs": CHECKED,

@@ -21,7 +21,7 @@ LAYERS = [
     ["search", "branching"],
     ["primal", "nlp"],
     ["techniques"],
-    ["cuts", "lp", "alphabb", "fitting"],
+    ["cuts", "lp", "alphabb", "fitting", "polynomial"],
     ["proof"],
     ["presolve"],
     ["tape"],

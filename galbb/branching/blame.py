@@ -26,6 +26,8 @@ from cython.cimports.libc.string import memset
 
 # The cut lies this far from the middle towards the LP's point.
 PULL = cython.declare(cython.double, 0.5)
+# A technique's wish is followed unless another's bound is ahead by this share of what is left open.
+LEAD = cython.declare(cython.double, 0.5)
 
 
 @cython.final
@@ -59,9 +61,11 @@ class Blame(Rule):
     @cython.cfunc
     def choose(self) -> Index:
         domain = self.domain
-        if domain.notes.split >= 0 and self.can_split(domain.notes.split):
-            self.cut = centre(domain.ranges[domain.notes.split])
-            return domain.notes.split
+        wish = domain.notes.split
+        lead = domain.lower - domain.notes.split_bound
+        if wish >= 0 and not lead > LEAD * (domain.cutoff - domain.lower) and self.can_split(wish):
+            self.cut = centre(domain.ranges[wish])
+            return wish
         is_priced = domain.notes.has_blame
         explained = 0.0
         if is_priced:

@@ -5,6 +5,7 @@ from galbb.result import Tally
 from galbb.search.tree import Tree
 from galbb.solver.auglag import outer_loop
 from galbb.solver.blockwise import solve_blockwise
+from galbb.solver.dense import dense_technique
 from galbb.solver.parts import branching_rule, named_alpha
 from galbb.solver.session import Session
 from galbb.solver.structure import exploit_structure
@@ -18,6 +19,13 @@ from galbb.techniques.newton import Newton
 from galbb.techniques.projection import Projection
 from galbb.techniques.shaving import Shaving
 from galbb.techniques.taylor_bound import TaylorBound
+
+# Easy problems are over before this much work, and are spared the set-up of Taylor models.
+EASY_WORK = 5e6
+# Where a polynomial program is taken as a whole, the other techniques keep this part of their shares.
+BESIDE_DENSE = 0.2
+# There the LP waits until its share would pay for a first solve: this times the nodes, squared.
+FIRST_LP_WORK = 300.0
 
 
 def solve(session: Session) -> None:
@@ -58,12 +66,17 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
         Monotonicity(domain, limits).with_effort(0.03, 20),
         Newton(domain, limits).with_effort(0.03, 20),
         lagrangian.with_effort(0.2, 20),
-        TaylorBound(domain, limits, lagrangian).with_effort(0.05, 20),
+        TaylorBound(domain, limits, lagrangian).with_effort(0.05, 20).wait_for(EASY_WORK),
         Shaving(domain, limits).with_effort(0.1, 5),
         lp.with_effort(1.0, 4),
         reduction.with_effort(0.05, 1.5),
         apex.with_effort(0.03, 20),
     ]
+    if dense := dense_technique(domain, limits):
+        for technique in techniques:
+            technique.share *= BESIDE_DENSE
+        lp.wait_for(FIRST_LP_WORK * len(domain.node_ranges()) ** 2 / BESIDE_DENSE)
+        techniques.insert(0, dense.with_effort(20, 20))
     if options.box_reduction == "root":
         reduction.with_effort(0, 0)
     elif options.box_reduction == "off":

@@ -1,10 +1,18 @@
 """Expressions with their products of sums multiplied out."""
 
+import math
+from typing import NamedTuple
+
 from galbb.model import exact
 from galbb.model.dag import DIV, MUL, POWER, SUM
+from galbb.model.exact import Real
+from galbb.model.problem import Problem
 from galbb.symbolic.algebra import Algebra, Terms, accumulate, constant, times
 
+Powers = tuple[int, ...]  # variables in rising order, each as often as its exponent says
+
 MAX_DEPTH = 12
+MAX_PRODUCT = 2500
 
 
 class Expander:
@@ -52,3 +60,39 @@ class Expander:
         for _ in range(int(data) - 1):
             power = self.product(power, parts[0])
         return power
+
+
+class Polynomials(NamedTuple):
+    """The objective, and then those rows that are polynomials and have a side."""
+
+    rows: list[int]
+    functions: list[dict[Powers, Real]]
+
+    def monomials(self) -> set[Powers]:
+        return {monomial for function in self.functions for monomial in function}
+
+
+def find_polynomials(problem: Problem, max_degree: int) -> Polynomials | None:
+    """None unless the objective is one."""
+    expand = Expander(Algebra(problem.dag), MAX_PRODUCT)
+
+    def polynomial(node: int) -> dict[Powers, Real] | None:
+        function = {}
+        for monomial, coefficient in expand(node).items():
+            if not all(j < problem.n and p > 0 and exact.is_integer(p) for j, p in monomial):
+                return None
+            if sum([p for _, p in monomial]) > max_degree or not 1e-60 < abs(coefficient) < 1e60:
+                return None
+            function[tuple([j for j, p in monomial for _ in range(int(p))])] = coefficient
+        return function
+
+    objective = polynomial(problem.objective)
+    if objective is None:
+        return None
+    found = Polynomials([], [objective])
+    for i, node in enumerate(problem.rows):
+        has_side = problem.row_lower[i] > -math.inf or problem.row_upper[i] < math.inf
+        if has_side and (function := polynomial(node)):
+            found.rows.append(i)
+            found.functions.append(function)
+    return found

@@ -13,6 +13,7 @@ cdef class Notes:
     cdef Vector blame  # by node: its share of the gap
     cdef bint has_blame
     cdef Index split  # the variable on which a technique needs the box split, or -1
+    cdef double split_bound  # that technique's own bound
     cdef object basis
     cdef Intervals plane  # on this box, the objective is at least plane * x + plane_offset
     cdef double plane_offset

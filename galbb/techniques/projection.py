@@ -131,5 +131,5 @@ class Projection(Technique):
                 score = design.sensitivity(ranges, t) if design.taylor.count > 1 else 0.0
                 score += 1e-2 * least(width(ranges[t]) / (1 + magnitude(ranges[t])), 1.0)
                 if score > top:
-                    self.domain.notes.split, top = t, score
+                    self.domain.notes.split, self.domain.notes.split_bound, top = t, INF, score
         return 0

@@ -6,7 +6,6 @@ widths, and a Taylor model does so only beyond its order.
 
 import cython
 from cython.cimports.galbb.interval.arithmetic import (
-    INF,
     Vector,
     add,
     div,
@@ -29,8 +28,6 @@ from galbb.limits import Limits
 
 # By the number of variables. A product then takes at most about 500 multiplications.
 ORDERS = (1, 6, 5, 4, 4, 3, 3, 3, 2, 2, 2, 2, 2)
-# Easy problems are over before this much work, and are spared the set-up.
-FIRST_WORK = cython.declare(cython.double, 5e6)
 
 
 @cython.final
@@ -48,8 +45,7 @@ class TaylorBound(Technique):
 
     @cython.ccall
     def is_due(self) -> cython.bint:
-        is_late: cython.bint = self.domain.work > FIRST_WORK or self.share == INF
-        if not (self.fits and is_late and self.allowance() > 0):
+        if not (self.fits and self.allowance() > 0):
             return False
         for j in range(self.system.n):
             if not is_bounded(self.domain.ranges[j]):

@@ -18,6 +18,7 @@ cdef class Technique:
     cdef readonly double gain  # in boxes: 1 for a prune, a part of that for a reduction
     cdef public double share
     cdef public double worth
+    cdef double first_turn  # the work of the whole search before which it is not due
 
     cpdef bint is_due(self)
     cpdef bint apply(self)

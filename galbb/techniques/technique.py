@@ -28,12 +28,18 @@ class Technique:
         self.share, self.worth = share, worth
         return self
 
+    def wait_for(self, work: float) -> Self:
+        self.first_turn = work
+        return self
+
     def tallies(self) -> list:
         """Its line in `--stats`, and those of its parts."""
         return [Tally(self.name, self.calls, self.seconds, self.reductions, self.prunes)]
 
     def allowance(self) -> float:
         """The work that it may still do."""
+        if self.domain.work < self.first_turn:
+            return 0.0
         earned = self.worth * self.gain * self.work / (self.calls + 1)
         return self.share * (self.domain.work - self.work + 1) + earned - self.work
 

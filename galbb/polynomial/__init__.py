@@ -1,0 +1,1 @@
+"""Relaxations of dense polynomial programs, which take each function as a whole."""

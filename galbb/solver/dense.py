@@ -1,0 +1,34 @@
+"""Which technique, if any, takes a polynomial program as a whole."""
+
+from galbb.limits import Limits
+from galbb.polynomial.shifted import Shifted, with_divisors
+from galbb.symbolic.polynomials import find_polynomials
+from galbb.techniques.domain import Domain
+from galbb.techniques.semidefinite import SemidefiniteBound
+from galbb.techniques.technique import Technique
+from galbb.techniques.vertex_bound import VertexBound
+
+# With fewer nodes for each variable, the lifted LP is small, and does better.
+LEAST_DENSITY = 6
+MAX_DEGREE, MAX_COEFFICIENTS = 8, 300_000
+MAX_VERTEX_VARIABLES, MAX_QUADRATIC_VARIABLES = 22, 120
+# Of the rows as matrices, which each iteration of the semidefinite bound goes over twice.
+MAX_ROW_ENTRIES = 1e6
+
+
+def dense_technique(domain: Domain, limits: Limits) -> Technique | None:
+    problem = domain.system.problem
+    n = problem.n
+    if not 3 < n <= MAX_QUADRATIC_VARIABLES or domain.system.tape.size < LEAST_DENSITY * n:
+        return None
+    polynomials = find_polynomials(problem, MAX_DEGREE if n <= MAX_VERTEX_VARIABLES else 2)
+    if not polynomials or len(polynomials.monomials()) < LEAST_DENSITY * n:
+        return None
+    monomials = with_divisors(polynomials.monomials(), n)
+    if len(monomials) * len(polynomials.functions) > MAX_COEFFICIENTS:
+        return None
+    if n <= MAX_VERTEX_VARIABLES:
+        return VertexBound(domain, limits, Shifted(polynomials, monomials, n))
+    if len(polynomials.rows) * (2 * n) ** 2 > MAX_ROW_ENTRIES:
+        return None
+    return SemidefiniteBound(domain, limits, Shifted(polynomials, monomials, n))
