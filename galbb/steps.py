@@ -28,6 +28,7 @@ STEPS = {
     "units": PROOF | ALL_OPTIMA,
     "symmetry": PROOF,
     "substitution": PROOF | ALL_OPTIMA,
+    "periods": Valid.PLAIN,
     "lifted forms": UNCHECKED,
     "independent blocks": INTEGERS,
     # Implied rows.
@@ -41,6 +42,11 @@ STEPS = {
     "Horner rows": CHECKED,
     "parabola rows": CHECKED,
     "sums of squares": CHECKED,
+    "phasor rows": UNCHECKED,
+    "entropy rows": UNCHECKED,
+    "quotient rows": UNCHECKED,
+    "pole rows": UNCHECKED,
+    "divided differences": UNCHECKED,
     # Techniques.
     "local search": PROOF | ALL_OPTIMA,
     "monotonicity": PROOF,
@@ -61,6 +67,7 @@ STEPS = {
     "monotonicity at kinks": Valid.PLAIN,
     "monotonicity of the objective's variable": Valid.PLAIN,
     "penalties": UNCHECKED,
+    "cone cuts": UNCHECKED,
     "alphaBB plane": UNCHECKED,
     "rows of irregular operators": UNCHECKED,
     "bounds that lean on each other": UNCHECKED,

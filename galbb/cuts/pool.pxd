@@ -19,6 +19,7 @@ cdef class Pool:
     cdef list written  # the cut in each row from there on
     cdef Intervals ranges  # by node
     cdef Vector values  # by node: at the LP's point
+    cdef Vector best  # by node: at the incumbent; NULL while there is none
     cdef Vector point  # by column
     cdef Vector unit  # by column: its scale
 

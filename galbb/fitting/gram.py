@@ -52,7 +52,7 @@ VAGUE = cython.declare(cython.double, 1e-2)
 @cython.final
 @cython.cclass
 class Gram:
-    """Fill in `given` up to `first_own`, the residuals' `weights` and the `ranges`; then `project`."""
+    """Fill in `given` up to `first_own`, the `weights` and the `ranges`. Then `project`."""
 
     def __init__(self, taylor: Taylor, count: int, constraints: int, linear: int) -> None:
         self.taylor, self.count, self.linear = taylor, count, linear
@@ -179,7 +179,7 @@ def normalize(gram: Gram, j: Index) -> cython.bint:
 @cython.cfunc
 @cython.exceptval(check=False)
 def choose_pulls(gram: Gram) -> cython.void:
-    """Greedy coordinate ascent on the dual of the fit within the bounds, in the middle of the box."""
+    """Greedy coordinate ascent on the dual of the constrained fit in the middle of the box."""
     best, pulls = gram.best, gram.pulls
     for i in range(gram.count, gram.height):
         best[i] = gram.middle[i] + gram.place(gram.entries, i, gram.linear)[0]

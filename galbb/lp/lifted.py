@@ -73,7 +73,7 @@ class LiftedLp:
         if best != cython.NULL:
             memcpy(self.best, best, size)
             tape.evaluate(self.best)
-            best = self.best
+            best = self.pool.best = self.best
         if self.sharp_count != self.system.sharp_count:
             write_fixed_rows(self)
         rows.truncate(self.fixed_count)

@@ -36,10 +36,11 @@ class QuadraticProgram:
         # Sides that the whole box meets are dropped.
         lower = np.where(sides[:, 0] > constants - spreads, sides[:, 0], -np.inf)
         upper = np.where(sides[:, 1] < constants + spreads, sides[:, 1], np.inf)
-        is_curved = matrices[:, 1:, 1:].any(axis=(1, 2))
-        factors, equalities, misses, rows, units = [], [], [], [], []
+        is_curved = [matrix[1:, 1:].any() for matrix in matrices]
+        factors: list[np.ndarray] = []
+        equalities, misses, rows, units = [], [], [], []
         self.names: list[tuple[int, int]] = []  # of the factors that are rows: function and sign
-        for f in np.flatnonzero(np.isfinite(lower) | np.isfinite(upper)):
+        for f in np.flatnonzero(np.isfinite(lower) | np.isfinite(upper)).tolist():
             form, unit = 2 * matrices[f, 0], power_of_two(spreads[f] + 1e-100)
             if not is_curved[f] and sides[f, 1] - sides[f, 0] < NARROW * spreads[f]:
                 form[0] = constants[f] - sides[f, 0]

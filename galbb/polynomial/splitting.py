@@ -2,7 +2,7 @@
 
 With z = (1, t), the matrix Y stands for z z'. It is semidefinite, and the product of any two linear
 factors that are nonnegative on the box is nonnegative: all of McCormick's rows, and those of the
-reformulation-linearization technique. Douglas and Rachford's method projects on the two sets by turns.
+reformulation-linearization technique. Douglas and Rachford's splitting handles the two by turns.
 """
 
 from typing import NamedTuple

@@ -14,6 +14,7 @@ from galbb.model.problem import Problem
 from galbb.model.scaling import Scaling
 from galbb.presolve import symmetry
 from galbb.symbolic.curvature import summands
+from galbb.symbolic.fit import find_fit
 from galbb.symbolic.simplify import simplify
 
 EDGED = {Op.SQRT, Op.XLOGX, Op.ASIN, Op.ACOS, Op.ACOSH, Op.POW}
@@ -24,8 +25,7 @@ MAX_FILL = 60
 MAX_CHAIN = 20
 # A pivot this much smaller than the rest of its row would magnify rounding errors.
 SMALL_PIVOT = 1e-3
-# Taylor models serve a search in this many variables better than a relaxation serves one in more.
-FEW = 7
+MAX_PARAMETERS = 12
 
 
 class Substitution(NamedTuple):
@@ -117,40 +117,38 @@ def presolve(
 def eliminate(presolved: Presolved) -> None:
     """Replaces fixed variables by their values, and defined ones by their definitions."""
     problem = presolved.problem
-    dag = problem.dag
-    definitions = {
-        j: dag.const(lo + 0.0)
+    fixed = {
+        j: problem.dag.const(lo + 0.0)
         for j, (lo, hi) in enumerate(zip(problem.lower, problem.upper, strict=True))
         if lo == hi and math.isfinite(lo)
     }
-    fixed = list(definitions)
-    presolved.substitutions = reduce_space(problem, definitions) or choose_substitutions(
-        problem, definitions
-    )
-    if not definitions:
-        return
-    rows, lower, upper = list(problem.rows), list(problem.row_lower), list(problem.row_upper)
-    for j, i, _ in presolved.substitutions:
-        rows[i], lower[i], upper[i] = j, problem.lower[j], problem.upper[j]
-    reduced = simplify(replace(problem, rows=rows, row_lower=lower, row_upper=upper), definitions)
-    nodes = {j: reduced.rows[i] for j, i, _ in presolved.substitutions}
-    nodes |= {j: reduced.dag.const(problem.lower[j] + 0.0) for j in fixed}
-    nodes |= {j: at for at, j in enumerate(j for j in range(problem.n) if j not in definitions)}
-    presolved.problem, presolved.variables = reduced, [nodes[j] for j in range(problem.n)]
-
-
-def reduce_space(problem: Problem, definitions: dict[int, int]) -> list[Substitution]:
-    """As `choose_substitutions`, if a few variables determine all others, as in a fit."""
-    free = problem.n - len(definitions)
+    # A fit is often written with a variable for each prediction, which hides its structure.
+    free = problem.n - len(fixed)
     equalities = sum(map(operator.eq, problem.row_lower, problem.row_upper))
-    if not 0 < free - equalities <= min(FEW, free // 2):
-        return []
-    more = dict(definitions)
-    chosen = choose_substitutions(problem, more, is_eager=True)
-    if len(chosen) < equalities:
-        return []
-    definitions |= more
-    return chosen
+    may_be_fit = 0 < free - equalities <= min(MAX_PARAMETERS, free // 2)
+    for is_eager in (True, False) if may_be_fit else (False,):
+        definitions = dict(fixed)
+        chosen = choose_substitutions(problem, definitions, is_eager)
+        if not definitions or (is_eager and len(chosen) < equalities):
+            continue
+        reduced = substituted(problem, chosen, definitions)
+        if is_eager and not find_fit(reduced):
+            continue
+        nodes = {j: reduced.rows[i] for j, i, _ in chosen}
+        nodes |= {j: reduced.dag.const(problem.lower[j] + 0.0) for j in fixed}
+        nodes |= {j: at for at, j in enumerate(j for j in range(problem.n) if j not in definitions)}
+        presolved.problem, presolved.variables = reduced, [nodes[j] for j in range(problem.n)]
+        presolved.substitutions = chosen
+        return
+
+
+def substituted(
+    problem: Problem, chosen: list[Substitution], definitions: dict[int, int]
+) -> Problem:
+    rows, lower, upper = list(problem.rows), list(problem.row_lower), list(problem.row_upper)
+    for j, i, _ in chosen:
+        rows[i], lower[i], upper[i] = j, problem.lower[j], problem.upper[j]
+    return simplify(replace(problem, rows=rows, row_lower=lower, row_upper=upper), definitions)
 
 
 def choose_substitutions(

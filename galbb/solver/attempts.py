@@ -10,6 +10,7 @@ from galbb.model.problem import Problem
 from galbb.model.scaling import MAX_EXPONENT, Scaling
 from galbb.options import Options, needs_of
 from galbb.presolve.lifting import lift_forms
+from galbb.presolve.periods import confine_angles
 from galbb.presolve.presolved import Presolved, presolve
 from galbb.presolve.units import choose_units, is_misjudged, telling
 from galbb.result import Progress
@@ -89,6 +90,7 @@ class Attempts:
             problem = replace(problem, start=dict(enumerate(x)))
         allows, box = needs_of(self.options).allows, self.options.box
         presolved = presolve(problem, box, allows("substitution"), allows("symmetry"), scaling)
+        presolved = confine_angles(presolved) if allows("periods") else presolved
         session = self.open(lift_forms(presolved) if allows("lifted forms") else presolved)
         seek_first_point(session)
         return session

@@ -22,7 +22,7 @@ from galbb.techniques.taylor_bound import TaylorBound
 
 # Easy problems are over before this much work, and are spared the set-up of Taylor models.
 EASY_WORK = 5e6
-# Where a polynomial program is taken as a whole, the other techniques keep this part of their shares.
+# Where a polynomial program is taken whole, the other techniques keep this part of their shares.
 BESIDE_DENSE = 0.2
 # There the LP waits until its share would pay for a first solve: this times the nodes, squared.
 FIRST_LP_WORK = 300.0

@@ -1,21 +1,24 @@
 """Compiles the presolved problem, with all the structure that its root ranges reveal."""
 
+import math
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
 from galbb.model.problem import Problem
-from galbb.presolve.implied import FINDERS, find_rows
+from galbb.presolve.implied import FINDERS, REVEALING, find_rows
 from galbb.presolve.implied.parallel import sign_rows
 from galbb.primal.local_search import LocalSearch
 from galbb.result import Tally
 from galbb.solver.session import Session
-from galbb.symbolic.curvature import convex_groups
+from galbb.symbolic.curvature import Range, convex_groups
 from galbb.symbolic.simplify import required
 from galbb.tape.system import System
 from galbb.techniques.domain import Domain
 from galbb.techniques.propagation import propagate
 
 SWEEPS = 50
+ENTIRE = (-math.inf, math.inf)
 EARLY_RANGES = "ranges from before the search"
 
 
@@ -52,10 +55,12 @@ def exploit_structure(session: Session) -> Domain:
     if not propagate(domain, SWEEPS):
         return Domain(system, needs)
     ranges = dict(zip(system.tape.nodes, domain.node_ranges(), strict=True))
-    groups = tallied(
-        session, "convex groups", convex_groups, problem.dag, nodes, ranges.__getitem__
-    )
-    implied = implied_rows(session, system, nodes, ranges)
+    range_of = defaultdict(lambda: ENTIRE, ranges).__getitem__
+    found = implied_rows(session, system, nodes, range_of)
+    implied = [row for rows in found.values() for row in rows]
+    if revealed := [row[0] for finder in REVEALING for row in found.get(finder, ())]:
+        nodes = sorted(required(problem.dag, nodes + revealed, {}))
+    groups = tallied(session, "convex groups", convex_groups, problem.dag, nodes, range_of)
     if groups or implied:
         system = System(problem, feas_tol, implied, groups)
         domain = Domain(system, needs)
@@ -69,15 +74,16 @@ def exploit_structure(session: Session) -> Domain:
     return domain
 
 
-def implied_rows(session: Session, system: System, nodes: list[int], ranges: dict) -> list:
-    problem, rows = system.problem, []
+def implied_rows(session: Session, system: System, nodes: list[int], ranges: Range) -> dict:
+    """By finder."""
+    problem, rows = system.problem, {}
     for finder in filter(session.needs.allows, FINDERS):
         known = ranges
         if finder == "logarithm rows" and not session.needs.allows(EARLY_RANGES):
             # A checker starts from the bounds, so that is where logarithms have to be defined.
             natural = system.tape.ranges(list(zip(problem.lower, problem.upper, strict=True)))[0]
-            known = dict(zip(system.tape.nodes, natural, strict=True))
-        rows += tallied(session, finder, find_rows, finder, problem, nodes, known.__getitem__)
+            known = dict(zip(system.tape.nodes, natural, strict=True)).__getitem__
+        rows[finder] = tallied(session, finder, find_rows, finder, problem, nodes, known)
     return rows
 
 

@@ -1,7 +1,7 @@
 """A column of a fit that fades into the constant columns, as a power series without their part.
 
 Beside a polynomial in b, the column exp(b t) adds almost nothing to the span as t nears 0, and
-neither does 1 / (t + b) as t runs off. Doubles lose what it does add, and exact arithmetic keeps it.
+neither does 1 / (t + b) as t runs off. Doubles lose what it does add; exact arithmetic keeps it.
 """
 
 import math
@@ -60,7 +60,7 @@ def find_fading(dag: Dag, fit: Fit, j: int) -> Fading | None:
     for column in constants:
         span.extend([dag.data[k] for k in column])
     factors, rates = [entry.factor for entry in entries], [entry.rate for entry in entries]
-    terms, term = [], list(map(Fraction, factors))
+    terms, term = [], [Fraction(u) for u in factors]
     # Then the remainder is slight beside the first term that the constant columns miss.
     for m in range(2 * len(constants) + 4):
         terms.append([exact.demote(u) for u in span.reduce(term)])

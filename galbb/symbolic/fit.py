@@ -120,7 +120,7 @@ def linear_variables(problem: Problem, nodes: list[int]) -> list[int]:
 def split(
     algebra: Algebra, nodes: list[int], linear: list[int], nonlinear: list[int]
 ) -> dict[int, Affine]:
-    """The nodes that are affine in the linear variables, and need only the nonlinear ones besides."""
+    """The nodes that are affine in the linear variables, and need no others but the nonlinear."""
     dag = algebra.dag
     parts: dict[int, Affine] = {j: {j: constant(1.0)} for j in linear}
     plain = set(nonlinear)  # the nodes with no other variable

@@ -81,7 +81,8 @@ def find_polynomials(problem: Problem, max_degree: int) -> Polynomials | None:
         for monomial, coefficient in expand(node).items():
             if not all(j < problem.n and p > 0 and exact.is_integer(p) for j, p in monomial):
                 return None
-            if sum([p for _, p in monomial]) > max_degree or not 1e-60 < abs(coefficient) < 1e60:
+            size = abs(exact.nearest(coefficient))
+            if sum([p for _, p in monomial]) > max_degree or not 1e-60 < size < 1e60:
                 return None
             function[tuple([j for j, p in monomial for _ in range(int(p))])] = coefficient
         return function

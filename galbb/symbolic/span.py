@@ -12,7 +12,7 @@ class Span:
 
     def reduce(self, vector: Sequence[Real]) -> list[Fraction]:
         """The vector, less a member of the span. It is 0 if it is a member itself."""
-        rest = list(map(Fraction, vector))
+        rest = [Fraction(u) for u in vector]
         for pivot, other in self._basis:
             if share := rest[pivot] / other[pivot]:
                 rest = [u - share * v if v else u for u, v in zip(rest, other, strict=True)]

@@ -19,6 +19,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     width,
 )
 from cython.cimports.galbb.interval.codes import POWER, SUM
+from cython.cimports.galbb.interval.memory import pairs
 from cython.cimports.galbb.lp.basis import basis_at
 from cython.cimports.galbb.lp.lifted import LiftedLp
 from cython.cimports.galbb.lp.rows import Rows
@@ -28,9 +29,12 @@ from cython.cimports.galbb.techniques.technique import Technique
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memset
 
+from galbb.cuts.cones import Cones
 from galbb.cuts.tangents import Tangents
 from galbb.limits import Limits
 from galbb.result import Tally
+from galbb.symbolic.cones import norm_cones, row_cones
+from galbb.symbolic.phasors import phasor_cones
 
 # One call may do this much work, and as much again as the whole search has done so far.
 CALL_WORK = cython.declare(cython.double, 1e9)
@@ -67,6 +71,8 @@ class LpBound(Technique):
             if domain.journal is not None:
                 self.lp.record()
             self.lp.separators.append(Tangents(self.lp.pool, self.lp.groups))
+            if cones := find_cones(domain):
+                self.lp.separators.append(Cones(self.lp.pool, cones))
             self.errors = self.arena.vector(domain.tape.size)
         lp = self.lp
         before = lp.work()
@@ -96,6 +102,18 @@ class LpBound(Technique):
                 if not domain.narrow(k, factor(entire(), reduced, allowed)):
                     return False
         return True
+
+
+@cython.cfunc
+def find_cones(domain: Domain) -> list:
+    """They hold on the root's ranges, and so in every box."""
+    if not domain.needs.allows("cone cuts"):
+        return []
+    tape, problem = domain.tape, domain.system.problem
+    ranges = dict(zip(tape.nodes, pairs(domain.root_ranges, tape.size), strict=True))
+    nodes = [tape.nodes[k] for k in range(tape.n, tape.size) if tape.required[k]]
+    cones = [*row_cones(problem, ranges.__getitem__), *norm_cones(problem.dag, nodes)]
+    return cones + list(phasor_cones(problem, nodes))
 
 
 @cython.cfunc
@@ -133,6 +151,8 @@ def solve(step: LpBound) -> cython.bint:
         curable = blame_nodes(step)
         if cut_round == rounds or value - last < (0.02 if domain.depth == 0 else 0.15) * gap:
             break
+        if len(lp.separators) > 1:
+            curable = INF  # the blame does not tell what cones would mend
         if status == CUT_SHORT or curable < (0.0 if domain.depth == 0 else 0.1) * gap:
             break
         if step.limits.reached() or not lp.separate():

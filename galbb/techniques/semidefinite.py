@@ -4,6 +4,8 @@ They make the Lagrangian nearly convex. Its least eigenvalue, proven by a Choles
 is the alpha of alphaBB.
 """
 
+from typing import Any
+
 import cython
 import numpy as np
 from cython.cimports.galbb.alphabb.alpha import is_semidefinite
@@ -42,8 +44,8 @@ RESTART = 0.3
 class SemidefiniteBound(Technique):
     shifted: Shifted
     model: QuadraticModel
-    ends: object  # by monomial: the two entries of z that it is the product of
-    memory: object
+    ends: Any  # by monomial: the two entries of z that it is the product of
+    memory: Memory
     matrix: Vector
     scratch: Vector
     shifts: Vector

@@ -58,6 +58,33 @@ FAMILIES = {
         FREE,
         ["9*x^2 + #*x*y + 8*y^2 + #*y*z + 7*z^2 + #*x", "z; # - 5*x^2 + #*x*y - 4*y^2 + z^3 ?"],
     ),
+    "phasor rows": (
+        AROUND,
+        [
+            "x^2 + y^2 + x*y*(#*cos(z) + #*sin(z)) + #*x*y*sin(-z) + #*x*y*cos(-z)",
+            "(x*y*sin(1 - z))^2 + #*x*y*cos(z - 1) + (x^2 - x*y*cos(1 - z))^2 + y^2",
+        ],
+    ),
+    "entropy rows": (
+        AROUND,
+        ["exp(x)*(# + x - log(exp(x) + 2*exp(y))) + 2*exp(y)*(# + y - log(exp(x) + 2*exp(y))) + z"],
+    ),
+    "quotient rows": (
+        POSITIVE,
+        ["(#*x + #*z)/sqrt(9*x^2 + #*x*y + 8*y^2 + P)", "z*(x + #)/sqrt(P*y^2 + P*x^2)"],
+    ),
+    "pole rows": ((0, 4), ["#*log(x) + (y - #)^2/x^2", "#*log(x) + (y + z)/x"]),
+    "divided differences": (
+        POSITIVE,
+        [
+            "#*(x - y)/log(x/y) + z",
+            "log((x + z)/(y + 1))/(x + z - y - 1)",
+            "z*(exp(-2*x) - exp(-2*y))/(x - y)",
+            "(exp(-z*x) - exp(-z*y))/(y - x)",
+            "(3*x^1.5 - 3*y^1.5)/(y - x) + (z^-2 - y^-2)/(z - y) + (x^0.5 - z^0.5)^2/(x - z)^2",
+            "(exp(x - 1) - 1)/(x - 1) + log(y)/(1 - y) + (z^3 - 1)/(z - 1)",
+        ],
+    ),
 }
 
 
@@ -96,7 +123,7 @@ def is_feasible(problem, values):
 def check(finder, template, seed):
     """Returns the number of rows."""
     rng, bounds = random.Random(seed), FAMILIES[finder][0]
-    least = 1 if bounds == POSITIVE else -32
+    least = 1 if bounds[0] >= 0 else -32
     planted, *others = [[rng.randint(least, 32) / 8 for _ in "xyz"] for _ in range(5)]
     problem = planted_model(rng, template, bounds, planted)
     roots = [problem.objective, *problem.rows]
@@ -106,7 +133,7 @@ def check(finder, template, seed):
     rows = find_rows(finder, problem, nodes, ranges.__getitem__)
     for x in [planted, *others]:
         values = exact_values(problem.dag, roots + [k for k, _, _ in rows], x)
-        if x is planted or is_feasible(problem, values):
+        if values[problem.objective] is not None and (x is planted or is_feasible(problem, values)):
             for k, lo, hi in rows:
                 assert lo - 1e-10 <= values[k] <= hi + 1e-10
                 assert math.isfinite(lo) or math.isfinite(hi)

@@ -18,7 +18,9 @@ from scripts.watch import watched_run
 
 def polynomial(rng, n, degree, is_multilinear=False):
     powers = [m for d in range(1, degree + 1) for m in combinations_with_replacement(range(n), d)]
-    kept = [m for m in powers if rng.random() < 0.8 and (len(set(m)) == len(m) or not is_multilinear)]
+    kept = [
+        m for m in powers if rng.random() < 0.8 and (len(set(m)) == len(m) or not is_multilinear)
+    ]
     terms = ["*".join([f"{rng.uniform(-1, 1):.3f}", *[f"x{j}" for j in m]]) for m in kept]
     return " + ".join([*terms, "x0"])
 
@@ -52,7 +54,9 @@ def check(name, problem, planted, rng):
         patch.setattr(dense, "LEAST_DENSITY", 0)
         patch.setattr(dense, "MAX_VERTEX_VARIABLES", 9 if name == "vertex hull" else 0)
         options = Options(node_limit=rng.choice([1, 12]))
-        watch = watched_run(problem, options, [best, planted], cutoff, lambda _, t: keep_only(t, [name]))
+        watch = watched_run(
+            problem, options, [best, planted], cutoff, lambda _, t: keep_only(t, [name])
+        )
     assert watch.steps and watch.session.tree.bound() <= value + 1e-6 * (1 + abs(value))
 
 

@@ -141,7 +141,9 @@ def test_a_fit_with_free_parameters_is_proven(formula, data, p):
 
 
 def test_dependent_columns_of_a_linear_fit_are_merged():
-    problem = model(fit_of("a*T + b*2*T + c*(T + 1) + d", TIMES, range(8)), **dict.fromkeys("abcd", FREE))
+    problem = model(
+        fit_of("a*T + b*2*T + c*(T + 1) + d", TIMES, range(8)), **dict.fromkeys("abcd", FREE)
+    )
     fit = find_fit(simplify(problem))
     assert (fit.linear, fit.is_merged) == ([0, 2], True)
     assert solve(problem, node_limit=1).status == "optimal"

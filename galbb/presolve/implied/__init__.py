@@ -9,11 +9,15 @@ from itertools import islice
 
 from galbb.model.problem import Problem
 from galbb.presolve.implied.denominators import cleared_rows
+from galbb.presolve.implied.differences import difference_rows
+from galbb.presolve.implied.entropies import entropy_rows
 from galbb.presolve.implied.inverses import inverse_rows
 from galbb.presolve.implied.leading import horner_rows, minorant_rows, parabola_rows
 from galbb.presolve.implied.logarithms import logarithm_rows
 from galbb.presolve.implied.parallel import parallel_rows
+from galbb.presolve.implied.phasors import phasor_rows
 from galbb.presolve.implied.products import product_rows
+from galbb.presolve.implied.quotients import pole_rows, quotient_rows
 from galbb.presolve.implied.row import Row
 from galbb.presolve.implied.squares import square_rows
 from galbb.symbolic.curvature import Range
@@ -31,7 +35,14 @@ FINDERS: dict[str, Callable[[Problem, list[int], Range], Iterator[Row]]] = {
     "Horner rows": horner_rows,
     "parabola rows": parabola_rows,
     "sums of squares": square_rows,
+    "phasor rows": phasor_rows,
+    "entropy rows": entropy_rows,
+    "quotient rows": quotient_rows,
+    "pole rows": pole_rows,
+    "divided differences": difference_rows,
 }
+# These write a function anew so that convex groups show in it.
+REVEALING = ("entropy rows", "quotient rows")
 
 
 def find_rows(finder: str, problem: Problem, nodes: list[int], ranges: Range) -> list[Row]:

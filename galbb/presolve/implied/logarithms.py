@@ -35,9 +35,9 @@ def logarithm_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterato
     for k in products:
         if k not in wishes and 0 < ranges(k)[0] <= ranges(k)[1] < VAST:
             # Such a term of a fit confines the free parameters in its exponent.
-            exponents = factors(dag, k) or {}
-            if any(map(runs_off, exponents)) and all(ranges(u)[0] >= 0 for u in exponents):
-                yield row(k, {u: p for u, p in exponents.items() if p}, {1, -1})
+            powers = {u: p for u, p in (factors(dag, k) or {}).items() if p}
+            if any(map(runs_off, powers)) and all(ranges(u)[0] >= 0 for u in powers):
+                yield row(k, powers, {1, -1})
         exponents = factors(dag, k) if k in wishes else None
         if not exponents or not all(map(is_positive, exponents)):
             continue
