@@ -30,3 +30,4 @@ cdef class Simplex:
     cdef double work(self) noexcept
     cdef int start(self) except -1
     cdef Index solve(self, double ceiling, double work) except -1
+    cdef Index descend(self, double work) except -1

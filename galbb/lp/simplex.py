@@ -71,6 +71,12 @@ class Simplex:
             status = run_primal(self, last_step)
         return status
 
+    def descend(self, work: float) -> Index:
+        """Goes on from a feasible vertex, after a change of the cost."""
+        self.deadline = self.work() + work
+        self.vertex.price()
+        return run_primal(self, self.steps + 100 + STEPS_EACH * self.vertex.count)
+
 
 @cython.cfunc
 @cython.exceptval(check=False)

@@ -19,6 +19,7 @@ cdef class Solver:
     cdef readonly Simplex simplex
     cdef Highs highs  # None until it is needed
     cdef bint has_vertex  # of the LP that is loaded
+    cdef bint is_feasible  # that vertex is
     cdef Vector primal  # by column
     cdef Vector dual  # by row: positive on a lower side; a Farkas ray if INFEASIBLE
     cdef Index capacity
@@ -29,5 +30,6 @@ cdef class Solver:
     cdef int set_cost(self, Intervals cost) except -1
     cdef int update_sides(self, Index i) except -1
     cdef Index resolve(self, double ceiling, double work) except -1
+    cdef Index descend(self, double work) except -1
     cdef Index ask_highs(self, bint primal, double work) except -1
     cdef void drop_slight_multipliers(self) noexcept

@@ -39,7 +39,7 @@ class Solver:
         self.scaled.load(ranges, near)
         self.scaled.set_cost(cost)
         self.vertex.reset()
-        self.has_vertex = False
+        self.has_vertex = self.is_feasible = False
         if self.highs:
             self.highs.loaded = 0
         return reserve(self)
@@ -47,10 +47,11 @@ class Solver:
     def load_new_rows(self) -> cython.int:
         self.scaled.load_new_rows()
         self.vertex.take_new_rows()
+        self.is_feasible = False
         return reserve(self)
 
     def set_cost(self, cost: Intervals) -> cython.int:
-        """For HiGHS alone, as is `update_sides`."""
+        """For `descend` or HiGHS, as is `update_sides`."""
         self.scaled.set_cost(cost)
         return self.highs.update_cost() if self.highs else 0
 
@@ -76,11 +77,21 @@ class Solver:
                     self, vertex.active[weights.index[e]], -side * weights.value[e], 1.0
                 )
         elif status in (SOLVED, CUT_SHORT):
-            for j in range(lp.n):
-                i = vertex.active[j]
-                take_multiplier(self, i, vertex.constraints[i].multiplier, lp.cost_unit)
-                take_value(self, j, vertex.constraints[j].value)
+            read_vertex(self)
+        self.is_feasible = status == SOLVED
         return status
+
+    def descend(self, work: float) -> Index:
+        """Solves for a new cost, from where the last solve ended."""
+        if self.is_feasible:
+            status = self.simplex.descend(work)
+            if status == SOLVED:
+                memset(self.dual, 0, self.rows.count * cython.sizeof(cython.double))
+                read_vertex(self)
+            if status != FAILED:
+                return status
+            self.is_feasible = False
+        return self.ask_highs(True, work)
 
     def ask_highs(self, primal: cython.bint, work: float) -> Index:
         """HiGHS starts where it last ended on this LP, or else at the vertex if there is one."""
@@ -112,6 +123,16 @@ class Solver:
         for i in range(self.rows.count):
             if fabs(self.dual[i]) * lp.unit[lp.n + i] < SLIGHT * lp.cost_unit:
                 self.dual[i] = 0.0
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def read_vertex(solver: Solver) -> cython.void:
+    lp, vertex = solver.scaled, solver.vertex
+    for j in range(lp.n):
+        i = vertex.active[j]
+        take_multiplier(solver, i, vertex.constraints[i].multiplier, lp.cost_unit)
+        take_value(solver, j, vertex.constraints[j].value)
 
 
 @cython.cfunc

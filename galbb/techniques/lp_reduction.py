@@ -110,7 +110,7 @@ class LpReduction(Technique):
             j, sign = end // 2, -1.0 if end & 1 else 1.0
             self.cost[j] = point(sign)
             lp.solver.set_cost(self.cost)
-            status = lp.solver.ask_highs(True, MAX_WORK)
+            status = lp.solver.ask_highs(True, MAX_WORK) if void else lp.solver.descend(MAX_WORK)
             floor = -INF
             if status == SOLVED:
                 floor = lp.safe.derive(self.cost, lp.solver.dual, domain.ranges)
