@@ -42,4 +42,5 @@ cdef class Rows:
     cdef void truncate(self, Index count) noexcept
 
 
+cdef Rows plain_rows(Index width)
 cdef Rows lift(System system, Intervals ranges)

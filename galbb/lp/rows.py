@@ -70,6 +70,15 @@ class Rows:
         self.count, self.filled = count, self.first[count]
 
 
+def plain_rows(width: Index) -> Rows:
+    """For an LP of its own, in which a node is a column."""
+    rows: Rows = Rows()
+    rows.width, rows.slot = width, rows.arena.indices_of([-1] * width)
+    rows.column = rows.node = rows.arena.indices_of(range(width))
+    reserve(rows)
+    return rows
+
+
 def lift(system: System, ranges: Intervals) -> Rows:
     """Chooses the columns, given ranges that hold for every later box."""
     rows: Rows = Rows()

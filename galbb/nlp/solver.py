@@ -19,6 +19,7 @@ from cython.cimports.galbb.nlp.crossover import Crossover
 from cython.cimports.galbb.nlp.kkt import Kkt
 from cython.cimports.galbb.nlp.program import Program, copy, fill
 from cython.cimports.galbb.nlp.projection import Projection
+from cython.cimports.galbb.nlp.successive import SuccessiveLps
 from cython.cimports.galbb.tape.tape import Tape
 from cython.cimports.libc.math import fabs
 
@@ -28,6 +29,7 @@ from galbb.limits import Limits
 ROUGHLY_FEASIBLE = cython.declare(cython.double, 1e-2)
 # The first barrier parameter and distance from the bounds, relative to the scales.
 FIRST_OFFSET = cython.declare(cython.double, 3e-2)
+NEAR_OFFSET = cython.declare(cython.double, 1e-6)
 RESTARTS = cython.declare(Index, 4)
 # The iterations for making the last point feasible, on top of the caller's.
 POLISH_ITERATIONS = cython.declare(Index, 15)
@@ -64,14 +66,35 @@ class LocalSolver:
             self.barrier = Barrier(program, kkt)
             self.crossover = Crossover(program, kkt)
 
-    def solve(self, x: Vector, box: Intervals, max_iterations: Index) -> cython.bint:
-        """Replaces the start x by the best point found in the box. True if that is feasible."""
+    def solve(
+        self, x: Vector, box: Intervals, max_iterations: Index, is_near: cython.bint
+    ) -> cython.bint:
+        """Replaces the start x by the best point found in the box. True if that is feasible.
+
+        If x `is_near` a minimum, the barrier starts too low to leave it.
+        """
         if not self.has_objective or self.program.derivatives.order < 2:
             feasible = self.restore(x, box, max_iterations)
             self.converged = feasible and not self.has_objective
             return feasible
         if begin(self, x, box, max_iterations):
-            descend(self, x)
+            descend(self, x, NEAR_OFFSET if is_near else FIRST_OFFSET)
+        return finish(self, x)
+
+    def solve_by_lps(
+        self, x: Vector, box: Intervals, max_iterations: Index, reach: float
+    ) -> cython.bint:
+        """As `solve`, by successive LPs. It gives no multipliers."""
+        program = self.program
+        if begin(self, x, box, max_iterations):
+            if self.successive is None:
+                self.successive = SuccessiveLps(program)
+            self.successive.run(x, reach)
+            program.iterations_left, program.deadline = (
+                POLISH_ITERATIONS,
+                program.work + program.budget / 4,
+            )
+            self.projection.run(x, POLISH * program.tolerance)
         return finish(self, x)
 
     def restore(self, x: Vector, box: Intervals, max_iterations: Index) -> cython.bint:
@@ -89,14 +112,17 @@ class LocalSolver:
         box: Sequence[tuple[float, float]],
         max_iterations: int = 200,
         feasibility_only: bool = False,
+        reach: float = 0.0,
     ) -> tuple[bool, list, list]:
         """`solve` or `restore` for Python: whether the point is feasible, it, its multipliers."""
         arena = Arena()
         x, bounds = arena.vector_of(start), arena.intervals_of(box)
         if feasibility_only:
             feasible = self.restore(x, bounds, max_iterations)
+        elif reach:
+            feasible = self.solve_by_lps(x, bounds, max_iterations, reach)
         else:
-            feasible = self.solve(x, bounds, max_iterations)
+            feasible = self.solve(x, bounds, max_iterations, False)
         return feasible, floats(x, self.program.n), floats(self.multipliers, self.program.m)
 
 
@@ -113,14 +139,13 @@ def begin(self: LocalSolver, x: Vector, box: Intervals, max_iterations: Index) -
 
 
 @cython.cfunc
-def descend(self: LocalSolver, x: Vector) -> cython.int:
+def descend(self: LocalSolver, x: Vector, offset: float) -> cython.int:
     """Projects, follows the central path, and projects again whenever that gets stuck."""
     program, projection = self.program, self.projection
     copy(self.start, x, program.n)
     projection.run(x, ROUGHLY_FEASIBLE)
     if program.violation > ROUGHLY_FEASIBLE:  # the barrier often does better than this dead end
         copy(x, self.start, program.n)
-    offset = FIRST_OFFSET
     for _ in range(RESTARTS):
         outcome = follow_path(self, x, offset)
         program.derivatives.radius = 0.0

@@ -97,7 +97,7 @@ class Minimizer:
             for c in range(function.count):
                 fix_parameters(self, c)
         before = self.solver.work
-        is_feasible = self.solver.solve(self.point, self.box, ITERATIONS)
+        is_feasible = self.solver.solve(self.point, self.box, ITERATIONS, False)
         function.work += self.solver.work - before + 2000
         for j in range(function.n):
             x[j] = clamp(self.point[j], box[j])

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from galbb.options import ABS_GAP, Options
 from galbb.presolve.presolved import Presolved
 from galbb.primal.judge import NEGLIGIBLE, ROUNDING, Judge, forgivable
+from galbb.primal.methods import Methods
 from galbb.primal.witness import Witness
 
 UNBOUNDED = 1e20
@@ -28,7 +29,7 @@ class Incumbent:
         self.region: list[tuple[float, float]] | None = None  # where local solves may look
         self.sharp_rows: set[int] = set()  # those that a point has leaned on to pass the cutoff
         self.seed = 0  # of the random starts; 0 until the first have been made
-        self.solve_work = 0.0  # what the last local solve cost
+        self.methods = Methods()
         default_gap = ABS_GAP * min(presolved.objective_size, 1.0)
         self.abs_gap = default_gap if options.abs_gap is None else options.abs_gap
         self.value = math.inf

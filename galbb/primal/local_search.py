@@ -15,11 +15,12 @@ from cython.cimports.galbb.interval.arithmetic import (
     least,
     meet,
 )
-from cython.cimports.galbb.interval.codes import SUM
+from cython.cimports.galbb.interval.codes import POWER, SUM
 from cython.cimports.galbb.interval.memory import floats, pairs
 from cython.cimports.galbb.nlp.solver import LocalSolver
 from cython.cimports.galbb.nlp.starts import Starts
 from cython.cimports.galbb.tape.curve import Curve
+from cython.cimports.galbb.tape.tape import Tape
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.technique import Technique
 from cython.cimports.libc.math import fabs
@@ -27,16 +28,23 @@ from cython.cimports.libc.string import memcpy
 
 from galbb.limits import Limits
 from galbb.primal.incumbent import RUNAWAY, Incumbent
+from galbb.primal.methods import BARRIER, LPS
 
 ITERATIONS = cython.declare(Index, 200)
 ROOT_STARTS = cython.declare(Index, 10)
 FIRST_POINT_WORK = cython.declare(float, 3e6)
 # One solve may do this much work, and as much again as the search has done.
 SOLVE_WORK = cython.declare(float, 1e9)
+POLISH_WORK = cython.declare(float, 1e8)
 # A solve that costs more than this waits until the search has done as much as the rest.
 CREDIT = cython.declare(float, 3e7)
 # With no feasible point yet, the search for one gets this many times its usual share.
 URGENCY = cython.declare(float, 6.0)
+# So it does while this share of the value is open after this much work. The proof is then far off.
+WIDE_GAP = cython.declare(float, 0.03)
+LONG = cython.declare(float, 1e9)
+# The first step bounds of the successive LPs, as a share of the variables' scales.
+REACH = cython.declare(float, 0.3)
 # With fewer separable terms, the root's LP finds their lows as soon.
 MANY_TERMS = cython.declare(Index, 20)
 # After so many points have leaned on the tolerance, a box's point has to wait for the budget too.
@@ -68,7 +76,9 @@ class LocalSearch(Technique):
     solves: cython.Py_ssize_t
     refusals: cython.Py_ssize_t  # of points that looked feasible, and were not as good as that
     solver_work: float
-    solve_work: float  # of the last solve
+    method: Index  # of the next solve
+    solve_work: float  # of the last solve by that method
+    has_lps: cython.bint
     box_work: float  # the part of that which started from the boxes' points
 
     def __init__(self, domain: Domain, limits: Limits, incumbent: Incumbent, seed: int = 0) -> None:
@@ -76,12 +86,22 @@ class LocalSearch(Technique):
         system, arena, n = self.system, self.arena, self.system.n
         self.incumbent, self.feas_tol, self.value = incumbent, incumbent.options.feas_tol, INF
         sides = list(zip(system.problem.row_lower, system.problem.row_upper, strict=True))
+        rows = [
+            regular_row(system.tape, k, ends)
+            for k, ends in zip(system.row_positions(), sides, strict=True)
+        ]
         self.solver = LocalSolver(
-            system.tape, system.objective, system.row_positions(), sides, self.feas_tol, limits
+            system.tape,
+            system.objective,
+            [k for k, _ in rows],
+            [ends for _, ends in rows],
+            self.feas_tol,
+            limits,
         )
+        self.has_lps = not all(system.linear_rows())
         # Without a bound, a solve may run off for ever. With one, it is to end at a minimum.
         self.solver.program.floor = -INF if domain.lower > -INF else 10 * RUNAWAY * incumbent.vast
-        self.solve_work = incumbent.solve_work
+        self.choose_method()
         self.starts = Starts(n, seed + incumbent.seed)
         self.best, self.x, self.values = (
             arena.vector(n),
@@ -121,6 +141,9 @@ class LocalSearch(Technique):
             if self.solves >= ROOT_STARTS or self.limits.reached():
                 break
             self.starts.draw(self.x, self.region, self.start)
+        if self.method == LPS and self.incumbent.multipliers is None:
+            memcpy(self.x, self.start, self.system.n * cython.sizeof(cython.double))
+            self.descend(self.region)
         return [self.incumbent.point] if self.value < INF else []
 
     @cython.ccall
@@ -202,7 +225,9 @@ class LocalSearch(Technique):
     @cython.exceptval(check=False)
     def can_afford(self) -> cython.bint:
         others = self.domain.work - self.solver_work
-        share = self.share * URGENCY if self.value == INF else self.share
+        gap, size = self.value - self.domain.lower, fabs(self.value)
+        is_urgent: cython.bint = self.value == INF or (others > LONG and gap > WIDE_GAP * size)
+        share = self.share * URGENCY if is_urgent else self.share
         is_paid_for: cython.bint = self.solve_work < CREDIT + others
         return is_paid_for and self.solver_work < share * least(others, 1e8 + 0.3 * others)
 
@@ -237,29 +262,60 @@ class LocalSearch(Technique):
         return size if finite(size) else 0.0
 
     @cython.cfunc
+    def choose_method(self) -> cython.int:
+        methods = self.incumbent.methods
+        self.method = methods.next() if self.has_lps else BARRIER
+        self.solve_work = methods.last_work[self.method]
+        return 0
+
+    @cython.cfunc
     def descend(self, box: Intervals) -> cython.bint:
-        """Runs the local solver from x. True if that gave a new incumbent."""
-        before, self.solver.program.budget = self.solver.work, SOLVE_WORK + self.domain.work
-        is_feasible = self.solver.solve(self.x, box, ITERATIONS)
-        spent = self.solver.work - before + 2000
+        """Runs a local method from x. True if that gave a new incumbent."""
+        method, value, before = self.method, self.value, self.solver_work
+        reached = self.solve(box, method, False)
+        is_better = self.is_better(reached) and self.settle(box, method)
+        is_as_good = reached < value + 1e-4 * fabs(value)
+        self.incumbent.methods.record(method, self.solver_work - before, is_as_good, is_better)
+        self.choose_method()
+        return is_better
+
+    @cython.cfunc
+    def solve(self, box: Intervals, method: Index, is_near: cython.bint) -> float:
+        """Returns the `merit` of where x ends."""
+        solver = self.solver
+        before, solver.program.budget = solver.work, SOLVE_WORK + self.domain.work
+        if method == LPS:
+            is_feasible = solver.solve_by_lps(self.x, box, ITERATIONS, REACH)
+        else:
+            if is_near:
+                solver.program.budget = POLISH_WORK
+            is_feasible = solver.solve(self.x, box, ITERATIONS, is_near)
         self.solves += 1
-        self.solve_work = self.incumbent.solve_work = spent
-        self.solver_work += spent
-        self.domain.work += spent
+        self.solver_work += solver.work - before + 2000
+        self.domain.work += solver.work - before + 2000
+        return self.merit(self.x) if is_feasible else INF
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def is_better(self, value: float) -> cython.bint:
         margin = 1e-9 * (1 + fabs(self.value)) if self.value < INF else 0.0
         if 0 < self.value - self.domain.cutoff < margin:
             margin = self.value - self.domain.cutoff
-        if not (is_feasible and self.merit(self.x) < self.value - margin):
-            return False
-        if box != self.region:
-            # Released from the box, the point becomes a KKT point. If that fails, it goes as it is.
-            held = floats(self.x, self.system.n)
-            if self.descend(self.region):
-                return True
-            for j in range(self.system.n):
-                self.x[j] = held[j]
-            return self.merit(self.x) < INF and self.offer(self.x, False)
-        return self.offer(self.x, self.solver.converged)
+        return value < self.value - margin
+
+    @cython.cfunc
+    def settle(self, box: Intervals, method: Index) -> cython.bint:
+        """Offers x, as a KKT point of the whole region if it can be made one."""
+        if box == self.region and method == BARRIER:
+            return self.offer(self.x, self.solver.converged)
+        held, value = floats(self.x, self.system.n), self.values[self.system.objective]
+        reached = self.solve(self.region, BARRIER, method == LPS)
+        is_taken = self.is_better(reached) and self.offer(self.x, self.solver.converged)
+        if is_taken and reached < value + 1e-6 * (1 + fabs(value)):
+            return True
+        for j in range(self.system.n):
+            self.x[j] = held[j]
+        return (self.merit(self.x) < INF and self.offer(self.x, False)) or is_taken
 
     @cython.cfunc
     def offer(self, x: Vector, has_multipliers: cython.bint) -> cython.bint:
@@ -293,3 +349,11 @@ class LocalSearch(Technique):
         self.value, self.domain.cutoff = incumbent.value, incumbent.cutoff
         self.domain.notes.incumbent = self.best
         return 0
+
+
+@cython.cfunc
+def regular_row(tape: Tape, k: Index, sides: tuple) -> tuple:
+    """u^2 <= 0 has no gradient where it holds, so the local solver is given u = 0."""
+    if tape.op[k] == POWER and tape.constant[k].lo == tape.constant[k].hi == 2 and sides[1] == 0:
+        return tape.arg[tape.first[k]], (0.0, 0.0)
+    return k, sides
