@@ -24,14 +24,19 @@ from cython.cimports.galbb.lp.solver import Solver
 from cython.cimports.galbb.nlp.program import Program, excess
 from cython.cimports.libc.math import fabs
 
-SHRINK = cython.declare(cython.double, 0.5)
-GROWTH = cython.declare(cython.double, 1.5)
+# Of a step bound. While the linear rows cannot be met, it has to stay long enough to reach them.
+SHRINK = cython.declare(cython.double, 0.7)
+SLOW_SHRINK = cython.declare(cython.double, 0.9)
+GROWTH = cython.declare(cython.double, 2.0)
 # A row's penalty starts at this many times the objective's scale for its own, and rises while the
 # row stays violated.
-FIRST_PENALTY = cython.declare(cython.double, 1.0)
-RISE = cython.declare(cython.double, 1.5)
-# The run ends with a step that gains less than this share of the objective, or of the violation.
+FIRST_PENALTY = cython.declare(cython.double, 2.0)
+RISE = cython.declare(cython.double, 1.7)
+# The run ends with a feasible step that gains less than this share of the objective.
 SETTLED = cython.declare(cython.double, 1e-8)
+# It also ends if this many steps gain less than this share.
+SPAN, CRAWL = 10, 5e-4
+# Or after this many steps that neither meet the linear rows nor lessen the violation.
 PATIENCE = cython.declare(Index, 25)
 
 
@@ -64,6 +69,7 @@ class SuccessiveLps:
         for i in range(program.n, program.total):
             self.penalties[i] = FIRST_PENALTY * program.unit / program.size[i]
         is_consistent, record, waited = False, INF, 0
+        steps, milestone = 0, INF
         while program.proceed() and waited < PATIENCE:
             # Once the linear rows can all be met, they are asked for outright.
             status = solve(self, is_consistent)
@@ -73,11 +79,18 @@ class SuccessiveLps:
                 break
             is_consistent = raise_penalties(self)
             before = program.f
-            if not (move(self, x) and program.differentiate()):
+            if not (
+                move(self, x, SHRINK if is_consistent else SLOW_SHRINK) and program.differentiate()
+            ):
                 break
             is_feasible: cython.bint = program.violation <= program.tolerance
             if is_feasible and fabs(program.f - before) <= SETTLED * fabs(before):
                 break
+            steps += 1
+            if steps % SPAN == 0:
+                if is_consistent and fabs(program.f - milestone) < CRAWL * fabs(milestone):
+                    break
+                milestone = program.f
             waited = 0 if is_consistent or program.violation < 0.9 * record else waited + 1
             record = program.violation if waited == 0 else record
         return 0
@@ -138,13 +151,13 @@ def raise_penalties(slp: SuccessiveLps) -> cython.bint:
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def move(slp: SuccessiveLps, x: Vector) -> cython.bint:
+def move(slp: SuccessiveLps, x: Vector, shrink: float) -> cython.bint:
     """Takes the step, or as much of it as keeps the functions defined."""
     program, step = slp.program, slp.solver.primal
     for j in range(program.n):
         slp.slopes[j] = x[j]
         if step[j] * slp.last_step[j] < 0 and slp.is_curved[j]:
-            slp.reach[j] = SHRINK * least(
+            slp.reach[j] = shrink * least(
                 slp.reach[j], 2 * most(fabs(step[j]), fabs(slp.last_step[j]))
             )
         elif step[j] * slp.last_step[j] > 0 and fabs(step[j]) > 0.99 * slp.reach[j]:

@@ -15,7 +15,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     least,
     meet,
 )
-from cython.cimports.galbb.interval.codes import POWER, SUM
+from cython.cimports.galbb.interval.codes import MUL, POWER, SUM
 from cython.cimports.galbb.interval.memory import floats, pairs
 from cython.cimports.galbb.nlp.solver import LocalSolver
 from cython.cimports.galbb.nlp.starts import Starts
@@ -99,6 +99,8 @@ class LocalSearch(Technique):
             limits,
         )
         self.has_lps = not all(system.linear_rows())
+        if all([system.tape.op[k] <= MUL for k in range(system.tape.size)]):
+            incumbent.methods.expect_network(n)
         # Without a bound, a solve may run off for ever. With one, it is to end at a minimum.
         self.solver.program.floor = -INF if domain.lower > -INF else 10 * RUNAWAY * incumbent.vast
         self.choose_method()
@@ -308,6 +310,8 @@ class LocalSearch(Technique):
         """Offers x, as a KKT point of the whole region if it can be made one."""
         if box == self.region and method == BARRIER:
             return self.offer(self.x, self.solver.converged)
+        if method == LPS and self.incumbent.methods.last_work[BARRIER] > SOLVE_WORK / 2:
+            return self.offer(self.x, False)
         held, value = floats(self.x, self.system.n), self.values[self.system.objective]
         reached = self.solve(self.region, BARRIER, method == LPS)
         is_taken = self.is_better(reached) and self.offer(self.x, self.solver.converged)
