@@ -9,7 +9,8 @@ OPTIONS ?=
 TIME_LIMIT ?= 10
 JOBS ?= 1
 RESULTS ?= results
-SETS ?= small packing library1 library2 library3
+# The sets of `make bench`. None means all that are at hand.
+SETS ?=
 
 # Paths reach recipes through the environment, so that neither make nor the shell interprets them.
 override MODEL := $(value MODEL)

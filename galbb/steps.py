@@ -68,6 +68,7 @@ STEPS = {
     "monotonicity of the objective's variable": Valid.PLAIN,
     "penalties": UNCHECKED,
     "cone cuts": UNCHECKED,
+    "sparse alphaBB": UNCHECKED,
     "alphaBB plane": UNCHECKED,
     "rows of irregular operators": UNCHECKED,
     "bounds that lean on each other": UNCHECKED,

@@ -21,7 +21,7 @@ from galbb.cli.flags import solve_flags
 from galbb.options import Options
 from scripts import scip
 from scripts.comparison import Comparison
-from scripts.sets import SETS, Model, models_of, run_script
+from scripts.sets import SETS, Model, available_sets, models_of, run_script
 
 SOLVERS = {"galbb": solve_to_row, "scip": scip.solve_to_row}
 IMPORTS = {"galbb": ENGINE, "scip": ("pyscipopt",)}
@@ -94,7 +94,7 @@ def main(
     jobs: int,
     **values: Any,
 ) -> int:
-    """Compare galbb with SCIP on some sets (default: all), at 10 s a model unless told."""
+    """Compare galbb with SCIP on some sets (default: all at hand), at 10 s a model unless told."""
     time_limit = values["time_limit"] = values["time_limit"] or DEFAULT_SECONDS
     options = Options(**values)
     solvers = tuple(dict.fromkeys(solvers or SOLVERS))
@@ -102,7 +102,7 @@ def main(
         raise click.UsageError("SCIP is not installed: `make bench` does that, or pass --solver")
     models = [
         model
-        for model in models_of(sets or SETS)
+        for model in models_of(sets or available_sets())
         if any(fnmatchcase(model.name, pattern) for pattern in only or ["*"])
         and not (tuning and model.held_out)
     ]

@@ -9,7 +9,7 @@ from galbb.cli.batch.sheet import csv_line
 from galbb.cli.batch.summary import SHIFT_SECONDS, is_proven, mean_seconds
 from galbb.cli.batch.task import Row
 from galbb.output import atomic_write
-from scripts.sets import LIBRARIES, Model
+from scripts.sets import LIBRARIES, WIDER, Model
 
 TITLES = {
     "small": "papers, small",
@@ -17,6 +17,7 @@ TITLES = {
     "library1": "library 1",
     "library2": "library 2",
     "library3": "library 3",
+    **{name: name for name in WIDER},
 }
 NAMES = {"galbb": "galbb", "scip": "SCIP"}
 MEASURES = ("status", "objective", "bound", "seconds", "nodes", "peak_mb", "verdict")

@@ -15,7 +15,10 @@ from galbb.errors import GalbbError
 from scripts.fetch import DATA, REFERENCES, ROOT, SOURCES, FetchError, model_names
 
 LIBRARIES = tuple(SOURCES)
-SETS = ("small", "packing", *LIBRARIES)
+STANDARD = ("small", "packing", *LIBRARIES)
+# These are not fetched: each is a folder with a reference.csv, under $GALBB_DATA/sets.
+WIDER = ("large", "polynomial", "cute", "applied")
+SETS = (*STANDARD, *WIDER)
 
 
 class Model(NamedTuple):
@@ -37,6 +40,9 @@ def models_of(sets: Iterable[str]) -> list[Model]:
 def _models_of(group: str) -> list[Model]:
     if group in LIBRARIES:
         folder, file = _library(group), REFERENCES / f"{group}.csv"
+    elif group in WIDER:
+        folder = _wider_set(group)
+        file = folder / "reference.csv"
     else:
         folder, file = ROOT / "models" / "nl", ROOT / "models" / "reference.csv"
     references = {reference.name[-1]: reference for reference in read_references(file)}
@@ -45,8 +51,21 @@ def _models_of(group: str) -> list[Model]:
             group, name, folder / f"{name}.nl", references[name], group in LIBRARIES and k % 3 == 2
         )
         for k, name in enumerate(sorted(references))
-        if group in LIBRARIES or name.startswith("pack_") == (group == "packing")
+        if group not in ("small", "packing") or name.startswith("pack_") == (group == "packing")
     ]
+
+
+def available_sets() -> tuple[str, ...]:
+    data = os.environ.get("GALBB_DATA")
+    return (*STANDARD, *(name for name in WIDER if data and Path(data, "sets", name).is_dir()))
+
+
+def _wider_set(name: str) -> Path:
+    if name not in available_sets():
+        raise FetchError(
+            f"the set {name!r} needs GALBB_DATA to name a folder with sets/{name} in it"
+        )
+    return Path(os.environ["GALBB_DATA"], "sets", name).resolve()
 
 
 def _library(library: str) -> Path:

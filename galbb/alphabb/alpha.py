@@ -91,22 +91,33 @@ class Alpha:
     def __init__(self, capacity: int) -> None:
         self.arena = Arena()
         self.factor = self.arena.vector(capacity * capacity)
-        self.trial = self.arena.vector(capacity)
+        self.reserve(capacity)
+
+    def reserve(self, n: Index) -> cython.int:
+        self.trial, self.corners = self.arena.vector(n), self.arena.vector(n)
+        self.is_alone = self.arena.indices(n)
+        return 0
 
     def choose(self, n: Index, matrix: Vector, allowance: Vector, diagonal: Vector) -> cython.bint:
         """Fills `diagonal`. An entry down to -allowance costs nothing; so much is used first."""
-        loss, worst = 0.0, 0.0
+        self.matrix = matrix
         for i in range(n):
-            margin = matrix[i * n + i]
+            margin = self.corners[i] = matrix[i * n + i]
             for j in range(n):
                 if j != i and matrix[i * n + j] != 0:
                     margin = add_down(margin, -fabs(matrix[i * n + j]))
-            diagonal[i] = margin
-            loss += most(-margin - allowance[i], 0.0)
-            worst = most(worst, -margin - allowance[i])
+            diagonal[i], self.is_alone[i] = margin, is_blank(n, matrix, i)
+        return self.improve(n, allowance, diagonal)
+
+    def improve(self, n: Index, allowance: Vector, diagonal: Vector) -> cython.bint:
+        """Starts from Gerschgorin's `diagonal`."""
+        loss, worst = 0.0, 0.0
+        for i in range(n):
+            loss += most(-diagonal[i] - allowance[i], 0.0)
+            worst = most(worst, -diagonal[i] - allowance[i])
         if not finite(loss):
             return False
-        if loss == 0 or keeps_curvature(self, n, matrix, diagonal):
+        if loss == 0 or keeps_curvature(self, n, diagonal):
             return True
         # The same extra shift for every coupled variable, by bisection on a logarithmic scale.
         low, high, found = worst * 1e-14, worst, False
@@ -114,12 +125,11 @@ class Alpha:
         for _ in range(8):
             total = 0.0
             for i in range(n):
-                is_alone = is_blank(n, matrix, i)
-                self.trial[i] = matrix[i * n + i] if is_alone else -allowance[i] - shift
+                self.trial[i] = self.corners[i] if self.is_alone[i] else -allowance[i] - shift
                 total += most(-self.trial[i] - allowance[i], 0.0)
             if total >= loss:
                 high = shift
-            elif passes(self, n, matrix):
+            elif self.passes(n):
                 high, loss, found = shift, total, True
                 memcpy(diagonal, self.trial, n * cython.sizeof(cython.double))
             else:
@@ -129,24 +139,22 @@ class Alpha:
             shift = most(sqrt(low * high), high / (1000 if found else 10))
         return True
 
-
-@cython.cfunc
-@cython.exceptval(check=False)
-def passes(alpha: Alpha, n: Index, matrix: Vector) -> cython.bint:
-    alpha.work += n * n * (n / 6.0 + 3)
-    return is_semidefinite(n, matrix, alpha.trial, alpha.factor)
+    def passes(self, n: Index) -> cython.bint:
+        """Whether the matrix, less `trial` on its diagonal, is proven semidefinite."""
+        self.work += n * n * (n / 6.0 + 3)
+        return is_semidefinite(n, self.matrix, self.trial, self.factor)
 
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def keeps_curvature(alpha: Alpha, n: Index, matrix: Vector, diagonal: Vector) -> cython.bint:
+def keeps_curvature(alpha: Alpha, n: Index, diagonal: Vector) -> cython.bint:
     """Whether the matrix is definite. Then `diagonal` takes as large a part of it as it can."""
     part, found = 1e-13, False
     while part < 1:
         for i in range(n):
-            corner = matrix[i * n + i]
-            alpha.trial[i] = corner if is_blank(n, matrix, i) else part * most(corner, 0.0)
-        if not passes(alpha, n, matrix):
+            corner = alpha.corners[i]
+            alpha.trial[i] = corner if alpha.is_alone[i] else part * most(corner, 0.0)
+        if not alpha.passes(n):
             break
         memcpy(diagonal, alpha.trial, n * cython.sizeof(cython.double))
         part, found = part * 1000, True

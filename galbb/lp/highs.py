@@ -21,6 +21,8 @@ SETTINGS = {
     "primal_feasibility_tolerance": 1e-8,
     "dual_feasibility_tolerance": 1e-8,
 }
+# From a nearly singular basis, HiGHS can go round for ever without counting an iteration.
+STUCK_SECONDS = 1.0
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 ROWWISE, MINIMIZE = int(_core.MatrixFormat.kRowwise), int(_core.ObjSense.kMinimize)
 OK, ERROR, STATUS = _core.HighsStatus.kOk, _core.HighsStatus.kError, _core.HighsModelStatus
@@ -96,6 +98,7 @@ class Highs:
             self.uses_primal = primal
         steps, deadline = 0.0, self.work + work
         while True:
+            highs.setOptionValue("time_limit", highs.getRunTime() + STUCK_SECONDS)
             if highs.run() == ERROR:
                 return FAILED
             status = highs.getModelStatus()

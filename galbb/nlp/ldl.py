@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import cython
 from cython.cimports.galbb.interval.arithmetic import Index, Indices, Vector, finite
 from cython.cimports.galbb.interval.memory import Arena, floats
+from cython.cimports.galbb.lp.ordering import elimination_order
 from cython.cimports.galbb.nlp.ldl import (
     AHEAD,
     DONE,
@@ -14,7 +15,6 @@ from cython.cimports.galbb.nlp.ldl import (
     Link,
     Step,
 )
-from cython.cimports.galbb.nlp.ordering import elimination_order
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.stdlib import free, realloc
 

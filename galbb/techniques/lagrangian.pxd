@@ -5,6 +5,7 @@ from galbb.interval.arithmetic cimport Index, Indices, Interval, Intervals, Vect
 from galbb.tape.jacobian cimport Jacobian
 from galbb.techniques.quadratic_model cimport QuadraticModel
 from galbb.alphabb.hessian cimport Hessian
+from galbb.alphabb.sparse_hessian cimport SparseHessian
 
 
 @cython.final
@@ -13,14 +14,16 @@ cdef class LagrangianBound(Technique):
     cdef Vector multipliers
     cdef double rho
     cdef double setup_work
-    cdef Hessian hessian
+    cdef bint is_sparse
+    cdef Hessian hessian  # for a dense model
+    cdef SparseHessian sparse
     cdef Jacobian jacobian
     cdef QuadraticModel model
     cdef public object make_alpha  # given the order of the matrix
-    cdef Index capacity
     cdef Indices is_curved  # by variable: it has a row in the matrix, unless it is fixed
 
     cdef Vector weights  # the objective's, then the rows' multipliers as used on this box
+    cdef Indices is_penalizable  # by row
     cdef Vector penalties  # by row
     cdef Vector targets  # by row: the side that its multiplier presses on
     cdef Intervals values

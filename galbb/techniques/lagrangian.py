@@ -18,10 +18,13 @@ from typing import Any
 
 import cython
 from cython.cimports.galbb.alphabb.hessian import Hessian
+from cython.cimports.galbb.alphabb.sparse import SparseAlpha
+from cython.cimports.galbb.alphabb.sparse_hessian import SparseHessian
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
     Interval,
+    Intervals,
     add,
     add_down,
     clamp,
@@ -44,14 +47,18 @@ from cython.cimports.galbb.interval.memory import floats
 from cython.cimports.galbb.tape.jacobian import Jacobian
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.quadratic_model import QuadraticModel
+from cython.cimports.galbb.techniques.sparse_model import SparseModel
 from cython.cimports.galbb.techniques.technique import Technique
 from cython.cimports.libc.math import fabs, ilogb, ldexp
 from cython.cimports.libc.string import memset
 
+from galbb.alphabb.sparse import MAX_ENTRIES
 from galbb.limits import Limits
 
-MAX_ORDER = cython.declare(Index, 200)
-MAX_VARIABLES = cython.declare(Index, 2000)
+# With more variables in its matrix, the model is sparse.
+MAX_ORDER = 200
+# There, a longer row gets no penalty, which would fill the matrix.
+MAX_PENALIZED = cython.declare(Index, 20)
 EXPANSIONS = cython.declare(Index, 2)
 
 
@@ -61,8 +68,14 @@ class LagrangianBound(Technique):
     def __init__(self, domain: Domain, limits: Limits) -> None:
         super().__init__("alphaBB on S", domain, limits)
         self.multipliers = self.arena.vector(self.system.m)
-        self.has_penalties = self.system.n <= MAX_ORDER and domain.needs.allows("penalties")
-        self.setup_work = differentiation_work(self)
+        self.has_penalties = domain.needs.allows("penalties")
+        curved = len(self.system.nonlinear_variables())
+        self.is_sparse = curved > MAX_ORDER
+        if not self.is_sparse:
+            self.has_penalties &= self.system.n <= MAX_ORDER
+            self.setup_work = differentiation_work(self)
+        elif not domain.needs.allows("sparse alphaBB"):
+            self.setup_work = INF
 
     def set_multipliers(self, multipliers: Any, rho: float) -> None:
         """Takes a list or an array, with a multiplier for each row."""
@@ -71,24 +84,21 @@ class LagrangianBound(Technique):
         self.rho = rho
 
     def is_due(self) -> cython.bint:
-        if self.hessian is None:
+        if self.jacobian is None:
             # Symbolic Hessians are made once the search and the root LP cost about as much.
             return self.setup_work < 1e6 + 5e4 * self.domain.tape.size + 5 * self.domain.work
-        return self.capacity <= MAX_ORDER and self.allowance() > 0
+        return self.model is not None and self.allowance() > 0
 
     def apply(self) -> cython.bint:
         domain = self.domain
-        if self.hessian is None:
+        if self.jacobian is None:
             prepare(self)
         domain.sweep()
-        if self.capacity > MAX_ORDER or domain.natural.decorations[self.system.objective] < SMOOTH:
+        if self.model is None or domain.natural.decorations[self.system.objective] < SMOOTH:
             return True
         choose_point(self)
         choose_terms(self)
-        domain.work += self.hessian.cost
-        if not self.hessian.enclose(
-            domain.natural.ranges, self.weights, self.model.place, self.model.order, self.curvature
-        ):
+        if not enclose_curvature(self):
             return True
         # On a wide box, the penalties' error can spoil a Lagrangian that is convex without them.
         if not bound(self):
@@ -120,9 +130,8 @@ def bound(step: LagrangianBound) -> cython.bint:
 def differentiation_work(step: LagrangianBound) -> float:
     """An estimate: each nonlinear node is visited once for each variable below it."""
     tape = step.system.tape
-    if tape.n > MAX_VARIABLES:
-        return INF
-    supports = [cython.cast(object, 1) << j for j in range(tape.n)]
+    places = {j: at for at, j in enumerate(step.system.nonlinear_variables())}
+    supports = [cython.cast(object, 1) << places[j] if j in places else 0 for j in range(tape.n)]
     visits = 0.0
     for k in range(tape.n, tape.size):
         support: Any = 0
@@ -136,27 +145,109 @@ def differentiation_work(step: LagrangianBound) -> float:
 
 @cython.cfunc
 def prepare(step: LagrangianBound) -> cython.int:
-    system, arena, problem = step.system, step.arena, step.system.problem
+    system, arena = step.system, step.arena
+    step.jacobian = jacobian = Jacobian(system)
+    step.weights, step.penalties = arena.vector(system.m + 1), arena.vector(system.m)
+    step.targets, step.is_penalizable = arena.vector(system.m), arena.indices(system.m)
+    step.values = arena.intervals(system.tape.size)
+    step.adjoints = arena.intervals(system.tape.size)
+    step.slopes_at_x = arena.intervals(jacobian.first[system.m])
+    step.slopes_on_box = arena.intervals(jacobian.first[system.m])
+    for i in range(system.m):
+        length = jacobian.first[i + 1] - jacobian.first[i]
+        step.is_penalizable[i] = length > 0 and (length <= MAX_PENALIZED or not step.is_sparse)
+    return prepare_sparse(step) if step.is_sparse else prepare_dense(step)
+
+
+@cython.cfunc
+def prepare_dense(step: LagrangianBound) -> cython.int:
+    system, problem, jacobian = step.system, step.system.problem, step.jacobian
     merges = step.domain.needs.allows("merged derivatives")
     step.hessian = Hessian(problem.dag, [problem.objective, *problem.rows], merges)
-    step.jacobian = jacobian = Jacobian(system)
-    step.is_curved = arena.indices(system.n)
+    step.is_curved = step.arena.indices(system.n)
     for j in step.hessian.variables:
         step.is_curved[cython.cast(Index, j)] = True
     if system.n <= MAX_ORDER:
         for e in range(jacobian.first[system.m]):
             step.is_curved[jacobian.variable[e]] = True
-    step.capacity = sum([step.is_curved[i] for i in range(system.n)])
-    n = min(step.capacity, MAX_ORDER)
+    n = sum([step.is_curved[i] for i in range(system.n)])
     step.model = QuadraticModel(step.domain, n, step.make_alpha)
-    step.weights, step.penalties = arena.vector(system.m + 1), arena.vector(system.m)
-    step.targets = arena.vector(system.m)
-    step.values = arena.intervals(system.tape.size)
-    step.adjoints = arena.intervals(system.tape.size)
-    step.slopes_at_x = arena.intervals(jacobian.first[system.m])
-    step.slopes_on_box = arena.intervals(jacobian.first[system.m])
-    step.curvature = arena.intervals(n * n)
+    step.curvature = step.arena.intervals(n * n)
     return 0
+
+
+@cython.cfunc
+def prepare_sparse(step: LagrangianBound) -> cython.int:
+    """Leaves no model if the Hessian or its factor would be too large."""
+    system, jacobian = step.system, step.jacobian
+    hessian = step.sparse = SparseHessian(system.tape, [system.objective, *system.row_positions()])
+    if hessian.order < 2 or hessian.entries > MAX_ENTRIES // 2:
+        return 0
+    neighbours: list = [set() for _ in range(system.n)]
+    for e in range(hessian.entries):
+        neighbours[hessian.entry_row[e]].add(hessian.entry_column[e])
+        neighbours[hessian.entry_column[e]].add(hessian.entry_row[e])
+    for i in range(system.m):
+        if step.is_penalizable[i] and step.has_penalties:
+            row = [jacobian.variable[e] for e in range(jacobian.first[i], jacobian.first[i + 1])]
+            for j in row:
+                neighbours[j].update(row)
+    alpha = SparseAlpha([around - {j} for j, around in enumerate(neighbours)])
+    step.domain.work += 1000.0 * (system.n + hessian.entries) + 100.0 * alpha.size
+    step.model = SparseModel(step.domain, alpha) if alpha.size else None
+    return 0
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def enclose_curvature(step: LagrangianBound) -> cython.bint:
+    """The Lagrangian's Hessian on the box."""
+    domain, model, ranges = step.domain, step.model, step.domain.natural.ranges
+    if step.is_sparse:
+        weigh_roots(step, step.sparse.adjoints)
+        step.sparse.enclose(ranges)
+        domain.work += 10 * (step.sparse.gradient_cost + step.sparse.hessian_cost)
+        return True
+    domain.work += step.hessian.cost
+    return step.hessian.enclose(ranges, step.weights, model.place, model.order, step.curvature)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def weigh_roots(step: LagrangianBound, adjoints: Intervals) -> cython.void:
+    system = step.system
+    adjoints[system.objective] = point(1.0)
+    for i in range(system.m):
+        adjoints[system.rows[i]] = add(adjoints[system.rows[i]], point(step.weights[i + 1]))
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def write_curvature(step: LagrangianBound) -> float:
+    """Puts the Hessian in the model, in its units. Returns its size."""
+    model, n, size = step.model, step.model.order, 0.0
+    if step.is_sparse:
+        hessian, count = step.sparse, cython.cast(SparseModel, model).sparse.size
+        memset(model.matrix, 0, count * cython.sizeof(Interval))
+        for e in range(hessian.entries):
+            i, j = hessian.entry_row[e], hessian.entry_column[e]
+            size = most(size, write_entry(model, model.place[i], model.place[j], hessian.values[e]))
+        step.domain.work += 40.0 * hessian.entries + 2.0 * count
+        return size
+    for p in range(n):
+        for q in range(p + 1):
+            size = most(size, write_entry(model, p, q, step.curvature[p * n + q]))
+    step.domain.work += 40 * n * n
+    return size
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def write_entry(model: QuadraticModel, p: Index, q: Index, x: Interval) -> float:
+    x = scale(model.unit[model.variable[p]] * model.unit[model.variable[q]], x)
+    model.entry(p, q)[0] = x
+    return INF if not x.lo <= x.hi else fabs(x.lo) if p == q else magnitude(x)
 
 
 @cython.cfunc
@@ -205,7 +296,7 @@ def choose_penalties(step: LagrangianBound) -> cython.bint:
     for i in range(system.m):
         sides = system.exact_sides[i]
         is_equality = sides.lo == sides.hi and domain.natural.decorations[system.rows[i]] == SMOOTH
-        if (is_equality or step.weights[i + 1] != 0) and step.jacobian.has(i):
+        if (is_equality or step.weights[i + 1] != 0) and step.is_penalizable[i]:
             step.penalties[i], has_any = step.rho, True
             domain.work += step.jacobian.row(i, domain.natural.ranges, step.slopes_on_box)
     return has_any
@@ -216,28 +307,20 @@ def choose_penalties(step: LagrangianBound) -> cython.bint:
 def expand(step: LagrangianBound) -> cython.bint:
     """Writes the quadratic model about x. False if some part of it is infinite."""
     model = step.model
-    domain, system, tape, n = step.domain, step.system, step.system.tape, model.order
+    domain, system, tape = step.domain, step.system, step.system.tape
     for j in range(tape.n):
         step.values[j] = point(model.x[j])
     for k in range(tape.n, tape.size):
         step.values[k] = tape.enclose(k, step.values)
-    domain.work += 20 * (tape.size + tape.edges) + 40 * n * n
+    domain.work += 20 * (tape.size + tape.edges)
     memset(step.adjoints, 0, tape.size * cython.sizeof(Interval))
-    step.adjoints[system.objective] = point(1.0)
     model.constant = step.values[system.objective]
-    for i in range(system.m):
-        k = system.rows[i]
-        step.adjoints[k] = add(step.adjoints[k], point(step.weights[i + 1]))
+    weigh_roots(step, step.adjoints)
     tape.adjoin(step.values, step.adjoints, tape.size)
-    size = 0.0
+    size = write_curvature(step)
     for j in range(tape.n):
         model.gradient[j] = scale(model.unit[j], step.adjoints[j])
         size = most(size, 1e-3 * magnitude(model.gradient[j]))
-    for p in range(n):
-        for q in range(n):
-            units = model.unit[model.variable[p]] * model.unit[model.variable[q]]
-            model.matrix[p * n + q] = entry = scale(units, step.curvature[p * n + q])
-            size = most(size, fabs(entry.lo) if p == q else magnitude(entry))
     if not size < 1e100:
         return False
     for i in range(system.m):
@@ -251,7 +334,7 @@ def expand(step: LagrangianBound) -> cython.bint:
 def add_row(step: LagrangianBound, i: Index, size: float) -> cython.void:
     """Adds row i's value to the Lagrangian, and its penalty. `size` is that of the Hessian."""
     model = step.model
-    jacobian, n, k = step.jacobian, model.order, step.system.rows[i]
+    jacobian, k = step.jacobian, step.system.rows[i]
     y, target = step.weights[i + 1], point(step.targets[i])
     h = sub(step.values[k], target)
     allowed = sub(step.domain.ranges[k], target)
@@ -286,11 +369,12 @@ def add_row(step: LagrangianBound, i: Index, size: float) -> cython.void:
                 q = model.place[jacobian.variable[other]]
                 if q >= 0:
                     entry = mul(pull, scale(model.unit[jacobian.variable[other]], slopes[other]))
-                    entry = add(model.matrix[p * n + q], entry)
-                    model.matrix[p * n + q] = model.matrix[q * n + p] = entry
+                    place = model.entry(p, q)
+                    place[0] = add(place[0], entry)
             # By Cauchy and Schwarz, e^2 <= (sum of the deviations) * sum of deviation * t^2.
             loss = scale(rho, scale(deviation(step, e), error))
-            model.matrix[p * n + p] = sub(model.matrix[p * n + p], loss)
+            place = model.entry(p, p)
+            place[0] = sub(place[0], loss)
     model.constant = add(model.constant, scale(y, h))
     model.constant.lo = add_down(model.constant.lo, -slack)
 

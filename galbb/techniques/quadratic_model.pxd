@@ -1,12 +1,9 @@
-cimport cython
-
 from galbb.alphabb.alpha cimport Alpha
 from galbb.interval.arithmetic cimport Index, Indices, Interval, Intervals, Vector
 from galbb.interval.memory cimport Arena
 from galbb.techniques.domain cimport Domain
 
 
-@cython.final
 cdef class QuadraticModel:
     cdef Arena arena
     cdef Domain domain
@@ -34,6 +31,8 @@ cdef class QuadraticModel:
     cdef Indices free
 
     cdef void arrange(self, Indices is_curved) noexcept
+    cdef Intervals entry(self, Index p, Index q) noexcept
+    cdef void find_allowances(self) noexcept
     cdef bint convexify(self) except -1
     cdef bint cut(self) noexcept
     cdef bint move(self) noexcept

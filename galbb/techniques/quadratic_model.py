@@ -18,6 +18,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     Index,
     Indices,
     Interval,
+    Intervals,
     add,
     add_down,
     add_up,
@@ -40,7 +41,6 @@ from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.libc.math import fabs
 
 
-@cython.final
 @cython.cclass
 class QuadraticModel:
     """Set `x` and `unit`, `arrange`, write the coefficients, and then `convexify` and `cut`."""
@@ -69,18 +69,28 @@ class QuadraticModel:
                 self.place[j], self.variable[self.order] = self.order, j
                 self.order += 1
 
-    def convexify(self) -> cython.bint:
-        """Chooses the alphas, and replaces the convex part by its tangent plane."""
-        n, lower, diagonal, t = self.order, self.lower, self.diagonal, self.t
-        if not lower_matrix(n, self.matrix, lower):
-            return False
-        for p in range(n):
+    def entry(self, p: Index, q: Index) -> Intervals:
+        """The one place that is written for the matrix's entries (p, q) and (q, p)."""
+        return self.matrix + max(p, q) * self.order + min(p, q)
+
+    def find_allowances(self) -> cython.void:
+        """At an end, a slope that points outward pays for some concavity. That goes in `linear`."""
+        for p in range(self.order):
             j = self.variable[p]
             steps = self.steps[p] = steps_of(self, j)
             slope = self.gradient[j]
-            # At an end, a slope that points outward pays for some concavity.
             outward = slope.lo if steps.lo >= 0 else -slope.hi if steps.hi <= 0 else 0.0
             self.linear[p] = least(1.9 * most(outward, 0.0) / width(steps), 1e100)
+
+    def convexify(self) -> cython.bint:
+        """Chooses the alphas, and replaces the convex part by its tangent plane."""
+        n, lower, diagonal, t = self.order, self.lower, self.diagonal, self.t
+        for p in range(n):
+            for q in range(p):
+                self.matrix[q * n + p] = self.matrix[p * n + q]
+        if not lower_matrix(n, self.matrix, lower):
+            return False
+        self.find_allowances()
         self.domain.work -= self.alpha.work
         is_found = self.alpha.choose(n, lower, self.linear, diagonal)
         self.domain.work += self.alpha.work

@@ -119,6 +119,6 @@ def apply_model(model: QuadraticModel, expansion: Expansion, below: Vector) -> c
             elif first < 0:
                 first = p
             else:
-                matrix[p * order + first] = matrix[first * order + p] = point(share)
+                model.entry(p, first)[0] = point(share)
     domain.work += 300 * order + 5 * n * taylor.size
     return domain.raise_lower(bound.lo) and (not model.convexify() or model.cut())

@@ -15,8 +15,8 @@ from galbb.solver import attempts
 from scripts.metamorphic import contradiction, rewrite
 
 UP, UNIT = (0, math.inf), (0, 1)
-# These kinds are not all proven, but no claim about them may be wrong.
-OPEN = ("fit_", "likelihood_", "portfolio_", "removable_")
+# These kinds are proven by steps for which a certificate has no rule.
+UNCERTIFIED = ("fit_", "likelihood_", "portfolio_", "removable_", "separable_")
 
 
 def references(folder):
@@ -25,7 +25,7 @@ def references(folder):
 
 
 CASES = references("traps-scale") + references("faults")
-PROVEN = [case for case in CASES if not case[0].name.startswith((*OPEN, "separable_"))]
+PROVEN = [case for case in CASES if not case[0].name.startswith(UNCERTIFIED)]
 
 
 def each(cases):
@@ -44,10 +44,9 @@ def assert_no_wrong_claim(result, reference):
 
 @each(CASES)
 def test_the_answer(path, reference):
-    is_open = path.name.startswith(OPEN)
-    result = solve(read_nl(path).problem, node_limit=10 if is_open else 5000)
+    result = solve(read_nl(path).problem, node_limit=5000)
     assert_no_wrong_claim(result, reference)
-    assert is_open or result.status == reference["status"]
+    assert result.status == reference["status"]
     assert result.feasibility == ("exact" if reference["objective"] else None)
 
 

@@ -2,6 +2,7 @@
 
 import math
 import random
+from unittest.mock import patch
 
 import pytest
 from formulas import FREE, model
@@ -65,6 +66,32 @@ def search_alone(name, problem, points, cutoff, rng, node_limit=4):
 def test_no_sampled_point_is_lost(name, seed):
     while name == "interval Newton" and not RandomModel(seed).is_square:
         seed += 1
+    search_random_model(name, seed)
+
+
+@settings(max_examples=150)
+@given(seed=seeds)
+def test_the_sparse_model_loses_no_sampled_point(seed):
+    with patch("galbb.techniques.lagrangian.MAX_ORDER", 0):
+        search_random_model("alphaBB on S", seed)
+
+
+def test_the_sparse_model_bounds_a_long_chain():
+    """The Hessian is definite, but its rows are far from diagonally dominant."""
+    n = 300
+    terms = [f"x{j}*(6.01*x{j} - 8*x{j + 1} + 2*x{j + 2})" for j in range(n)]
+    groups = ["(" + " + ".join(terms[at : at + 20]) + ")" for at in range(0, n, 20)]
+    bounds = {f"x{j}": (-1, 1) if j < n else (0, 0) for j in range(n + 2)}
+    problem = model("min " + " + ".join(groups), **bounds)
+
+    def prepare(_, tree):
+        keep_only(tree, ["alphaBB on S"])
+
+    watch = watched_run(problem, Options(node_limit=1), [(0.0,) * (n + 2)], 1.0, prepare)
+    assert -1e-6 < watch.session.tree.bound() <= 0
+
+
+def search_random_model(name, seed):
     rng, random_model = random.Random(seed), RandomModel(seed)
     if points := feasible_samples(random_model.problem, random_model.planted, seed):
         kept = points[: rng.randint(1, len(points))]
