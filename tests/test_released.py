@@ -67,4 +67,5 @@ def test_released_checkpoints_resume_with_all_their_work(data):
         later, afresh = solve(model, resume=saved, node_limit=200), solve(model, node_limit=200)
         sign = 1 if opened.bound <= opened.objective else -1
         assert sign * opened.bound <= sign * later.bound <= sign * afresh.objective
-        assert later.nodes > opened.nodes and later.feasibility == "exact"
+        assert later.nodes > opened.nodes and opened.feasibility == "exact"
+        assert sign * later.objective <= sign * opened.objective

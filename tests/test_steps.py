@@ -36,7 +36,11 @@ def techniques(needs):
 def test_a_run_takes_only_the_steps_that_meet_its_needs():
     everything = techniques(Valid.PLAIN)
     assert everything | FINDERS.keys() <= STEPS.keys()
-    assert everything - techniques(Valid.PROOF) == {"interval Newton"}
+    assert everything - techniques(Valid.PROOF) == {
+        "interval Newton",
+        "Taylor models",
+        "variable projection",
+    }
     assert everything - techniques(Valid.ALL_OPTIMA) == {"monotonicity"}
 
 

@@ -12,6 +12,7 @@ from galbb.primal.local_search import LocalSearch
 from galbb.result import Tally
 from galbb.solver.session import Session
 from galbb.symbolic.curvature import Range, convex_groups
+from galbb.symbolic.means import mean_groups
 from galbb.symbolic.simplify import required
 from galbb.tape.system import System
 from galbb.techniques.domain import Domain
@@ -61,6 +62,8 @@ def exploit_structure(session: Session) -> Domain:
     if revealed := [row[0] for finder in REVEALING for row in found.get(finder, ())]:
         nodes = sorted(required(problem.dag, nodes + revealed, {}))
     groups = tallied(session, "convex groups", convex_groups, problem.dag, nodes, range_of)
+    if needs.allows("power means"):
+        groups += tallied(session, "power means", mean_groups, problem.dag, nodes, range_of)
     if groups or implied:
         system = System(problem, feas_tol, implied, groups)
         domain = Domain(system, needs)

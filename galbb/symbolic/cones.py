@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from galbb.model import exact
-from galbb.model.dag import MUL, POWER, SUM, Dag
+from galbb.model.dag import MUL, POWER, SUM, Dag, Op
 from galbb.model.exact import Real
 from galbb.model.problem import Problem
 from galbb.symbolic.curvature import MAX_ORDER, Range, summands
@@ -68,6 +68,14 @@ def norm_cones(dag: Dag, nodes: list[int]) -> Iterator[Cone]:
             and (sides := crossed_sides(dag, dag.args[k][0]))
         ):
             yield Cone({k: 1.0}, sides)
+
+
+def circle_cones(dag: Dag, nodes: list[int]) -> Iterator[Cone]:
+    """The sine and the cosine of one angle lie in the unit disc."""
+    sines = {dag.args[k]: k for k in nodes if dag.op[k] is Op.SIN}
+    for k in nodes:
+        if dag.op[k] is Op.COS and dag.args[k] in sines:
+            yield Cone({ONE: 1.0}, [{k: 1.0}, {sines[dag.args[k]]: 1.0}])
 
 
 def crossed_sides(dag: Dag, k: int) -> list[Form]:

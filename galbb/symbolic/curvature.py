@@ -82,10 +82,10 @@ def convex_groups(dag: Dag, nodes: list[int], ranges: Range) -> list[Group]:
             groups += _monomial_groups(dag, k, ranges)
         elif op in (POWER, LOG):
             groups += _norm_groups(dag, k)
-    return [group for group in groups if _has_true_leaves(dag, group)]
+    return [group for group in groups if has_true_leaves(dag, group)]
 
 
-def _has_true_leaves(dag: Dag, group: Group) -> bool:
+def has_true_leaves(dag: Dag, group: Group) -> bool:
     """False if a leaf is also a step from the node to other leaves, as in log(e^x + e^(e^x)).
 
     A sweep from the leaves would stop there, and so compute a function that need not be convex.

@@ -33,7 +33,7 @@ from galbb.cuts.cones import Cones
 from galbb.cuts.tangents import Tangents
 from galbb.limits import Limits
 from galbb.result import Tally
-from galbb.symbolic.cones import norm_cones, row_cones
+from galbb.symbolic.cones import circle_cones, norm_cones, row_cones
 from galbb.symbolic.phasors import phasor_cones
 
 # One call may do this much work, and as much again as the whole search has done so far.
@@ -113,7 +113,7 @@ def find_cones(domain: Domain) -> list:
     ranges = dict(zip(tape.nodes, pairs(domain.root_ranges, tape.size), strict=True))
     nodes = [tape.nodes[k] for k in range(tape.n, tape.size) if tape.required[k]]
     cones = [*row_cones(problem, ranges.__getitem__), *norm_cones(problem.dag, nodes)]
-    return cones + list(phasor_cones(problem, nodes))
+    return [*cones, *circle_cones(problem.dag, nodes), *phasor_cones(problem, nodes)]
 
 
 @cython.cfunc

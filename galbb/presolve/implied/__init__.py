@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from galbb.model.problem import Problem
-from galbb.presolve.implied.denominators import cleared_rows
+from galbb.presolve.implied.denominators import cleared_rows, reciprocal_rows
 from galbb.presolve.implied.differences import difference_rows
 from galbb.presolve.implied.entropies import entropy_rows
 from galbb.presolve.implied.inverses import inverse_rows
@@ -30,6 +30,7 @@ FINDERS: dict[str, Callable[[Problem, list[int], Range], Iterator[Row]]] = {
     "logarithm rows": logarithm_rows,
     "RLT rows": product_rows,
     "cleared rows": cleared_rows,
+    "reciprocal rows": reciprocal_rows,
     "inverse rows": inverse_rows,
     "minorant": minorant_rows,
     "Horner rows": horner_rows,

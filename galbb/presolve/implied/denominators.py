@@ -1,10 +1,10 @@
-"""Rational rows as quadratic ones."""
+"""Rows times a positive monomial: rational ones as quadratic, and multilinear ones as separable."""
 
 import math
 from collections.abc import Iterator
 
 from galbb.model import exact
-from galbb.model.dag import DIV, SUM
+from galbb.model.dag import DIV, MUL, SUM
 from galbb.model.exact import Real
 from galbb.model.problem import Problem
 from galbb.presolve.implied.row import MAX_TERMS, Row
@@ -33,3 +33,26 @@ def cleared_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[
         is_quadratic = all(sum(p for _, p in m) <= 2 or len(m) == 1 for m in cleared)
         if is_quadratic and all(ranges(u)[0] > 0 for u in denominator):
             yield algebra.node(cleared), lo - side, hi - side
+
+
+def reciprocal_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[Row]:
+    """Rows that are linear in their variables' reciprocals, as x y + y z - x z <= 0 is."""
+    dag = problem.dag
+    algebra = Algebra(dag)
+    for node, lo, hi in zip(problem.rows, problem.row_lower, problem.row_upper, strict=True):
+        side = lo if math.isfinite(lo) else hi
+        if dag.op[node] is not SUM or not math.isfinite(side) or -math.inf < lo < hi < math.inf:
+            continue
+        if len(dag.args[node]) > MAX_TERMS or all(dag.op[a] is not MUL for a in dag.args[node]):
+            continue
+        terms, offset = summands(dag, node)
+        monomials = [(factors(dag, k) or {k: 1.0}, c) for k, c in terms.items()]
+        if rest := exact.add(offset, -side):
+            monomials.append(({}, rest))
+        leaves = {u for m, _ in monomials for u in m}
+        fits = all(len(m) >= len(leaves) - 1 and set(m.values()) <= {1} for m, _ in monomials)
+        if fits and all(ranges(u)[0] > 0 for u in leaves):
+            form: Terms = {}
+            for m, c in monomials:
+                accumulate(form, {tuple([(u, -1.0) for u in leaves - m.keys()]): c})
+            yield algebra.node(form), lo - side, hi - side
