@@ -31,6 +31,7 @@ STEPS = {
     "periods": Valid.PLAIN,
     "lifted forms": UNCHECKED,
     "independent blocks": INTEGERS,
+    "decomposition": INTEGERS,
     # Implied rows.
     "sign rows": UNCHECKED,
     "parallel sums": UNCHECKED,
@@ -46,6 +47,7 @@ STEPS = {
     "phasor rows": UNCHECKED,
     "entropy rows": UNCHECKED,
     "quotient rows": UNCHECKED,
+    "mean rows": UNCHECKED,
     "pole rows": UNCHECKED,
     "divided differences": UNCHECKED,
     # Techniques.
@@ -57,6 +59,7 @@ STEPS = {
     "variable projection": UNCHECKED,
     "vertex hull": UNCHECKED,
     "semidefinite bound": UNCHECKED,
+    "far ends": UNCHECKED,
     "shaving": CHECKED,
     "lifted LP": CHECKED,
     "box-reduction LPs": CHECKED,

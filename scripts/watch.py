@@ -161,7 +161,7 @@ def watched_run(
     watch = Watch(session, domain.system, kept)
     session.observers.append(watch)
     prepare(session, tree)
-    default.outer_loop(session, tree, lagrangian)
+    default.search(session, tree, lagrangian)
     watch.finish()
     return watch
 

@@ -39,6 +39,7 @@ def test_a_run_takes_only_the_steps_that_meet_its_needs():
     assert everything - techniques(Valid.PROOF) == {
         "interval Newton",
         "Taylor models",
+        "far ends",
         "variable projection",
     }
     assert everything - techniques(Valid.ALL_OPTIMA) == {"monotonicity"}

@@ -17,6 +17,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     centre,
     entire,
     hull,
+    interval,
     is_zero,
     least,
     midpoint,
@@ -43,6 +44,8 @@ from galbb.symbolic.ratios import Ratios
 ORDERS = (1, 5, 4, 3, 3, 2)
 # A column whose `blur` is below this is taken as it is.
 SHARP = cython.declare(cython.double, 0.1)
+# A linear parameter's range is widened back to here, or its square could overflow.
+FAR = cython.declare(cython.double, 1e20)
 MAX_PIVOT_MOVES = cython.declare(Index, 4)
 # Ratios are kept until they have this many entries in all: about 100 MB.
 MAX_KEPT = 30_000
@@ -84,7 +87,9 @@ class Design:
             out = gram.place(gram.given, 0, j)
             column.expand(out)
             if j < gram.linear:
-                gram.ranges[gram.first_own + j] = entire() if is_merged else box[self.linear[j]]
+                x = box[self.linear[j]]
+                x = interval(least(x.lo, FAR), most(x.hi, -FAR))
+                gram.ranges[gram.first_own + j] = entire() if is_merged else x
                 self.scales[j] = 1.0
                 if j >= self.fit.constants and not blur(self, out) < SHARP:
                     rescale(self, j, box)

@@ -12,7 +12,6 @@ from galbb.parallel.task import perform
 from galbb.search.tree import Tree
 from galbb.solver import default
 from galbb.solver.attempts import Attempts
-from galbb.solver.auglag import outer_loop
 from galbb.solver.session import Session
 from galbb.techniques.lagrangian import LagrangianBound
 
@@ -51,7 +50,7 @@ class LongRun:
         resumed, self.resumed, self.coordinator = self.resumed, None, None
         try:
             if resumed:
-                outer_loop(session, *resumed)
+                default.search(session, *resumed)
             else:
                 default.solve(session)
         except ClusterError:

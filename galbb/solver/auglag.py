@@ -13,6 +13,7 @@ import math
 import numpy as np
 
 from galbb.search.tree import Tree
+from galbb.solver.decomposition import Decomposition
 from galbb.solver.parts import augmented_lagrangian
 from galbb.solver.phr import AugmentedLagrangian, Iterate
 from galbb.solver.session import Session
@@ -28,7 +29,9 @@ FIRST_ROUND_WORK = 1e7
 PATIENCE = 3e8
 
 
-def outer_loop(session: Session, tree: Tree, bound: LagrangianBound) -> None:
+def outer_loop(
+    session: Session, tree: Tree, bound: LagrangianBound, decomposition: Decomposition
+) -> None:
     incumbent, system = session.incumbent, tree.domain.system
     phr = session.phr = session.phr or augmented_lagrangian(session.options, system, FIRST_RHO)
     session.attach(tree)
@@ -59,6 +62,9 @@ def outer_loop(session: Session, tree: Tree, bound: LagrangianBound) -> None:
             is_running = is_running and tree.least_open() < incumbent.cutoff
             if tree.bound() >= target:
                 break
+        if is_running and session.needs.allows("decomposition"):
+            decomposition.attempt(tree)
+            is_running = not (session.is_proven or session.limits.reason)
         with np.errstate(all="ignore"):
             iterate = approximate_minimizer(session, tree, phr)
             session.end_iteration(phr.rho, iterate.f, infeasibility(session, phr, iterate))

@@ -50,7 +50,7 @@ def solve_blockwise(session: Session, solve: Callable[[Session], None]) -> None:
                 if session.is_proven or session.limits.reached():
                     return
                 is_open = not share.value - share.bound <= gap
-                if is_open and not _advance(session, share, solve, gap, nodes):
+                if is_open and not advance(session, share, solve, gap, nodes):
                     return
                 if share.bound == math.inf:
                     break
@@ -62,7 +62,7 @@ def solve_blockwise(session: Session, solve: Callable[[Session], None]) -> None:
             _combine(session, shares)
 
 
-def _advance(
+def advance(
     session: Session, share: Share, solve: Callable[[Session], None], gap: float, nodes: int | None
 ) -> bool:
     """Searches one block afresh from its best point. False if it is stalled or unbounded."""
@@ -93,7 +93,7 @@ def _advance(
 
 
 def _combine(session: Session, shares: list[Share]) -> None:
-    presolved, bounds = session.presolved, [share.bound for share in shares]
+    presolved = session.presolved
     if all(share.point is not None for share in shares):
         x, y = [0.0] * presolved.problem.n, [0.0] * presolved.problem.m
         for share in shares:
@@ -105,8 +105,12 @@ def _combine(session: Session, shares: list[Share]) -> None:
         has_multipliers = all(share.multipliers is not None for share in shares)
         original = presolved.scaling.to_model([values[k] for k in presolved.variables])
         session.incumbent.offer(x, original, y if has_multipliers else None)
-    if math.inf in bounds:
-        session.report(math.inf, session.nodes, 0)
-    elif -math.inf not in bounds:
-        total = exact.demote(sum(map(Fraction, bounds), Fraction(0)))
-        session.report(exact.enclose(total)[0], session.nodes, 0)
+    if (bound := total_bound(shares)) > -math.inf:
+        session.report(bound, session.nodes, 0)
+
+
+def total_bound(shares: list[Share]) -> float:
+    bounds = [share.bound for share in shares]
+    if infinite := [bound for bound in bounds if math.isinf(bound)]:
+        return max(infinite)
+    return exact.enclose(exact.demote(sum(map(Fraction, bounds), Fraction(0))))[0]

@@ -5,12 +5,14 @@ from galbb.result import Tally
 from galbb.search.tree import Tree
 from galbb.solver.auglag import outer_loop
 from galbb.solver.blockwise import solve_blockwise
+from galbb.solver.decomposition import Decomposition
 from galbb.solver.dense import dense_technique
 from galbb.solver.parts import branching_rule, named_alpha
 from galbb.solver.session import Session
 from galbb.solver.structure import exploit_structure
 from galbb.techniques.apex import Apex
 from galbb.techniques.domain import Domain
+from galbb.techniques.far_ends import FarEnds
 from galbb.techniques.lagrangian import LagrangianBound
 from galbb.techniques.lp_bound import LpBound
 from galbb.techniques.lp_reduction import LpReduction
@@ -47,7 +49,11 @@ def solve_whole(session: Session) -> None:
     domain = exploit_structure(session)
     tree, lagrangian = assemble(session, domain)
     tree.nodes = session.nodes
-    outer_loop(session, tree, lagrangian)
+    search(session, tree, lagrangian)
+
+
+def search(session: Session, tree: Tree, lagrangian: LagrangianBound) -> None:
+    outer_loop(session, tree, lagrangian, Decomposition(session, solve_whole))
 
 
 def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
@@ -67,6 +73,7 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
         Newton(domain, limits).with_effort(0.03, 20),
         lagrangian.with_effort(0.2, 20),
         TaylorBound(domain, limits, lagrangian).with_effort(0.05, 20).wait_for(EASY_WORK),
+        FarEnds(domain, limits).with_effort(0.03, 5).wait_for(EASY_WORK),
         Shaving(domain, limits).with_effort(0.1, 5),
         lp.with_effort(1.0, 4),
         reduction.with_effort(0.05, 1.5),

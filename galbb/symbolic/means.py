@@ -3,22 +3,23 @@
 from fractions import Fraction
 
 from galbb.model.dag import POWER, SUM, Dag
+from galbb.model.exact import Real
 from galbb.symbolic.curvature import Group, Range, factors, has_true_leaves, summands
 
 
 def mean_groups(dag: Dag, nodes: list[int], ranges: Range) -> list[Group]:
     powers = [k for k in nodes if dag.op[k] is POWER and dag.op[dag.args[k][0]] is SUM]
-    groups = [mean_group(dag, k, ranges) for k in powers if dag.data[k] != 2]
+    groups = [mean_group(dag, k, dag.data[k], ranges) for k in powers if dag.data[k] != 2]
     return [group for group in groups if group and has_true_leaves(dag, group)]
 
 
-def mean_group(dag: Dag, k: int, ranges: Range) -> Group | None:
+def mean_group(dag: Dag, k: int, exponent: Real, ranges: Range) -> Group | None:
     """A posynomial to the power q is the mean of order 1 / q of its terms' powers z = term^q.
 
     That mean rises with each z. It is convex if its order is at least 1, and else concave. So it
     keeps that curvature if each z has it too.
     """
-    q = Fraction(dag.data[k])
+    q = Fraction(exponent)
     terms, offset = summands(dag, dag.args[k][0])
     monomials = [factors(dag, a) or {} for a in terms]
     leaves = tuple({u: None for monomial in monomials for u in monomial})

@@ -7,7 +7,10 @@ from galbb.model.exact import Real
 
 
 class Span:
-    def __init__(self) -> None:
+    """Entries after the first `width` are only carried along."""
+
+    def __init__(self, width: int | None = None) -> None:
+        self._width = width
         self._basis: list[tuple[int, list[Fraction]]] = []  # each vector with its pivot
 
     def reduce(self, vector: Sequence[Real]) -> list[Fraction]:
@@ -21,6 +24,7 @@ class Span:
     def extend(self, vector: Sequence[Real]) -> bool:
         """False if the span holds the vector already."""
         rest = self.reduce(vector)
-        if any(rest):
-            self._basis.append((max(range(len(rest)), key=lambda i: abs(rest[i])), rest))
-        return any(rest)
+        head = rest[: self._width]
+        if any(head):
+            self._basis.append((max(range(len(head)), key=lambda i: abs(head[i])), rest))
+        return any(head)

@@ -14,6 +14,7 @@ from galbb.presolve.implied.entropies import entropy_rows
 from galbb.presolve.implied.inverses import inverse_rows
 from galbb.presolve.implied.leading import horner_rows, minorant_rows, parabola_rows
 from galbb.presolve.implied.logarithms import logarithm_rows
+from galbb.presolve.implied.means import mean_rows
 from galbb.presolve.implied.parallel import parallel_rows
 from galbb.presolve.implied.phasors import phasor_rows
 from galbb.presolve.implied.products import product_rows
@@ -39,11 +40,12 @@ FINDERS: dict[str, Callable[[Problem, list[int], Range], Iterator[Row]]] = {
     "phasor rows": phasor_rows,
     "entropy rows": entropy_rows,
     "quotient rows": quotient_rows,
+    "mean rows": mean_rows,
     "pole rows": pole_rows,
     "divided differences": difference_rows,
 }
 # These write a function anew so that convex groups show in it.
-REVEALING = ("entropy rows", "quotient rows")
+REVEALING = ("entropy rows", "quotient rows", "mean rows")
 
 
 def find_rows(finder: str, problem: Problem, nodes: list[int], ranges: Range) -> list[Row]:

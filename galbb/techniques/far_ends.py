@@ -1,0 +1,223 @@
+"""Cuts off the far ends of ranges, where the orders of growth contradict each other.
+
+Take some ends of the nodes' ranges, and a point that goes beyond 2^k towards one of them. Let T be
+the farthest that it goes towards any. Then one node is T or -T, and T bounds the others.
+Propagation gives all nodes ends of the form c T^p. If two of those cross, whichever node is the
+farthest, there is no such point.
+"""
+
+import cython
+from cython.cimports.galbb.interval import codes as c
+from cython.cimports.galbb.interval.arithmetic import (
+    INF,
+    Index,
+    Indices,
+    down,
+    interval,
+    is_zero,
+    magnitude,
+    mignitude,
+    neg,
+    point,
+)
+from cython.cimports.galbb.interval.growth import (
+    Growth,
+    between,
+    is_void,
+    negated,
+    opposite,
+    outgrows,
+    over,
+    plus,
+    raised,
+    rooted,
+    sharper,
+    steady,
+    term,
+    times,
+)
+from cython.cimports.galbb.techniques.domain import Domain
+from cython.cimports.galbb.techniques.technique import Technique
+from cython.cimports.libc.math import ldexp
+
+from galbb.limits import Limits
+
+# An end beyond this is far, and propagation starts without it.
+FAR = cython.declare(cython.double, 1e6)
+# The k that are tried. At the first, the lower orders hardly count.
+TRIALS = (120, 60, 40, 26, 18, 13, 9, 6, 4, 2)
+SWEEPS = cython.declare(Index, 8)
+EDGE_WORK = cython.declare(cython.double, 120.0)
+# Each end takes a propagation of its own, so larger models are left out.
+MAX_NODES = cython.declare(Index, 400)
+
+
+@cython.final
+@cython.cclass
+class FarEnds(Technique):
+    growths: cython.pointer[Growth]  # type: ignore[valid-type]
+    rests: cython.pointer[Growth]  # type: ignore[valid-type]
+    is_stale: Indices  # by node: it, or one of its arguments, has changed
+    is_taken: Indices  # by end: 2 j for node j's lower one, 2 j + 1 for its upper one
+    k: float
+    has_changed: cython.bint
+
+    def __init__(self, domain: Domain, limits: Limits) -> None:
+        super().__init__("far ends", domain, limits)
+        size = domain.tape.size
+        room = self.arena.allocate((size + domain.tape.edges + 1) * cython.sizeof(Growth))
+        self.growths = cython.cast(cython.pointer[Growth], room)
+        self.rests, self.is_stale = self.growths + size, self.arena.indices(size)
+        self.is_taken = self.arena.indices(2 * size)
+
+    @cython.ccall
+    def is_due(self) -> cython.bint:
+        if self.domain.tape.size > MAX_NODES:
+            return False
+        is_due = False
+        for j in range(self.system.n):
+            x = self.domain.ranges[j]
+            if self.system.is_nonlinear_input[j] and magnitude(x) > FAR:
+                is_due = True
+                if mignitude(x) > FAR:
+                    self.first_turn = 0.0  # or the search might give up on the box first
+        return is_due and self.allowance() > 0
+
+    @cython.ccall
+    def apply(self) -> cython.bint:
+        domain, tape = self.domain, self.domain.tape
+        for end in range(2 * tape.size):
+            node: Index = end // 2
+            is_curved: cython.bint = tape.op[node] > c.SUM or self.system.is_nonlinear_input[node]
+            self.is_taken[end] = is_curved and tape.required[node] and self.reach(end) > FAR
+        for self.k in TRIALS:
+            limit = ldexp(1.0, cython.cast(cython.int, self.k))
+            if not self.keep_refuted(limit):
+                break
+            kept = interval(-INF, down(limit))
+            for end in range(2 * tape.size):
+                if self.is_taken[end] and not domain.narrow(
+                    end // 2, kept if end & 1 else neg(kept)
+                ):
+                    return False
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def reach(self, end: Index) -> float:
+        return self.domain.ranges[end // 2].hi if end & 1 else -self.domain.ranges[end // 2].lo
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def keep_refuted(self, limit: float) -> cython.bint:
+        """Drops ends until none of the others can be the farthest. False if none is left."""
+        count, checked, end = 2 * self.domain.tape.size, 0, 0
+        while checked < count:
+            if self.is_taken[end] and self.reach(end) >= limit and not self.is_refuted(end):
+                self.is_taken[end], checked = False, 0
+            end, checked = (end + 1) % count, checked + 1
+        for end in range(count):
+            if self.is_taken[end]:
+                return True
+        return False
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def is_refuted(self, end: Index) -> cython.bint:
+        domain, tape, farthest = self.domain, self.domain.tape, term(1.0, 1.0)
+        for at in range(tape.size):
+            x = domain.ranges[at]
+            near = steady(interval(x.lo if x.lo > -FAR else -INF, x.hi if x.hi < FAR else INF))
+            if self.is_taken[2 * at] and near.lo.c == -INF:
+                near.lo = opposite(farthest)
+            if self.is_taken[2 * at + 1] and near.hi.c == INF:
+                near.hi = farthest
+            self.growths[at], self.is_stale[at] = near, True
+        domain.work += 5 * tape.size
+        pivot = between(farthest, farthest)
+        self.growths[end // 2] = pivot if end & 1 else negated(pivot)
+        for _ in range(SWEEPS):
+            self.has_changed = False
+            for at in range(tape.n, tape.size):
+                if self.is_stale[at] and tape.required[at] and not self.forward(at):
+                    return True
+            for at in range(tape.size - 1, tape.n - 1, -1):
+                if self.is_stale[at] and tape.required[at]:
+                    self.is_stale[at] = False
+                    if not self.backward(at):
+                        return True
+            if not self.has_changed:
+                break
+        return False
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def touch(self, node: Index) -> cython.void:
+        self.has_changed = self.is_stale[node] = True
+        for e in range(self.system.first_user[node], self.system.first_user[node + 1]):
+            self.is_stale[self.system.user[e]] = True
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def narrow(self, node: Index, y: Growth) -> cython.bint:
+        x = self.growths[node]
+        if is_void(between(x.lo, y.hi), self.k) or is_void(between(y.lo, x.hi), self.k):
+            return False
+        if outgrows(y.lo, x.lo) or outgrows(x.hi, y.hi):
+            self.growths[node] = sharper(x, y)
+            self.touch(node)
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def forward(self, node: Index) -> cython.bint:
+        tape, x, k = self.domain.tape, self.growths, self.k
+        first, stop, op = tape.first[node], tape.first[node + 1], tape.op[node]
+        self.domain.work += EDGE_WORK * (stop - first)
+        if op == c.SUM:
+            total = steady(tape.constant[node])
+            for e in range(first, stop):
+                total = plus(total, times(steady(tape.coefficient[e]), x[tape.arg[e]], k), k)
+            return self.narrow(node, total)
+        if op == c.POWER:
+            return self.narrow(node, raised(x[tape.arg[first]], tape.constant[node], k))
+        if op in (c.MUL, c.DIV):
+            a, b = x[tape.arg[first]], x[tape.arg[first + 1]]
+            return self.narrow(node, times(a, b if op == c.MUL else raised(b, point(-1.0), k), k))
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def backward(self, node: Index) -> cython.bint:
+        tape, x, k = self.domain.tape, self.growths, self.k
+        first, op = tape.first[node], tape.op[node]
+        self.domain.work += 2 * EDGE_WORK * (tape.first[node + 1] - first)
+        if op == c.SUM:
+            return self.invert_sum(node)
+        if op not in (c.POWER, c.MUL, c.DIV):
+            return True
+        a, b = tape.arg[first], tape.arg[tape.first[node + 1] - 1]
+        if op == c.POWER:
+            return self.narrow(a, rooted(x[a], tape.constant[node], x[node], k))
+        if op == c.MUL:
+            return self.narrow(a, over(x[node], x[b], k)) and self.narrow(b, over(x[node], x[a], k))
+        return self.narrow(a, times(x[node], x[b], k)) and self.narrow(b, over(x[a], x[node], k))
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def invert_sum(self, node: Index) -> cython.bint:
+        """`rests` holds what the node's value leaves after the terms that come before each."""
+        tape, x, k = self.domain.tape, self.growths, self.k
+        first, stop = tape.first[node], tape.first[node + 1]
+        self.rests[first] = plus(x[node], steady(neg(tape.constant[node])), k)
+        for e in range(first, stop - 1):
+            part = times(steady(neg(tape.coefficient[e])), x[tape.arg[e]], k)
+            self.rests[e + 1] = plus(self.rests[e], part, k)
+        later = steady(point(0.0))
+        for e in range(stop - 1, first - 1, -1):
+            a, weight = tape.arg[e], steady(tape.coefficient[e])
+            if not is_zero(tape.coefficient[e]):
+                if not self.narrow(a, over(plus(self.rests[e], later, k), weight, k)):
+                    return False
+                later = plus(later, times(negated(weight), x[a], k), k)
+        return True
