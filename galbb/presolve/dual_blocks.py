@@ -94,7 +94,7 @@ def sums(problem: Problem, t: int, near: float, far: float) -> list[tuple[dict[i
     span, found = Span(n), []
     for i, (side, other) in enumerate(zip(problem.row_lower, problem.row_upper, strict=True)):
         forms = [summands(twin.dag, twin.rows[i]) for twin in twins]
-        if side != other or not math.isfinite(side) or any(k >= n for f in forms for k in f[0]):
+        if side != other or not math.isfinite(side) or max([-1, *forms[0][0], *forms[1][0]]) >= n:
             continue
         there, here = [[*[f.get(j, 0.0) for j in range(n)], exact.add(c, -side)] for f, c in forms]
         vector = there + ([0.0] * (n + 1) if here == there else here)

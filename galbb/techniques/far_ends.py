@@ -55,8 +55,8 @@ MAX_NODES = cython.declare(Index, 400)
 @cython.final
 @cython.cclass
 class FarEnds(Technique):
-    growths: cython.pointer[Growth]  # type: ignore[valid-type]
-    rests: cython.pointer[Growth]  # type: ignore[valid-type]
+    growths: cython.pointer[Growth]
+    rests: cython.pointer[Growth]
     is_stale: Indices  # by node: it, or one of its arguments, has changed
     is_taken: Indices  # by end: 2 j for node j's lower one, 2 j + 1 for its upper one
     k: float

@@ -16,7 +16,7 @@ MISSING = 0.3
 
 
 def product_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[Row]:
-    """Linear equalities times a factor, and products of sums multiplied out."""
+    """Linear rows times a factor, and products of sums multiplied out."""
     dag = problem.dag
     direct: dict[tuple[int, int], int] = {}
     factored: list[tuple[int, Linear, Linear]] = []
@@ -57,7 +57,7 @@ def product_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[
         return ranges(k)[1] - ranges(k)[0] < math.inf
 
     for node, lo, hi in zip(problem.rows, problem.row_lower, problem.row_upper, strict=True):
-        if lo != hi or not math.isfinite(lo) or not partners:
+        if not (partners and (math.isfinite(lo) or math.isfinite(hi))):
             continue
         terms, offset = linear_form(dag, node)
         if not 1 < len(terms) <= MAX_TERMS or not all(k < dag.n for k in terms):
@@ -67,7 +67,10 @@ def product_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[
             if count < 2 or missing > MISSING * len(terms) or not is_bounded(v):
                 continue
             demand.update([_pair(u, v) for u in terms])
-            yield row(expand((terms, exact.add(offset, -lo)), ({v: 1.0}, 0.0)))
+            if lo == hi:
+                yield row(expand((terms, exact.add(offset, -lo)), ({v: 1.0}, 0.0)))
+            elif (whole := _pair(node, v)) not in direct:
+                yield row(expand((terms, offset), ({v: 1.0}, 0.0)) | {dag.node(MUL, whole): -1.0})
     for k, left, right in factored:
         pairs = {_pair(u, v) for u in left[0] for v in right[0]}
         crossed = [pair for pair in pairs if pair[0] != pair[1]]
