@@ -16,6 +16,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     interval,
     point,
     sub,
+    width,
 )
 from cython.cimports.galbb.interval.clock import now
 from cython.cimports.galbb.interval.memory import Arena
@@ -23,12 +24,15 @@ from cython.cimports.galbb.lp.basis import Basis
 from cython.cimports.galbb.lp.duality import SafeBound
 from cython.cimports.galbb.lp.rows import Rows, lift
 from cython.cimports.galbb.lp.solver import Solver
+from cython.cimports.galbb.lp.vertex import AT_LOWER
 from cython.cimports.galbb.tape.system import System
 from cython.cimports.libc.string import memcpy
 
 from galbb.limits import Limits
 
 ROW_WORK = cython.declare(cython.double, 70.0)
+# A first vertex holds the rows that are this narrow, but no long ones, which would fill its factors.
+NARROW, LONG_ROW = cython.declare(cython.double, 1e-8), cython.declare(Index, 100)
 
 
 @cython.final
@@ -97,6 +101,8 @@ class LiftedLp:
         solver.load(ranges, self.guess, self.cost)
         if basis is not None:
             basis.restore(solver.vertex, pool)
+        else:
+            crash(self)
         return 0
 
     def work(self) -> float:
@@ -132,6 +138,19 @@ class LiftedLp:
     def cap_objective(self, cutoff: float) -> cython.int:
         self.rows.sides[0] = sub(interval(-INF, cutoff), self.cost_offset)
         return self.solver.update_sides(0)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def crash(lp: LiftedLp) -> cython.void:
+    """Starts on the equalities, where every solve has to end."""
+    rows: Rows = lp.rows
+    place: Index = 0
+    for i in range(lp.fixed_count):
+        is_short: cython.bint = 0 < rows.first[i + 1] - rows.first[i] <= LONG_ROW
+        if is_short and width(rows.sides[i]) < NARROW and place < rows.width:
+            lp.solver.vertex.hold(place, rows.width + i, AT_LOWER)
+            place += 1
 
 
 @cython.cfunc

@@ -25,8 +25,9 @@ DRIFT = cython.declare(cython.double, 1e-7)
 PERTURBATION = cython.declare(cython.double, 1e-5)
 # A run with more steps than this for each constraint is cycling.
 STEPS_EACH = cython.declare(Index, 5)
-# Pricing more constraints than this would cost more than the rest of a step.
-WINDOW = cython.declare(Index, 1000)
+# Pricing more constraints than this would cost more than the rest of a step. A long run needs
+# good steps more than cheap ones, so the window widens with each.
+WINDOW, WIDENING = cython.declare(Index, 1000), cython.declare(Index, 4)
 POLL_WORK = cython.declare(cython.double, 1e7)
 
 
@@ -113,10 +114,12 @@ def renew(vertex: Vertex) -> cython.int:
 @cython.cfunc
 def run_dual(simplex: Simplex, ceiling: float, last_step: cython.Py_ssize_t) -> Index:
     vertex = simplex.vertex
+    window: Index = WINDOW
     while simplex.steps < last_step:
         if vertex.factors.is_worn():
             renew(vertex)
-        i = most_violated(vertex)
+        window = min(window + WIDENING, vertex.count)
+        i = most_violated(vertex, window)
         if i < 0:
             return SOLVED
         if vertex.objective > ceiling:
@@ -181,11 +184,11 @@ def dual_objective(vertex: Vertex) -> float:
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def most_violated(vertex: Vertex) -> Index:
+def most_violated(vertex: Vertex, window: Index) -> Index:
     """Looks at the latest suspects, and clears those that are not violated."""
     best, top = cython.declare(Index, -1), 0.0
     while best < 0 < vertex.suspect_count:
-        kept: Index = max(vertex.suspect_count - WINDOW, 0)
+        kept: Index = max(vertex.suspect_count - window, 0)
         vertex.work += 4 * (vertex.suspect_count - kept)
         for at in range(kept, vertex.suspect_count):
             i = vertex.suspects[at]

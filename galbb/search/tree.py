@@ -124,14 +124,16 @@ class Tree:
         technique: Technique
         while domain.round < MAX_ROUNDS:
             gate.progress, cutoff = 0.0, domain.cutoff
+            is_unfinished = False
             for technique in self.techniques:
                 if box.depth == 0:
                     domain.keep_as_root()
                     self.limits.step = technique.name
                 if technique.is_due() and not self.must_stop() and not gate.admit(technique):
                     return False
+                is_unfinished |= technique.is_unfinished
             if gate.progress < (AGAIN if box.depth else AGAIN_AT_ROOT):
-                if box.depth or domain.cutoff == cutoff:
+                if box.depth or (domain.cutoff == cutoff and not is_unfinished):
                     break
             domain.round += 1
         if box.depth == 0:

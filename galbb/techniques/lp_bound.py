@@ -60,7 +60,7 @@ class LpBound(Technique):
     def is_due(self) -> cython.bint:
         if self.lp is None and self.limits.room() < MEGABYTES_PER_NODE * self.domain.tape.size:
             return False
-        return self.allowance() > 0
+        return self.allowance() > 0 or (self.is_unfinished and self.domain.depth == 0)
 
     def apply(self) -> cython.bint:
         domain = self.domain
@@ -137,6 +137,7 @@ def solve(step: LpBound) -> cython.bint:
         elif status != INFEASIBLE:
             domain.notes.basis = basis_at(lp.solver.vertex, lp.pool)
         step.is_solved = status == SOLVED
+        step.is_unfinished = status == CUT_SHORT and domain.depth == 0
         if status in (FAILED, UNBOUNDED):
             if domain.depth == 0 and domain.lower == -INF:
                 solve_without_cost(step)
@@ -145,6 +146,8 @@ def solve(step: LpBound) -> cython.bint:
             return not step.is_refuted()
         if not take_bound(step, ceiling):
             return False
+        if step.is_unfinished:
+            return True
         lp.read_point()
         value = lp.values[step.system.objective]
         gap = least(domain.ranges[step.system.objective].hi - value, 1 + fabs(value))

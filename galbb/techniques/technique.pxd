@@ -19,6 +19,7 @@ cdef class Technique:
     cdef public double share
     cdef public double worth
     cdef double first_turn  # the work of the whole search before which it is not due
+    cdef bint is_unfinished  # its last call at the root ran out of work, and the next goes on
 
     cpdef bint is_due(self)
     cpdef bint apply(self)
