@@ -13,14 +13,21 @@ from galbb.model.problem import Problem
 from galbb.symbolic.cones import Cone, Form, rotated
 from galbb.symbolic.curvature import factors, summands
 
+Voltage = tuple[int, ...]
+
 
 def phasor_cones(problem: Problem, nodes: list[int]) -> Iterator[Cone]:
     dag = problem.dag
-    squares = {dag.args[k][0]: k for k in nodes if dag.op[k] is POWER and dag.data[k] == 2}
+    squares = square_nodes(dag, nodes)
     products = [k for k in nodes if dag.op[k] is MUL]
     if len(squares) > 1 and products:
         yield from polar_cones(dag, products, squares)
         yield from rectangular_cones(problem, products, squares)
+
+
+def square_nodes(dag: Dag, nodes: list[int]) -> dict[int, int]:
+    """By the node that is squared."""
+    return {dag.args[k][0]: k for k in nodes if dag.op[k] is POWER and dag.data[k] == 2}
 
 
 def polar_parts(dag: Dag, exponents: dict) -> tuple[int, int, int] | None:
@@ -46,36 +53,49 @@ def polar_cones(dag: Dag, products: list[int], squares: dict[int, int]) -> Itera
 def rectangular_cones(
     problem: Problem, products: list[int], squares: dict[int, int]
 ) -> Iterator[Cone]:
-    """A voltage is the one or two nodes of a row that bounds their squares' sum."""
+    voltages = voltage_parts(problem, squares)
+    for one, other, found, sign in rectangular_lines(problem, products, voltages):
+        sides: list[Form] = [{k: 1.0} for k in found]
+        if sign:
+            ee, ef, fe, ff = found
+            sides = [{ee: 1.0, ff: sign}, {ef: 1.0, fe: -sign}]
+        yield rotated({squares[u]: 1.0 for u in one}, {squares[u]: 1.0 for u in other}, sides)
+
+
+def voltage_parts(problem: Problem, squares: dict[int, int]) -> dict[int, Voltage]:
+    """By part. A voltage is the one or two nodes of a row that bounds their squares' sum."""
     dag = problem.dag
-    voltages: dict[int, tuple[int, ...]] = {}
+    voltages: dict[int, Voltage] = {}
     for node in problem.rows:
         if dag.op[node] is POWER or (dag.op[node] is SUM and len(dag.args[node]) <= 2):
             terms = summands(dag, node)[0]
             parts = tuple([dag.args[k][0] for k in terms if dag.op[k] is POWER])
             if [squares.get(u) for u in parts] == list(terms) and not voltages.keys() & parts:
                 voltages |= dict.fromkeys(parts, parts)
+    return voltages
+
+
+def rectangular_lines(
+    problem: Problem, products: list[int], voltages: dict[int, Voltage]
+) -> Iterator[tuple[Voltage, Voltage, list[int], float]]:
+    """Two voltages, the products of their parts, and whether those come in the same order: 1 or
+    -1, or 0 if a voltage has only one."""
+    dag = problem.dag
     product = {dag.args[k]: k for k in products if voltages.keys() >= set(dag.args[k])}
     product |= {(b, a): k for (a, b), k in product.items()}
     lines = sorted({(voltages[a], voltages[b]) for a, b in product if voltages[a] < voltages[b]})
-    agreement = (
-        agreements(problem, {k: voltages[a] for (a, _), k in product.items()}) if lines else {}
-    )
+    agreement = agreements(problem, set(product.values())) if lines else Counter()
     for one, other in lines:
-        found = [product.get((a, b), -1) for a in one for b in other]
-        if len(found) == 1 or -1 in found:
-            continue
-        sides: list[Form] = [{k: 1.0} for k in found]
+        found, sign = [product.get((a, b), -1) for a in one for b in other], 0.0
         if len(found) == 4:
             # Which part is the real one shows in the signs that the model gives the products.
             ee, ef, fe, ff = found
-            score = agreement.get(frozenset((ee, ff)), 0) - agreement.get(frozenset((ef, fe)), 0)
-            sign = 1.0 if score >= 0 else -1.0
-            sides = [{ee: 1.0, ff: sign}, {ef: 1.0, fe: -sign}]
-        yield rotated({squares[u]: 1.0 for u in one}, {squares[u]: 1.0 for u in other}, sides)
+            sign = 1.0 if agreement[frozenset((ee, ff))] >= agreement[frozenset((ef, fe))] else -1.0
+        if len(found) > 1 and -1 not in found:
+            yield one, other, found, sign
 
 
-def agreements(problem: Problem, wanted: dict) -> Counter[frozenset[int]]:
+def agreements(problem: Problem, wanted: set[int]) -> Counter[frozenset[int]]:
     """By two products: how often a sum weights them equally, less how often oppositely."""
     dag = problem.dag
     found: Counter[frozenset[int]] = Counter()

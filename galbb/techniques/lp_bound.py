@@ -30,9 +30,11 @@ from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memset
 
 from galbb.cuts.cones import Cones
+from galbb.cuts.eigenvectors import Eigenvectors
 from galbb.cuts.tangents import Tangents
 from galbb.limits import Limits
 from galbb.result import Tally
+from galbb.symbolic.cliques import voltage_cliques
 from galbb.symbolic.cones import circle_cones, norm_cones, row_cones
 from galbb.symbolic.phasors import phasor_cones
 
@@ -73,6 +75,8 @@ class LpBound(Technique):
             self.lp.separators.append(Tangents(self.lp.pool, self.lp.groups))
             if cones := find_cones(domain):
                 self.lp.separators.append(Cones(self.lp.pool, cones))
+            if cliques := find_cliques(domain):
+                self.lp.separators.append(Eigenvectors(self.lp.pool, cliques))
             self.errors = self.arena.vector(domain.tape.size)
         lp = self.lp
         before = lp.work()
@@ -114,6 +118,16 @@ def find_cones(domain: Domain) -> list:
     nodes = [tape.nodes[k] for k in range(tape.n, tape.size) if tape.required[k]]
     cones = [*row_cones(problem, ranges.__getitem__), *norm_cones(problem.dag, nodes)]
     return [*cones, *circle_cones(problem.dag, nodes), *phasor_cones(problem, nodes)]
+
+
+@cython.cfunc
+def find_cliques(domain: Domain) -> list:
+    if not domain.needs.allows("eigenvector cuts"):
+        return []
+    tape = domain.tape
+    nodes = [tape.nodes[k] for k in range(tape.n, tape.size) if tape.required[k]]
+    cliques, present = voltage_cliques(domain.system.problem, nodes), set(nodes)
+    return [clique for clique in cliques if clique.nodes() <= present]
 
 
 @cython.cfunc

@@ -16,7 +16,7 @@ from galbb.presolve.implied.leading import horner_rows, minorant_rows, parabola_
 from galbb.presolve.implied.logarithms import logarithm_rows
 from galbb.presolve.implied.means import mean_rows
 from galbb.presolve.implied.parallel import parallel_rows
-from galbb.presolve.implied.phasors import phasor_rows
+from galbb.presolve.implied.phasors import clique_rows, phasor_rows
 from galbb.presolve.implied.products import product_rows
 from galbb.presolve.implied.quotients import pole_rows, quotient_rows
 from galbb.presolve.implied.row import Row
@@ -38,6 +38,7 @@ FINDERS: dict[str, Callable[[Problem, list[int], Range], Iterator[Row]]] = {
     "parabola rows": parabola_rows,
     "sums of squares": square_rows,
     "phasor rows": phasor_rows,
+    "clique rows": clique_rows,
     "entropy rows": entropy_rows,
     "quotient rows": quotient_rows,
     "mean rows": mean_rows,

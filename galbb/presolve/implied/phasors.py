@@ -1,5 +1,6 @@
 """Ties every way of writing a line's flow in polar form to one pair of products."""
 
+import math
 from collections.abc import Iterator
 
 from galbb.model import exact
@@ -8,8 +9,9 @@ from galbb.model.exact import Real
 from galbb.model.problem import Problem
 from galbb.presolve.implied.row import Row
 from galbb.symbolic.algebra import Algebra, Monomial
+from galbb.symbolic.cliques import voltage_cliques
 from galbb.symbolic.curvature import Range, summands
-from galbb.symbolic.phasors import polar_parts
+from galbb.symbolic.phasors import polar_parts, square_nodes
 from galbb.symbolic.polynomials import Expander
 
 MAX_EXPANDED = 8
@@ -22,7 +24,7 @@ def phasor_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[R
         return
     algebra = Algebra(dag)
     expand = Expander(algebra, MAX_EXPANDED)
-    squared = {dag.args[k][0] for k in nodes if dag.op[k] is POWER and dag.data[k] == 2}
+    squared = set(square_nodes(dag, nodes))
 
     def canonical(monomial: Monomial) -> tuple[int, float] | None:
         """The monomial as a sign times one of the pair, or as the square of one."""
@@ -52,3 +54,14 @@ def phasor_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[R
         else:
             if kept := {u: c for u, c in row.items() if c}:
                 yield dag.sum(list(kept), list(kept.values())), 0.0, 0.0
+
+
+def clique_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[Row]:
+    """Rows with no sides, which give the LP a column for each product across a cycle."""
+    dag = problem.dag
+    pairs = [node for node, _, _ in phasor_rows(problem, nodes, ranges)]
+    present = set(dag.reachable([*nodes, *pairs])) if pairs else set(nodes)
+    for clique in voltage_cliques(problem, sorted(present)):
+        if missing := sorted(clique.nodes() - present):
+            present.update(missing)
+            yield dag.sum(missing, [1.0] * len(missing)), -math.inf, math.inf
