@@ -18,4 +18,5 @@ cdef class Derivatives(Sparsity):
 
     cdef void evaluate(self, Vector x) noexcept
     cdef void differentiate(self) noexcept
+    cdef void pull_back(self, Vector gradient) noexcept
     cdef void curve(self) noexcept

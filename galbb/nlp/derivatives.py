@@ -74,27 +74,25 @@ class Derivatives(Sparsity):
 
     def differentiate(self) -> cython.void:
         """The gradient of every node, at the point last evaluated."""
-        tape = self.tape
-        values, arg, slope = self.values, tape.arg, self.slope
         for i in range(self.curved_count):
-            k = self.curved[i]
-            op, e = tape.op[k], tape.first[k]
-            x = values[arg[e]]
-            if op == c.IF_ELSE:
-                slope[e + 1], slope[e + 2] = x != 0, x == 0
-            elif op != c.SUM:
-                y = values[arg[e + 1]] if op < c.POWER else 0.0
-                if is_kink(op):
-                    self.partials[k] = kink_partials(op, x, y, self.radius)
-                elif op < c.POWER:
-                    self.partials[k] = binary_partials(op, x, y, values[k])
-                else:
-                    self.partials[k] = unary_partials(op, x, self.constant[k], values[k])
-                slope[e] = self.partials[k].x
-                if op < c.POWER:
-                    slope[e + 1] = self.partials[k].y
-            chain(self, k)
+            find_slopes(self, self.curved[i])
+            chain(self, self.curved[i])
         self.work += self.gradient_cost
+
+    def pull_back(self, gradient: Vector) -> cython.void:
+        """The gradient for the weights in `adjoints`, which it clears. It skips what has none."""
+        tape, adjoints = self.tape, self.adjoints
+        for i in range(self.live_count - 1, -1, -1):
+            k = self.live[i]
+            weight, adjoints[k] = adjoints[k], 0.0
+            if weight != 0:
+                find_slopes(self, k)
+                for e in range(tape.first[k], tape.first[k + 1]):
+                    adjoints[tape.arg[e]] += weight * self.slope[e]
+                self.work += 8 + 2 * (tape.first[k + 1] - tape.first[k])
+        memcpy(gradient, adjoints, tape.n * cython.sizeof(cython.double))
+        memset(adjoints, 0, tape.n * cython.sizeof(cython.double))
+        self.work += self.live_count
 
     def curve(self) -> cython.void:
         """After `differentiate`: the Hessian for the weights in `adjoints`, which it clears."""
@@ -144,6 +142,30 @@ class Derivatives(Sparsity):
 @cython.exceptval(check=False)
 def is_kink(op: Index) -> cython.bint:
     return op in (c.ABS, c.MIN, c.MAX)
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def find_slopes(self: Derivatives, k: Index) -> cython.void:
+    tape, values, slope = self.tape, self.values, self.slope
+    op, e = tape.op[k], tape.first[k]
+    if op <= c.SUM:
+        return
+    x = values[tape.arg[e]]
+    if op == c.IF_ELSE:
+        slope[e + 1], slope[e + 2] = x != 0, x == 0
+        return
+    y = values[tape.arg[e + 1]] if op < c.POWER else 0.0
+    if is_kink(op):
+        self.partials[k] = kink_partials(op, x, y, self.radius)
+    elif op < c.POWER:
+        self.partials[k] = binary_partials(op, x, y, values[k])
+    else:
+        self.partials[k] = unary_partials(op, x, self.constant[k], values[k])
+    slope[e] = self.partials[k].x
+    if op < c.POWER:
+        slope[e + 1] = self.partials[k].y
 
 
 @cython.cfunc

@@ -2,6 +2,7 @@ from galbb.interval.arithmetic cimport Index, Intervals, Vector
 from galbb.interval.memory cimport Arena
 from galbb.nlp.barrier cimport Barrier
 from galbb.nlp.crossover cimport Crossover
+from galbb.nlp.penalties cimport Penalties
 from galbb.nlp.program cimport Program
 from galbb.nlp.projection cimport Projection
 from galbb.nlp.successive cimport SuccessiveLps
@@ -13,7 +14,8 @@ cdef class LocalSolver:
     cdef Projection projection
     cdef Barrier barrier
     cdef Crossover crossover
-    cdef SuccessiveLps successive  # None until it is needed
+    cdef SuccessiveLps successive  # None until it is needed, as is the next
+    cdef Penalties penalties
     cdef bint has_objective
     cdef Vector start
     # One a row, for L = f + sum y c: y >= 0 at an upper side and y <= 0 at a lower one.
@@ -28,3 +30,4 @@ cdef class LocalSolver:
     cdef bint solve_by_lps(
         self, Vector x, Intervals box, Index max_iterations, double reach
     ) except -1
+    cdef bint solve_by_penalties(self, Vector x, Intervals box) except -1

@@ -1,4 +1,4 @@
-"""The local solver: projection, interior point method and crossover, and when each runs."""
+"""The local solver: its methods, and the projection that comes before and after them."""
 
 from collections.abc import Sequence
 
@@ -17,6 +17,7 @@ from cython.cimports.galbb.interval.memory import Arena, floats
 from cython.cimports.galbb.nlp.barrier import CONVERGED, EXHAUSTED, STUCK, Barrier
 from cython.cimports.galbb.nlp.crossover import Crossover
 from cython.cimports.galbb.nlp.kkt import Kkt
+from cython.cimports.galbb.nlp.penalties import Penalties
 from cython.cimports.galbb.nlp.program import Program, copy, fill
 from cython.cimports.galbb.nlp.projection import Projection
 from cython.cimports.galbb.nlp.successive import SuccessiveLps
@@ -85,16 +86,20 @@ class LocalSolver:
         self, x: Vector, box: Intervals, max_iterations: Index, reach: float
     ) -> cython.bint:
         """As `solve`, by successive LPs. It gives no multipliers."""
-        program = self.program
         if begin(self, x, box, max_iterations):
             if self.successive is None:
-                self.successive = SuccessiveLps(program)
+                self.successive = SuccessiveLps(self.program)
             self.successive.run(x, reach)
-            program.iterations_left, program.deadline = (
-                POLISH_ITERATIONS,
-                program.work + program.budget / 4,
-            )
-            self.projection.run(x, POLISH * program.tolerance)
+            polish(self, x)
+        return finish(self, x)
+
+    def solve_by_penalties(self, x: Vector, box: Intervals) -> cython.bint:
+        """As `solve`, by a first-order method. It gives no multipliers."""
+        if begin(self, x, box, 1):
+            if self.penalties is None:
+                self.penalties = Penalties(self.program)
+            self.penalties.run(x)
+            polish(self, x)
         return finish(self, x)
 
     def restore(self, x: Vector, box: Intervals, max_iterations: Index) -> cython.bint:
@@ -113,12 +118,15 @@ class LocalSolver:
         max_iterations: int = 200,
         feasibility_only: bool = False,
         reach: float = 0.0,
+        by_penalties: bool = False,
     ) -> tuple[bool, list, list]:
         """`solve` or `restore` for Python: whether the point is feasible, it, its multipliers."""
         arena = Arena()
         x, bounds = arena.vector_of(start), arena.intervals_of(box)
         if feasibility_only:
             feasible = self.restore(x, bounds, max_iterations)
+        elif by_penalties:
+            feasible = self.solve_by_penalties(x, bounds)
         elif reach:
             feasible = self.solve_by_lps(x, bounds, max_iterations, reach)
         else:
@@ -155,8 +163,14 @@ def descend(self: LocalSolver, x: Vector, offset: float) -> cython.int:
         if not projection.run(x, program.tolerance) and program.iterations_left >= 0:
             return 0
         offset *= 0.1
+    return polish(self, x)
+
+
+@cython.cfunc
+def polish(self: LocalSolver, x: Vector) -> cython.int:
+    program = self.program
     program.iterations_left, program.deadline = POLISH_ITERATIONS, program.work + program.budget / 4
-    projection.run(x, POLISH * program.tolerance)
+    self.projection.run(x, POLISH * program.tolerance)
     return 0
 
 

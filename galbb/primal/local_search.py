@@ -28,7 +28,7 @@ from cython.cimports.libc.string import memcpy
 
 from galbb.limits import Limits
 from galbb.primal.incumbent import RUNAWAY, Incumbent
-from galbb.primal.methods import BARRIER, LPS
+from galbb.primal.methods import BARRIER, LPS, PENALTIES
 
 ITERATIONS = cython.declare(Index, 200)
 ROOT_STARTS = cython.declare(Index, 10)
@@ -43,6 +43,10 @@ URGENCY = cython.declare(float, 6.0)
 # So it does while this share of the value is open after this much work. The proof is then far off.
 WIDE_GAP = cython.declare(float, 0.03)
 LONG = cython.declare(float, 1e9)
+# If the solves still gain there, they get this many times the others' work. They stop counting as
+# gainful once their work is PATIENCE times what it was at the last gain of this share.
+BOOST, PATIENCE = cython.declare(float, 3.0), cython.declare(float, 6.0)
+CLEAR_GAIN = cython.declare(float, 1e-3)
 # The first step bounds of the successive LPs, as a share of the variables' scales.
 REACH = cython.declare(float, 0.3)
 # With fewer separable terms, the root's LP finds their lows as soon.
@@ -78,6 +82,7 @@ class LocalSearch(Technique):
     solver_work: float
     method: Index  # of the next solve
     solve_work: float  # of the last solve by that method
+    gained_at: float  # the solver's work when it last found a clearly better point
     has_lps: cython.bint
     box_work: float  # the part of that which started from the boxes' points
 
@@ -99,8 +104,9 @@ class LocalSearch(Technique):
             limits,
         )
         self.has_lps = not all(system.linear_rows())
-        if all([system.tape.op[k] <= MUL for k in range(system.tape.size)]):
-            incumbent.methods.expect_network(n)
+        incumbent.methods.expect(
+            n, all([system.tape.op[k] <= MUL for k in range(system.tape.size)])
+        )
         # Without a bound, a solve may run off for ever. With one, it is to end at a minimum.
         self.solver.program.floor = -INF if domain.lower > -INF else 10 * RUNAWAY * incumbent.vast
         self.choose_method()
@@ -130,6 +136,7 @@ class LocalSearch(Technique):
         self.poles, self.pole_count = arena.indices_of(poles), len(poles)
         if incumbent.point is not None:
             self.adopt()
+            self.gained_at = sum(incumbent.methods.work)
             memcpy(domain.notes.point, self.best, n * cython.sizeof(cython.double))
 
     def first_points(self) -> list:
@@ -231,6 +238,9 @@ class LocalSearch(Technique):
         is_urgent: cython.bint = self.value == INF or (others > LONG and gap > WIDE_GAP * size)
         share = self.share * URGENCY if is_urgent else self.share
         is_paid_for: cython.bint = self.solve_work < CREDIT + others
+        is_gaining: cython.bint = self.solver_work < PATIENCE * self.gained_at
+        if is_gaining and others > LONG / 2 and gap > WIDE_GAP * size:
+            return self.solver_work < BOOST * others
         return is_paid_for and self.solver_work < share * least(others, 1e8 + 0.3 * others)
 
     @cython.cfunc
@@ -276,6 +286,8 @@ class LocalSearch(Technique):
         method, value, before = self.method, self.value, self.solver_work
         reached = self.solve(box, method, False)
         is_better = self.is_better(reached) and self.settle(box, method)
+        if is_better and not self.value > value - CLEAR_GAIN * fabs(value):
+            self.gained_at = self.solver_work
         is_as_good = reached < value + 1e-4 * fabs(value)
         self.incumbent.methods.record(method, self.solver_work - before, is_as_good, is_better)
         self.choose_method()
@@ -288,6 +300,8 @@ class LocalSearch(Technique):
         before, solver.program.budget = solver.work, SOLVE_WORK + self.domain.work
         if method == LPS:
             is_feasible = solver.solve_by_lps(self.x, box, ITERATIONS, REACH)
+        elif method == PENALTIES:
+            is_feasible = solver.solve_by_penalties(self.x, box)
         else:
             if is_near:
                 solver.program.budget = POLISH_WORK
@@ -310,10 +324,10 @@ class LocalSearch(Technique):
         """Offers x, as a KKT point of the whole region if it can be made one."""
         if box == self.region and method == BARRIER:
             return self.offer(self.x, self.solver.converged)
-        if method == LPS and self.incumbent.methods.last_work[BARRIER] > SOLVE_WORK / 2:
+        if method != BARRIER and self.incumbent.methods.last_work[BARRIER] > SOLVE_WORK / 2:
             return self.offer(self.x, False)
         held, value = floats(self.x, self.system.n), self.values[self.system.objective]
-        reached = self.solve(self.region, BARRIER, method == LPS)
+        reached = self.solve(self.region, BARRIER, method != BARRIER)
         is_taken = self.is_better(reached) and self.offer(self.x, self.solver.converged)
         if is_taken and reached < value + 1e-6 * (1 + fabs(value)):
             return True
