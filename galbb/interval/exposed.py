@@ -1,8 +1,9 @@
 """The interval kernels, callable from Python so that tests can reach them. Intervals are pairs."""
 
 import cython
-from cython.cimports.galbb.interval import arithmetic, binary, elementary, powers
+from cython.cimports.galbb.interval import arithmetic, binary, elementary, growth, powers
 from cython.cimports.galbb.interval.arithmetic import Interval
+from cython.cimports.galbb.interval.growth import Growth
 
 LIBM_ERROR = powers.LIBM_ERROR
 
@@ -73,3 +74,20 @@ def binary_slope(op: int, side: int, x: tuple, y: tuple, z: tuple) -> tuple:
 
 def binary_value(op: int, x: float, y: float) -> float:
     return binary.binary_value(op, x, y)
+
+
+@cython.cfunc
+def load_growth(x: tuple) -> Growth:
+    return growth.between(growth.term(x[0][0], x[0][1]), growth.term(x[1][0], x[1][1]))
+
+
+def growth_operation(name: str, x: tuple, y: tuple, q: tuple, k: float) -> tuple | None:
+    """A growth is two pairs (c, p). None stands for a void one."""
+    a, b = load_growth(x), load_growth(y)
+    if name in ("plus", "times"):
+        z = growth.plus(a, b, k) if name == "plus" else growth.times(a, b, k)
+    elif name in ("raised", "rooted"):
+        z = growth.raised(a, load(q), k) if name == "raised" else growth.rooted(a, load(q), b, k)
+    else:
+        z = growth.over(a, b, k) if name == "over" else growth.sharper(a, b)
+    return None if growth.is_void(z, k) else ((z.lo.c, z.lo.p), (z.hi.c, z.hi.p))

@@ -31,7 +31,7 @@ from cython.cimports.libc.string import memcpy
 from galbb.limits import Limits
 
 ROW_WORK = cython.declare(cython.double, 70.0)
-# A first vertex holds the rows that are this narrow, but no long ones, which would fill its factors.
+# A first vertex holds the rows that are this narrow. Long ones would fill its factors.
 NARROW, LONG_ROW = cython.declare(cython.double, 1e-8), cython.declare(Index, 100)
 
 

@@ -3,6 +3,7 @@
 There, they are the tangent plane criterion of Baker, Pierce and Luks (1982).
 """
 
+from galbb.presolve.presolved import curved_nodes
 import math
 from collections import Counter
 from dataclasses import replace
@@ -32,11 +33,21 @@ def dual_blocks(problem: Problem, multipliers: list[float]) -> list[list[Block]]
     found = []
     for case in cases:
         rows = linking_rows(case)
-        blocks = independent_blocks(simplify(dualized(case, rows, multipliers)))
-        if not blocks or (t is None and not rows) or max(b.problem.n for b in blocks) > MAX_BLOCK:
+        relaxed = simplify(dualized(case, rows, multipliers))
+        blocks = independent_blocks(relaxed) if rows or t is not None else []
+        if t is not None and not blocks:
+            blocks = [Block(relaxed, list(range(relaxed.n)), list(range(relaxed.m)))]
+        if not blocks or max(map(size_of, blocks)) > MAX_BLOCK:
             return []
         found.append(blocks)
     return found
+
+
+def size_of(block: Block) -> int:
+    """The number of its variables in nonlinear terms."""
+    problem = block.problem
+    nodes = problem.dag.reachable([problem.objective, *problem.rows])
+    return sum([k < problem.n for k in curved_nodes(problem.dag, nodes)])
 
 
 def supports_of(problem: Problem) -> dict[int, frozenset[int]]:
@@ -90,17 +101,19 @@ def fixed(problem: Problem, t: int, value: float) -> Problem:
 
 def sums(problem: Problem, t: int, near: float, far: float) -> list[tuple[dict[int, Real], Real]]:
     """Combinations of the equalities that cancel at t = far, as they are at t = near."""
-    n, twins = problem.n - 1, (fixed(problem, t, far), fixed(problem, t, near))
+    n: int = problem.n - 1
+    twins = fixed(problem, t, far), fixed(problem, t, near)
     span, found = Span(n), []
     for i, (side, other) in enumerate(zip(problem.row_lower, problem.row_upper, strict=True)):
         forms = [summands(twin.dag, twin.rows[i]) for twin in twins]
-        if side != other or not math.isfinite(side) or max([-1, *forms[0][0], *forms[1][0]]) >= n:
+        is_linear = all(k < n for terms, _ in forms for k in terms)
+        if side != other or not math.isfinite(side) or not is_linear:
             continue
         there, here = [[*[f.get(j, 0.0) for j in range(n)], exact.add(c, -side)] for f, c in forms]
         vector = there + ([0.0] * (n + 1) if here == there else here)
         if not span.extend(vector):
             residue, *coefficients, constant = map(exact.demote, span.reduce(vector)[n:])
-            if abs(residue) <= RESIDUE and any(coefficients):
+            if abs(exact.nearest(residue)) <= RESIDUE and any(coefficients):
                 found.append(({j: c for j, c in enumerate(coefficients) if c}, constant))
     return found
 

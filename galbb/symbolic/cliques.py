@@ -96,7 +96,7 @@ def polar(dag: Dag, products: list[int], squares: dict[int, int]) -> tuple[Graph
 def rectangular(
     problem: Problem, products: list[int], squares: dict[int, int]
 ) -> tuple[Graph, Entry]:
-    """A bus is its first part. Whether its second is i or -i times a node follows its neighbours."""
+    """A bus is its real part. The sign of its imaginary one follows that of its neighbours."""
     dag, graph = problem.dag, dict[int, set[int]]()
     voltages, signs = voltage_parts(problem, squares), {}
     for one, other, _, sign in rectangular_lines(problem, products, voltages):
@@ -116,7 +116,8 @@ def rectangular(
     def entry(u: int, v: int) -> tuple[Form, Form]:
         if u == v:
             return {dag.node(POWER, (a,), 2.0): 1.0 for a in voltages[u]}, {}
-        real, imaginary = {}, {}
+        real: Form = {}
+        imaginary: Form = {}
         for a, c in zip(voltages[u], (1, 1j * hands[u]), strict=False):
             for b, d in zip(voltages[v], (1, -1j * hands[v]), strict=False):
                 k = known.get(frozenset((a, b))) or dag.node(MUL, (min(a, b), max(a, b)))

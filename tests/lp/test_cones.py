@@ -10,7 +10,7 @@ from lp_checks import after_each_lp, check_rows
 from oracle import mp, seeds
 from random_functions import exact_values
 
-from galbb.symbolic.cones import ONE, norm_cones, row_cones
+from galbb.symbolic.cones import ONE, circle_cones, norm_cones, row_cones
 from galbb.symbolic.phasors import phasor_cones
 from galbb.symbolic.simplify import simplify
 
@@ -22,6 +22,7 @@ CONES = [
     "#*a + s - t; P*a^2 + P*b^2 - P*s*(1 - t) <= -0.25",
     "#*a + #*b + sqrt(9*a^2 + #*a*b + 7*b^2 + #*b*c + 8*c^2 + P)",
     "#*a*c*cos(b - d) + #*a*c*sin(b - d) + P*a^2 + P*c^2",
+    "#*sin(a + b) + #*cos(a + b) + #*a",
     "a*c + b*d + #*(a*d - b*c) + P*a^2 + P*d^2; a^2 + b^2 <= 3; c^2 + d^2 <= 4",
     "a*c - b*d + #*(a*d + b*c) + P*b^2; a^2 + b^2 <= 3; c^2 + d^2 <= 4",
     "#*a*c + #*a*d + P*c^2 + a^2; a^2 <= 3; c^2 + d^2 <= 4",
@@ -54,7 +55,7 @@ def cones_of(problem):
 
     nodes = problem.dag.reachable([problem.objective, *problem.rows])
     found = [*row_cones(problem, ranges), *norm_cones(problem.dag, nodes)]
-    return found + list(phasor_cones(problem, nodes))
+    return [*found, *phasor_cones(problem, nodes)] or list(circle_cones(problem.dag, nodes))
 
 
 def feasible_points(rng, problem):

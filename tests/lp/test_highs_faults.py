@@ -14,7 +14,10 @@ from scripts.watch import watched_run
 
 Highs, STATUS, OK = _core._Highs, _core.HighsModelStatus, _core.HighsStatus.kOk
 BOX = (-3, 3)
-TEXT = "min x*y + y*z - x*z + x; x + y + z <= 2; x^2 + y^2 >= 1; x*y*z >= -4"
+TEXT = (
+    "min x*y + y*z - x*z + x + u*v; x + y + z <= 2; x^2 + y^2 >= 1; x*y*z >= -4;"
+    "u + 2*v <= 1; u + 2*v >= -1; 3*u - v <= 1; 3*u - v >= -1"
+)
 OPTIMUM, LEAST = (-3.0, 3.0, -3.0), -30.0
 
 
@@ -68,12 +71,15 @@ def faulty_highs(request, monkeypatch):
     monkeypatch.setattr(Faulty, "calls", 0)
 
 
-def test_boxes_stay_open(faulty_highs):
-    def only_lps(_, tree):
-        tree.techniques[:] = [t.with_effort(math.inf, 0) for t in tree.techniques if "LP" in t.name]
+def only_lps(_, tree):
+    tree.techniques[:] = [t.with_effort(math.inf, 0) for t in tree.techniques if "LP" in t.name]
 
-    problem = model(TEXT, x=BOX, y=BOX, z=BOX)
+
+def test_boxes_stay_open(faulty_highs):
+    # HiGHS is asked where free variables leave the LP with no bound.
+    problem = model(TEXT, x=BOX, y=BOX, z=BOX, u=FREE, v=FREE)
     points = [OPTIMUM, (1.0, 0.0, 1.0), (-2.0, 2.0, 1.0), (3.0, -1.0, 0.0)]
+    points = [(*x, 0.0, 0.0) for x in points]
     watch = watched_run(problem, Options(node_limit=8), points, 10.0, only_lps)
     assert watch.steps and all(watch.value(x) < 10 for x in watch.points)
     assert watch.session.bound <= LEAST and Faulty.calls
@@ -89,3 +95,17 @@ def test_a_false_direction_is_no_ray(faulty_highs):
     problem = model("min x - 3*z; x - y >= 1; y - 3*z >= 1; x*y >= 1", x=FREE, y=FREE, z=FREE)
     result = solve(problem, node_limit=20)
     assert result.status in ("optimal", "limit") and (result.bound is None or result.bound <= 2)
+
+
+def test_each_run_of_highs_has_a_time_limit(monkeypatch):
+    """From a nearly singular basis, it can go round for ever without counting an iteration."""
+    limits = []
+
+    def run(highs, _):
+        limits.append(highs.getOptionValue("time_limit")[1] - highs.getRunTime())
+        return highs.run()
+
+    monkeypatch.setattr(_core, "_Highs", lambda: Faulty({"run": run}))
+    problem = model(TEXT, x=BOX, y=BOX, z=BOX, u=FREE, v=FREE)
+    watched_run(problem, Options(node_limit=8), [], 10.0, only_lps)
+    assert limits and max(limits) < 10

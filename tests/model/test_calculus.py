@@ -21,6 +21,7 @@ from galbb.alphabb.hessian import Hessian
 from galbb.model.dag import Dag, Op
 from galbb.symbolic.curvature import MAX_INNER_TERMS, convex_groups, curvatures
 from galbb.symbolic.derivatives import Derivatives
+from galbb.symbolic.means import mean_groups
 from galbb.symbolic.simplify import required, simplify
 from galbb.symbolic.univariate import nodes_between
 from galbb.tape.tape import Tape
@@ -109,6 +110,7 @@ def check_groups(rng, problem, box):
     ranges = ranges_of(problem, box)
     nodes = sorted(required(problem.dag, [problem.objective, *problem.rows], {}))
     groups = convex_groups(problem.dag, nodes, ranges.__getitem__)
+    groups += mean_groups(problem.dag, nodes, ranges.__getitem__)
     for group in groups:
         leaves = [(max(ranges[u][0], -50), min(ranges[u][1], 50)) for u in group.leaves]
         for _ in range(6 if all(lo <= hi for lo, hi in leaves) else 0):
@@ -134,6 +136,12 @@ def test_each_group_is_convex_in_its_leaves(seed):
         ("x^0.3*y^0.6", 1),
         ("x^0.5*y^0.6", 0),
         ("sqrt(x^2 + y^2 + (x + y)^2)", 1),
+        ("(x^3 + 2*y^4 + 1)^0.4", 1),
+        ("(x^3 + y^2)^0.4", 0),
+        ("(x^-0.5 + 3*y^-2)^-0.5", 1),
+        ("(x^-0.5 + y^-2)^-0.6", 0),
+        ("(x^0.25 + y^0.3)^3", 1),
+        ("(x^0.25 + y^0.3 - 1)^3", 0),
         ("log(exp(x) + exp(y))", 1),
         ("x*log(x/(x + y)) + y*log(y/(x + y))", 1),
         ("log(exp(x - 3) + exp(exp(x - 3)))", 0),
@@ -143,6 +151,17 @@ def test_each_group_is_convex_in_its_leaves(seed):
 def test_the_groups_that_are_found(text, count):
     problem = simplify(model(f"min {text}", x=(0.1, 2), y=(0.1, 2)))
     assert len(check_groups(random.Random(0), problem, [(0.1, 2.0)] * 2)) == count
+
+
+@settings(max_examples=150)
+@given(seeds)
+def test_each_power_mean_has_its_curvature(seed):
+    rng = random.Random(seed)
+    q = rng.choice([-2, -0.5, 0.25, 0.5, 1.5, 3])
+    a, b, c, d = (rng.choice([-0.5, 0.25, 0.5, 1, 2]) / q for _ in "abcd")
+    second = rng.choice([f"y^({b})", f"x^({c})*y^({d})"])
+    text = f"min (2*x^({a}) + 0.7*{second} + ({rng.choice([0, 1, -0.001])}))^({q})"
+    check_groups(rng, simplify(model(text, x=(0.1, 2), y=(0.1, 2))), [(0.1, 2.0)] * 2)
 
 
 def test_a_long_weight_is_no_leaf_of_an_entropy():

@@ -35,9 +35,15 @@ FAMILIES = {
             "#*x*x + #*x*y + #*x*z + #*y*z; #*x + #*y + #*z + # ==",
             "(#*x + #*y + #)*(#*z + #*x + #) + x*y + y*z + x*z + (x + #*y + #)^2",
             "#*x*sin(z) + #*y*sin(z); #*x + #*y ==",
+            "#*x*z + #*y*z; #*x + #*y + # <=",
         ],
     ),
     "cleared rows": (POSITIVE, ["x; #*x/y + #*z/y + #*z + # ?", "x; #*x/(y*z) + #/y + # ?"]),
+    "reciprocal rows": (POSITIVE, ["x; #*x*y + #*y*z + #*x*z @", "z; #*x*y + #*x + #*y @"]),
+    "mean rows": (
+        POSITIVE,
+        ["z - (P*x^-0.3 + P*y^-0.427777777777778*z^-0.794444444444445)^-0.818181818181818"],
+    ),
     "inverse rows": (
         POSITIVE,
         ["z; P*x^2 - P*y^2 @", "z; P*x^1.5 - P*(y + z)^1.5 @", "z; exp(x) - exp(y*z) @"],
@@ -140,7 +146,9 @@ def check(finder, template, seed):
     return len(rows)
 
 
-CASES = [(finder, template) for finder in FINDERS for template in FAMILIES[finder][1]]
+# The rows of cliques have no sides. tests/lp/test_cliques.py covers what they are for.
+CLAIMING = [finder for finder in FINDERS if finder != "clique rows"]
+CASES = [(finder, template) for finder in CLAIMING for template in FAMILIES[finder][1]]
 
 
 @pytest.mark.parametrize(("finder", "template"), CASES)

@@ -81,7 +81,9 @@ def test_free_variables_under_one_form(text, answer):
 
 def test_only_the_models_variables_are_said_to_need_bounds():
     up = (0, math.inf)
-    problem = model("min sin(x + 2*y + 3*z) + cos((x + 2*y + 3*z)^2)", x=up, y=up, z=up)
+    problem = model(
+        "min sin(S) + cos(S + 1) + 1/(2 + S)".replace("S", "x + 2*y + 3*z"), x=up, y=up, z=up
+    )
     result = solve(problem, node_limit=100)
     assert result.status == "limit"
     assert {"x", "y", "z"} >= set(result.needs_bounds) != set()

@@ -19,6 +19,7 @@ LP = "lifted LP"
 ALONE = {
     "propagation": [],
     "shaving": ["shaving"],
+    "far ends": ["far ends"],
     "monotonicity": ["monotonicity"],
     "interval Newton": ["interval Newton"],
     "alphaBB on S": ["alphaBB on S"],

@@ -1,0 +1,59 @@
+"""The far ends of free variables go, and no point out there that matters goes with them."""
+
+import math
+import random
+
+import pytest
+from formulas import FREE, model, solve
+from hypothesis import assume, given, settings
+from oracle import seeds
+from random_functions import exact_values
+from techniques_alone import keep_only
+
+from galbb.options import Options
+from scripts.watch import watched_run
+
+
+def random_sum(rng):
+    def factor():
+        base = rng.choice(["x", "y", "z", "(x - y)", "(y + z^2)", "(x*z - 1)"])
+        return f"{base}^({rng.choice([1, 1, 2, 2, 3, 4, -1, -2])})"
+
+    terms = ["*".join(factor() for _ in range(rng.randint(1, 2))) for _ in range(rng.randint(2, 4))]
+    return " + ".join(f"({rng.choice([-3, -1, 0.1, 1, 1, 50])})*{term}" for term in terms)
+
+
+@settings(max_examples=200)
+@given(seed=seeds)
+def test_no_far_point_is_lost(seed):
+    rng = random.Random(seed)
+    x = [rng.choice([-1, 1]) * 10 ** rng.uniform(-2, rng.choice([1, 4, 12])) for _ in "xyz"]
+    problem = model(f"min {random_sum(rng)}; {random_sum(rng)} <= 0", x=FREE, y=FREE, z=FREE)
+    values = exact_values(problem.dag, [problem.objective, *problem.rows], x)
+    assume(None not in values.values())
+    value, row = float(values[problem.objective]), float(values[problem.rows[0]])
+    problem.row_upper[0] = row + 1e-9 * abs(row)
+    problem.row_lower[0] = rng.choice([-math.inf, row - 1e-9 * abs(row)])
+    cutoff = rng.choice([value + 1e-6 * abs(value), max(2 * value, 1.0)])
+    watched_run(
+        problem, Options(node_limit=8), [x], cutoff, lambda _, t: keep_only(t, ["far ends"])
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "optimum"),
+    [
+        ("min (x - y)^3 + (y - z)^4 + x^2; x + z - y^2 == 1", None),
+        ("min 10*x^2 + 20*x*y + y^2 + 90*(y - z^2)^2 - z^3; y <= 0", None),
+        ("min x^4 + y^4 + z^2 - (x - y)^3", -54.0),
+    ],
+)
+def test_free_polynomials_are_proven(text, optimum):
+    result = solve(model(text, x=FREE, y=FREE, z=FREE), node_limit=20_000)
+    assert result.status == "optimal"
+    assert optimum is None or result.objective == pytest.approx(optimum, rel=2e-4)
+
+
+def test_a_polynomial_that_falls_for_ever_gets_no_bound():
+    result = solve(model("min (x - y^2)^4 - y^3", x=FREE, y=FREE), node_limit=500)
+    assert result.bound is None and result.status != "optimal"
