@@ -25,7 +25,12 @@ def series(op: Index, x: Interval, p: Interval, order: Index, terms: Intervals) 
         op, p = c.POWER, point(0.5)
     # A power such as x^2.5 is SMOOTH at 0, but only to the second order.
     is_inside: cython.bint = op != c.POWER or is_whole(p) or x.lo > 0
-    if not is_inside or unary_decoration(op, x, p) < c.SMOOTH:
+    # Beyond this, p - k may be rounded, and a negative x then has no power.
+    if (
+        not is_inside
+        or (op == c.POWER and not -1e15 < p.lo < 1e15)
+        or unary_decoration(op, x, p) < c.SMOOTH
+    ):
         return False
     terms[0] = unary(op, x, p)
     k: Index

@@ -3,7 +3,6 @@
 There, they are the tangent plane criterion of Baker, Pierce and Luks (1982).
 """
 
-from galbb.presolve.presolved import curved_nodes
 import math
 from collections import Counter
 from dataclasses import replace
@@ -13,6 +12,7 @@ from galbb.model.dag import MUL, SUM
 from galbb.model.exact import Real
 from galbb.model.problem import Problem
 from galbb.presolve.blocks import Block, independent_blocks
+from galbb.presolve.presolved import curved_nodes
 from galbb.symbolic.curvature import summands
 from galbb.symbolic.simplify import simplify
 from galbb.symbolic.span import Span
@@ -121,13 +121,13 @@ def sums(problem: Problem, t: int, near: float, far: float) -> list[tuple[dict[i
 def linking_rows(problem: Problem) -> list[int]:
     """The linear rows that join what the objective's terms and the other rows leave apart."""
     dag, supports = problem.dag, supports_of(problem)
-    linear = [i for i, k in enumerate(problem.rows) if max(summands(dag, k)[0], default=0) < dag.n]
+    linear = {i for i, k in enumerate(problem.rows) if max(summands(dag, k)[0], default=0) < dag.n}
     others = [k for i, k in enumerate(problem.rows) if i not in linear]
     part = {j: frozenset([j]) for j in range(dag.n)}
     for k in [*summands(dag, problem.objective)[0], *others]:
         joined = frozenset().union(*[part[j] for j in supports[k]])
         part.update(dict.fromkeys(joined, joined))
-    return [i for i in linear if len({part[j] for j in supports[problem.rows[i]]}) > 1]
+    return [i for i in sorted(linear) if len({part[j] for j in supports[problem.rows[i]]}) > 1]
 
 
 def dualized(problem: Problem, rows: list[int], multipliers: list[float]) -> Problem:

@@ -19,13 +19,10 @@ def confine_angles(presolved: Presolved) -> Presolved:
         return presolved
     rows = zip(problem.rows, problem.row_lower, problem.row_upper, strict=True)
     # A free row has only to be defined, which a linear one always is.
-    waiting = [
-        u
-        for k, lo, hi in [(problem.objective, 0.0, 0.0), *rows]
-        for u in (
-            [k] if lo > -math.inf or hi < math.inf else summands(dag, k)[0].keys() - range(dag.n)
-        )
-    ]
+    waiting = [problem.objective]
+    for k, lo, hi in rows:
+        is_free = lo == -math.inf and hi == math.inf
+        waiting += [u for u in summands(dag, k)[0] if u >= dag.n] if is_free else [k]
     seen = set(waiting)  # all nodes that are used, but for the angles' variables
     rates: dict[int, Fraction] = {}  # by variable: the greatest common divisor of its coefficients
     while waiting:

@@ -5,6 +5,7 @@ import operator
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 from galbb.model import exact
@@ -25,6 +26,7 @@ MAX_FILL = 60
 MAX_CHAIN = 20
 # A pivot this much smaller than the rest of its row would magnify rounding errors.
 SMALL_PIVOT = 1e-3
+# The predictions of a fit with so few parameters are all substituted.
 MAX_PARAMETERS = 12
 
 
@@ -131,6 +133,8 @@ def eliminate(presolved: Presolved) -> None:
         chosen = choose_substitutions(problem, definitions, is_eager)
         if not definitions or (is_eager and len(chosen) < equalities):
             continue
+        if is_eager and longest_chain(problem.dag, definitions) > MAX_CHAIN:
+            continue
         reduced = substituted(problem, chosen, definitions)
         if is_eager and not find_fit(reduced):
             continue
@@ -140,6 +144,16 @@ def eliminate(presolved: Presolved) -> None:
         presolved.problem, presolved.variables = reduced, [nodes[j] for j in range(problem.n)]
         presolved.substitutions = chosen
         return
+
+
+def longest_chain(dag: Dag, definitions: dict[int, int]) -> int:
+    """The most definitions that lie one within the other, also through nonlinear terms."""
+    below = {k: dag.args[k] for k in dag.reachable(definitions.values())}
+    below |= {j: (k,) for j, k in definitions.items()}
+    lengths: dict[int, int] = {}
+    for k in TopologicalSorter(below).static_order():
+        lengths[k] = (k in definitions) + max([lengths[a] for a in below[k]], default=0)
+    return max(lengths.values())
 
 
 def substituted(

@@ -285,6 +285,9 @@ class LocalSearch(Technique):
         """Runs a local method from x. True if that gave a new incumbent."""
         method, value, before = self.method, self.value, self.solver_work
         reached = self.solve(box, method, False)
+        is_cheap = self.incumbent.methods.last_work[BARRIER] < 2 * (self.solver_work - before)
+        if method == PENALTIES and is_cheap and value <= reached < INF:
+            reached = self.solve(box, BARRIER, True)  # the value was too rough to be compared
         is_better = self.is_better(reached) and self.settle(box, method)
         if is_better and not self.value > value - CLEAR_GAIN * fabs(value):
             self.gained_at = self.solver_work

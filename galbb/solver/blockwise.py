@@ -68,6 +68,7 @@ def advance(
     """Searches one block afresh from its best point. False if it is stalled or unbounded."""
     problem, total = share.block.problem, session.options.node_limit
     if total is not None:
+        total += session.earlier_nodes
         if session.nodes >= total:
             session.limits.stop("nodes")
             return False

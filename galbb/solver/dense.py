@@ -14,6 +14,8 @@ MAX_DEGREE, MAX_COEFFICIENTS = 8, 300_000
 MAX_VERTEX_VARIABLES, MAX_QUADRATIC_VARIABLES = 22, 120
 # Of the rows as matrices, which each iteration of the semidefinite bound goes over twice.
 MAX_ROW_ENTRIES = 1e6
+# The vertex hull's master problem takes time in the cube of the rows.
+MAX_VERTEX_ROWS = 100
 
 
 def dense_technique(domain: Domain, limits: Limits) -> Technique | None:
@@ -28,6 +30,8 @@ def dense_technique(domain: Domain, limits: Limits) -> Technique | None:
     if len(monomials) * len(polynomials.functions) > MAX_COEFFICIENTS:
         return None
     if n <= MAX_VERTEX_VARIABLES:
+        if len(polynomials.rows) > MAX_VERTEX_ROWS:
+            return None
         return VertexBound(domain, limits, Shifted(polynomials, monomials, n))
     if len(polynomials.rows) * (2 * n) ** 2 > MAX_ROW_ENTRIES:
         return None

@@ -14,6 +14,8 @@ from galbb.symbolic.curvature import factors, summands
 from galbb.symbolic.span import Span
 
 MAX_LINEAR, MAX_NONLINEAR, MAX_ROWS = 40, 5, 200
+# Of the steps of an elimination in fractions, which then takes under a second.
+MAX_ELIMINATION = 5e4
 # Constant columns are compared exactly only if they look this close to dependent.
 DEPENDENT = 1e-10
 REST = -1
@@ -148,7 +150,7 @@ def independent(dag: Dag, columns: dict[int, list[int]]) -> list[int]:
     if not columns or any(dag.op[k] is not CONST for column in columns.values() for k in column):
         return list(columns)
     matrix = np.array([[exact.nearest(dag.data[k]) for k in c] for c in columns.values()])
-    if not np.abs(matrix).max() < 1e100:
+    if not np.abs(matrix).max() < 1e100 or len(matrix) * matrix.size > MAX_ELIMINATION:
         return list(columns)
     sizes = np.linalg.svd(matrix / (np.abs(matrix).max(axis=1)[:, None] + 1e-100), compute_uv=False)
     if len(sizes) == len(columns) and sizes[-1] > DEPENDENT * sizes[0]:

@@ -70,7 +70,8 @@ def voltage_parts(problem: Problem, squares: dict[int, int]) -> dict[int, Voltag
         if dag.op[node] is POWER or (dag.op[node] is SUM and len(dag.args[node]) <= 2):
             terms = summands(dag, node)[0]
             parts = tuple([dag.args[k][0] for k in terms if dag.op[k] is POWER])
-            if [squares.get(u) for u in parts] == list(terms) and not voltages.keys() & parts:
+            is_plain = len(parts) <= 2 and [squares.get(u) for u in parts] == list(terms)
+            if is_plain and not voltages.keys() & parts:
                 voltages |= dict.fromkeys(parts, parts)
     return voltages
 

@@ -24,6 +24,7 @@ class Expander:
     def __init__(self, algebra: Algebra, limit: int) -> None:
         self.algebra, self.limit = algebra, limit
         self._known: dict[int, Terms] = {}
+        self._added: set[int] = set()
 
     def __call__(self, k: int, depth: int = MAX_DEPTH) -> Terms:
         if k not in self._known:
@@ -47,7 +48,10 @@ class Expander:
         parts = [self(a, depth) for a in dag.args[k]]
         if op is SUM:
             total = constant(data[0])
-            for part, weight in zip(parts, data[1:], strict=True):
+            for a, part, weight in zip(dag.args[k], parts, data[1:], strict=True):
+                if len(part) > self.limit and a in self._added:
+                    part = self.algebra.atom(a)  # a copy for each user would take quadratic time
+                self._added.add(a)
                 accumulate(total, part, weight)
             return total
         if op is MUL:

@@ -12,7 +12,6 @@ from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
     Indices,
-    down,
     interval,
     is_zero,
     magnitude,
@@ -50,6 +49,8 @@ SWEEPS = cython.declare(Index, 8)
 EDGE_WORK = cython.declare(cython.double, 120.0)
 # Each end takes a propagation of its own, so larger models are left out.
 MAX_NODES = cython.declare(Index, 400)
+# A call gives up after this much work, and this share of what the search has done.
+CALL_WORK, CALL_SHARE = cython.declare(cython.double, 1e7), cython.declare(cython.double, 0.2)
 
 
 @cython.final
@@ -90,11 +91,12 @@ class FarEnds(Technique):
             node: Index = end // 2
             is_curved: cython.bint = tape.op[node] > c.SUM or self.system.is_nonlinear_input[node]
             self.is_taken[end] = is_curved and tape.required[node] and self.reach(end) > FAR
+        deadline = CALL_WORK + (1 + CALL_SHARE) * domain.work
         for self.k in TRIALS:
             limit = ldexp(1.0, cython.cast(cython.int, self.k))
-            if not self.keep_refuted(limit):
+            if not self.keep_refuted(limit, deadline):
                 break
-            kept = interval(-INF, down(limit))
+            kept = interval(-INF, limit)
             for end in range(2 * tape.size):
                 if self.is_taken[end] and not domain.narrow(
                     end // 2, kept if end & 1 else neg(kept)
@@ -109,10 +111,12 @@ class FarEnds(Technique):
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def keep_refuted(self, limit: float) -> cython.bint:
+    def keep_refuted(self, limit: float, deadline: float) -> cython.bint:
         """Drops ends until none of the others can be the farthest. False if none is left."""
         count, checked, end = 2 * self.domain.tape.size, 0, 0
         while checked < count:
+            if self.domain.work > deadline:
+                return False
             if self.is_taken[end] and self.reach(end) >= limit and not self.is_refuted(end):
                 self.is_taken[end], checked = False, 0
             end, checked = (end + 1) % count, checked + 1

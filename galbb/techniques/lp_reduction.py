@@ -36,6 +36,7 @@ ROOT_WORK = cython.declare(cython.double, 5e6)
 ROOT_TOTAL = cython.declare(cython.double, 5e8)
 MAX_WORK = cython.declare(cython.double, 3e8)
 # A call ends once the LPs so far, bar these first few, have cut less than `LEAST_YIELD` each.
+ORDER = cython.declare(Index, int(__import__("os").environ.get("ORDER", 0)))
 GRACE = cython.declare(Index, 6)
 LEAST_YIELD = cython.declare(cython.double, 0.05)
 # An LP point this close to an end, as a share of the width, shows that the end cannot move far.
@@ -103,10 +104,17 @@ class LpReduction(Technique):
             if lp.work() > deadline or (credit <= 0 and not void):
                 break
             end = self.cursor = (self.cursor + 1) % (2 * rows.width)
+            if ORDER == 1:
+                end = 2 * (end % rows.width) + (end < rows.width)
+            elif ORDER == 2:
+                end = self.nearest_end()
+                if end < 0:
+                    break
             if not self.is_wanted[end] or self.is_settled(end):
                 continue
             if self.limits.reached():
                 break
+            self.is_wanted[end] = False
             j, sign = end // 2, -1.0 if end & 1 else 1.0
             self.cost[j] = point(sign)
             lp.solver.set_cost(self.cost)
@@ -127,6 +135,21 @@ class LpReduction(Technique):
             kept = width(domain.ranges[rows.node[j]]) / width(old)
             credit += (1 - kept if kept <= 1 else 0.5 if floor > -INF else 0.0) - LEAST_YIELD
         return self.tie_down(loose)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def nearest_end(self) -> Index:
+        best, top = cython.declare(Index, -1), INF
+        lp = self.bound.lp
+        for end in range(2 * lp.rows.width):
+            if self.is_wanted[end] and not self.is_settled(end):
+                x, value = self.domain.ranges[lp.rows.node[end // 2]], lp.solver.primal[end // 2]
+                distance = (
+                    (x.hi - value if end & 1 else value - x.lo) / width(x) if is_bounded(x) else 0.0
+                )
+                if distance < top:
+                    best, top = end, distance
+        return best
 
     @cython.cfunc
     @cython.exceptval(check=False)

@@ -9,10 +9,13 @@ from formulas import model
 from hypothesis import given, settings
 from oracle import UNARY, mp, seeds
 from random_functions import exact_values, model_and_box, point_in
+from techniques_alone import keep_only
 
+from galbb.options import Options
 from galbb.tape.expansion import Expansion
 from galbb.tape.tape import Tape
 from galbb.tape.taylor import Taylor
+from scripts.watch import watched_run
 
 
 def check(rng, dag, roots, box, order):
@@ -61,3 +64,15 @@ def test_the_radius_falls_with_the_fifth_power_of_the_width(text):
         check(rng, problem.dag, [problem.objective], [(0.7 - h, 0.7 + h)], 4) for h in (0.1, 0.01)
     )
     assert narrow < 2e-5 * wide
+
+
+def test_a_vast_whole_power_keeps_its_negative_bases():
+    problem = model("min (0.5 - 1.5*x^2)^1e17", x=(-1, 1))
+    check(random.Random(0), problem.dag, [problem.objective], [(-1.0, 1.0)], 4)
+    watched_run(
+        model("min x/100 - (0.5 - 1.5*x^2)^1e17", x=(-1, 1)),
+        Options(node_limit=3),
+        [(-1.0,)],
+        0.0,
+        lambda _, tree: keep_only(tree, ["alphaBB on S", "Taylor models"]),
+    )

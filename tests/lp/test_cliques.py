@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 import pytest
-from formulas import model
+from formulas import model, solve
 from hypothesis import given, settings
 from lp_checks import after_each_lp, check_rows
 from oracle import seeds
@@ -81,3 +81,12 @@ def test_each_matrix_has_rank_one(seed):
 
 def test_a_tree_has_no_cliques():
     assert cliques_of({0: {1}, 1: {0, 2, 3}, 2: {1}, 3: {1}}) == []
+
+
+def test_a_network_in_a_branch_leaves_the_other_branch_open():
+    branch = "sqrt(x)^2 + sqrt(x)*v*cos(a - b) + sqrt(x)*w*cos(a - c) + v*w*cos(b - c)"
+    line = "v^2 + w^2 + v*w*sin(c - b) + v*w*cos(c - b) + v*(w*sin(b - c))"
+    well = "x*x*x - 30*exp(-1000*(x + 0.6)^2) + 5*x^2"
+    bounds = {"x": (-1, 3), "v": (1, 2), "w": (1, 2), **dict.fromkeys("abc", (-1, 1))}
+    result = solve(model(f"min ({branch} if x >= 0 else 0) + {line} + {well}", **bounds))
+    assert result.status == "optimal" and result.objective == pytest.approx(-26.83, abs=0.01)

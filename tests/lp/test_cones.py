@@ -107,3 +107,10 @@ def test_weber_s_problem_written_in_squares_ends_at_the_root():
         model(";".join(["min r0 + r1 + r2 + r3", *rows]), x=FREE, y=FREE, **radii), node_limit=1
     )
     assert result.status == "optimal" and result.objective == pytest.approx(8 * math.sqrt(2))
+
+
+def test_four_squares_in_two_sums_are_no_voltage():
+    objective = "max z*x + z*sin(5*y) + 0.1*z*y + 0.1*z*sin(3*x) + 1.7*exp(-30*z^2)"
+    rows = "x^2 + sin(3*x)^2 + y^2 + sin(5*y)^2 <= 2.3; z^2 <= 1"
+    result = solve(model(f"{objective}; {rows}", **dict.fromkeys("xyz", (-2, 2))))
+    assert result.status == "optimal" and result.objective == pytest.approx(2.1079, abs=3e-4)

@@ -88,3 +88,11 @@ def test_a_relaxation_with_a_gap_proves_nothing(monkeypatch):
     result = solve(model(f"min {wells}; {rows}", **bounds), rel_gap=1e-8)
     assert result.status == "optimal"
     assert not any(t.technique == "decomposition" and t.prunes for t in result.trace.tallies)
+
+
+def test_a_resumed_run_gets_all_its_nodes(tmp_path, monkeypatch):
+    saved = str(tmp_path / "phases.checkpoint")
+    with monkeypatch.context() as patch:
+        patch.setattr("galbb.solver.decomposition.FIRST_WORK", math.inf)
+        solve(in_amounts(3), node_limit=300, checkpoint=saved)
+    assert solve(in_amounts(3), node_limit=600, resume=saved).nodes == 900

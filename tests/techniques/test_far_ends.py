@@ -10,7 +10,11 @@ from oracle import seeds
 from random_functions import exact_values
 from techniques_alone import keep_only
 
+from galbb.limits import Limits
 from galbb.options import Options
+from galbb.tape.system import System
+from galbb.techniques.domain import Domain
+from galbb.techniques.far_ends import FarEnds
 from scripts.watch import watched_run
 
 
@@ -57,3 +61,12 @@ def test_free_polynomials_are_proven(text, optimum):
 def test_a_polynomial_that_falls_for_ever_gets_no_bound():
     result = solve(model("min (x - y^2)^4 - y^3", x=FREE, y=FREE), node_limit=500)
     assert result.bound is None and result.status != "optimal"
+
+
+def test_the_last_double_below_a_cut_stays():
+    problem = model(f"min y; x^4 + y <= {math.nextafter(256, 0)!r}", x=FREE, y=(0, 1))
+    domain = Domain(System(problem, 1e-6))
+    domain.system.sharpen([0])
+    domain.restrict({problem.rows[0]: (-math.inf, problem.row_upper[0])})
+    assert FarEnds(domain, Limits(Options())).apply()
+    assert math.nextafter(4, 0) <= domain.node_ranges()[0][1] <= 64

@@ -12,6 +12,7 @@ from techniques_alone import keep_only
 
 from galbb.model.dag import Dag
 from galbb.options import Options
+from galbb.presolve.presolved import presolve
 from galbb.symbolic.fit import find_fit
 from galbb.symbolic.simplify import simplify
 from scripts.watch import watched_run
@@ -152,3 +153,12 @@ def test_dependent_columns_of_a_linear_fit_are_merged():
 @pytest.mark.parametrize("text", ["(a - 1)^2 - (a*p)^2 + p^2", "(a - 1)^2 + (a - 2)^2 + a*p"])
 def test_other_objectives_are_no_fit(text):
     assert find_fit(simplify(model(f"min {text}", a=FREE, p=FREE))) is None
+
+
+def test_a_long_recursion_keeps_its_variables():
+    steps = range(1, 80)
+    rows = [f"y{i} - a*y{i - 1}*y{i - 1} == 0" for i in steps]
+    squares = " + ".join(f"(c*y{i} - {i % 3})^2" for i in steps)
+    states = {f"y{i}": (0, 1) for i in range(80)}
+    problem = model(";".join([f"min {squares}", *rows]), a=(0, 2), c=(-5, 5), **states)
+    assert presolve(problem).problem.n > 70

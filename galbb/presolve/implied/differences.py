@@ -77,7 +77,7 @@ def difference_of(dag: Dag, k: int, ranges: Range) -> Difference | None:
 def multiple(algebra: Algebra, expand: Expander, found: Difference, bottom: int) -> Terms:
     """The one term by which a - b is a multiple of `bottom`, if there is one."""
     step, unit = accumulate(dict(expand(found.a)), expand(found.b), -1.0), expand(bottom)
-    if len(step) != len(unit):
+    if not len(step) == len(unit) <= MAX_EXPANDED:
         return {}
     for monomial, c in step.items():
         rate = algebra.multiply({monomial: c}, algebra.power({max(unit): unit[max(unit)]}, -1.0))

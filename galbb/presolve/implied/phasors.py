@@ -13,6 +13,7 @@ from galbb.symbolic.cliques import voltage_cliques
 from galbb.symbolic.curvature import Range, summands
 from galbb.symbolic.phasors import polar_parts, square_nodes
 from galbb.symbolic.polynomials import Expander
+from galbb.symbolic.simplify import required
 
 MAX_EXPANDED = 8
 
@@ -60,7 +61,7 @@ def clique_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[R
     """Rows with no sides, which give the LP a column for each product across a cycle."""
     dag = problem.dag
     pairs = [node for node, _, _ in phasor_rows(problem, nodes, ranges)]
-    present = set(dag.reachable([*nodes, *pairs])) if pairs else set(nodes)
+    present = required(dag, [*nodes, *pairs], {}) if pairs else set(nodes)
     for clique in voltage_cliques(problem, sorted(present)):
         if missing := sorted(clique.nodes() - present):
             present.update(missing)

@@ -14,9 +14,10 @@ from galbb.symbolic.curvature import Range, summands
 def quotient_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[Row]:
     """p * q^-0.5 as p over a norm. If that is at most c, McCormick's rows give p <= c norm."""
     dag = problem.dag
-    for k in nodes:
+    norms = {k for k in nodes if dag.op[k] is POWER and dag.data[k] == -0.5 and is_norm(dag, k)}
+    for k in nodes if norms else ():
         for top, bottom in (dag.args[k], dag.args[k][::-1]) if dag.op[k] is MUL else ():
-            if dag.op[bottom] is POWER and dag.data[bottom] == -0.5 and is_norm(dag, bottom):
+            if bottom in norms:
                 quotient = dag.node(DIV, (top, dag.node(POWER, dag.args[bottom], 0.5)))
                 yield dag.sum([k, quotient], [1.0, -1.0]), 0.0, 0.0
 
