@@ -46,6 +46,8 @@ LONG = cython.declare(float, 1e9)
 # If the solves still gain there, they get this many times the others' work. They stop counting as
 # gainful once their work is PATIENCE times what it was at the last gain of this share.
 BOOST, PATIENCE = cython.declare(float, 3.0), cython.declare(float, 6.0)
+# Finding the best value again so often ends the boost, and so often the urgency too.
+DOUBTFUL, SETTLED = cython.declare(Index, 3), cython.declare(Index, 20)
 CLEAR_GAIN = cython.declare(float, 1e-3)
 # The first step bounds of the successive LPs, as a share of the variables' scales.
 REACH = cython.declare(float, 0.3)
@@ -83,6 +85,7 @@ class LocalSearch(Technique):
     method: Index  # of the next solve
     solve_work: float  # of the last solve by that method
     gained_at: float  # the solver's work when it last found a clearly better point
+    repeats: Index  # of that point's value since then
     has_lps: cython.bint
     box_work: float  # the part of that which started from the boxes' points
 
@@ -150,7 +153,12 @@ class LocalSearch(Technique):
             if self.solves >= ROOT_STARTS or self.limits.reached():
                 break
             self.starts.draw(self.x, self.region, self.start)
-        if self.method == LPS and self.incumbent.multipliers is None:
+        if self.value == INF and PENALTIES in self.incumbent.methods.usable:
+            # Where the barrier stalls on large rows, soft penalties often get through.
+            self.method = PENALTIES
+            self.starts.draw(self.x, self.region, cython.NULL)
+            self.descend(self.region)
+        elif self.method == LPS and self.incumbent.multipliers is None:
             memcpy(self.x, self.start, self.system.n * cython.sizeof(cython.double))
             self.descend(self.region)
         return [self.incumbent.point] if self.value < INF else []
@@ -235,12 +243,11 @@ class LocalSearch(Technique):
     def can_afford(self) -> cython.bint:
         others = self.domain.work - self.solver_work
         gap, size = self.value - self.domain.lower, fabs(self.value)
-        is_urgent: cython.bint = self.value == INF or (others > LONG and gap > WIDE_GAP * size)
-        share = self.share * URGENCY if is_urgent else self.share
-        is_paid_for: cython.bint = self.solve_work < CREDIT + others
-        is_gaining: cython.bint = self.solver_work < PATIENCE * self.gained_at
-        if is_gaining and others > LONG / 2 and gap > WIDE_GAP * size:
+        is_wide: cython.bint = others > LONG and gap > WIDE_GAP * size and self.repeats < SETTLED
+        if is_wide and self.solver_work < PATIENCE * self.gained_at and self.repeats < DOUBTFUL:
             return self.solver_work < BOOST * others
+        share = self.share * URGENCY if self.value == INF or is_wide else self.share
+        is_paid_for: cython.bint = self.solve_work < CREDIT + others
         return is_paid_for and self.solver_work < share * least(others, 1e8 + 0.3 * others)
 
     @cython.cfunc
@@ -290,8 +297,9 @@ class LocalSearch(Technique):
             reached = self.solve(box, BARRIER, True)  # the value was too rough to be compared
         is_better = self.is_better(reached) and self.settle(box, method)
         if is_better and not self.value > value - CLEAR_GAIN * fabs(value):
-            self.gained_at = self.solver_work
+            self.gained_at, self.repeats = self.solver_work, -1
         is_as_good = reached < value + 1e-4 * fabs(value)
+        self.repeats += is_as_good
         self.incumbent.methods.record(method, self.solver_work - before, is_as_good, is_better)
         self.choose_method()
         return is_better

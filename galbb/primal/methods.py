@@ -4,7 +4,7 @@ BARRIER, LPS, PENALTIES = METHODS = range(3)
 # Small models are over before the barrier has spent this much, and need no second method.
 HEAD_START = 1e7
 # In a bilinear model of this many variables, the LPs go first.
-NETWORK_SIZE = 100
+NETWORK_SIZE = 50
 # With fewer variables, factorizations are so cheap that a first-order method has no advantage.
 PACKING_SIZE = 50
 # No method counts for less than this share of all merit.

@@ -21,7 +21,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     scale,
     width,
 )
-from cython.cimports.galbb.interval.codes import SUM
+from cython.cimports.galbb.interval.codes import POWER, SUM
 from cython.cimports.galbb.lp.rows import Rows
 from cython.cimports.galbb.lp.scaled import INFEASIBLE, SOLVED
 from cython.cimports.galbb.techniques.domain import Domain
@@ -35,8 +35,7 @@ ROOT_WORK = cython.declare(cython.double, 5e6)
 # After this much in all, the root too has to earn its calls.
 ROOT_TOTAL = cython.declare(cython.double, 5e8)
 MAX_WORK = cython.declare(cython.double, 3e8)
-# A call ends once the LPs so far, bar these first few, have cut less than `LEAST_YIELD` each.
-ORDER = cython.declare(Index, int(__import__("os").environ.get("ORDER", 0)))
+# A side is left once its LPs so far, bar these first few, have cut less than `LEAST_YIELD` each.
 GRACE = cython.declare(Index, 6)
 LEAST_YIELD = cython.declare(cython.double, 0.05)
 # An LP point this close to an end, as a share of the width, shows that the end cannot move far.
@@ -51,12 +50,14 @@ class LpReduction(Technique):
     bound: LpBound
     ties_down: cython.bint
     cost: Intervals
-    cursor: Index  # the end at which the last call stopped
+    cursors: Indices  # for the lower ends and the upper ones: the column last taken
+    loose: dict  # by end: its bound, if that leans on unbounded columns
     is_wanted: Indices  # by end: 2 j for column j's lower one, 2 j + 1 for its upper one
 
     def __init__(self, domain: Domain, limits: Limits, bound: LpBound) -> None:
         super().__init__("box-reduction LPs", domain, limits)
         self.bound, self.ties_down = bound, domain.needs.allows("bounds that lean on each other")
+        self.cursors = self.arena.indices_of([self.system.n - 1] * 2)
         self.cost = self.arena.intervals(domain.tape.size)
         self.is_wanted = self.arena.indices(2 * domain.tape.size)
 
@@ -91,6 +92,7 @@ class LpReduction(Technique):
             x = domain.ranges[k]
             wanted = x.lo < x.hi and self.system.is_nonlinear_input[k]
             wanted &= j < self.system.n or (domain.depth == 0 and domain.tape.op[k] == SUM)
+            wanted |= domain.depth == 0 and x.lo < x.hi and self.is_reciprocal(k)
             self.is_wanted[2 * j] = wanted or (void and x.lo == -INF)
             self.is_wanted[2 * j + 1] = wanted or (void and x.hi == INF)
         ceiling, value = domain.ranges[self.system.objective].hi, lp.values[self.system.objective]
@@ -98,23 +100,29 @@ class LpReduction(Technique):
             # A Farkas ray would be as void as the bound, so the LP is kept feasible.
             ceiling = most(ceiling, value + 1e-3 * (1 + abs(value)))
         lp.cap_objective(ceiling)
-        loose: dict = {}
+        self.loose = {}
+        first: Index = self.calls & 1
+        return (
+            self.reduce_side(first, deadline)
+            and self.reduce_side(1 - first, deadline)
+            and self.tie_down(self.loose)
+        )
+
+    @cython.cfunc
+    def reduce_side(self, side: Index, deadline: float) -> cython.bint:
+        """Takes the ends on one side in a row, so that each LP starts near its optimum."""
+        domain, lp, void = self.domain, self.bound.lp, self.is_void()
+        rows: Rows = lp.rows
         credit = GRACE * LEAST_YIELD
-        for _ in range(2 * rows.width):
+        for _ in range(rows.width):
             if lp.work() > deadline or (credit <= 0 and not void):
                 break
-            end = self.cursor = (self.cursor + 1) % (2 * rows.width)
-            if ORDER == 1:
-                end = 2 * (end % rows.width) + (end < rows.width)
-            elif ORDER == 2:
-                end = self.nearest_end()
-                if end < 0:
-                    break
+            self.cursors[side] = (self.cursors[side] + 1) % rows.width
+            end: Index = 2 * self.cursors[side] + side
             if not self.is_wanted[end] or self.is_settled(end):
                 continue
             if self.limits.reached():
                 break
-            self.is_wanted[end] = False
             j, sign = end // 2, -1.0 if end & 1 else 1.0
             self.cost[j] = point(sign)
             lp.solver.set_cost(self.cost)
@@ -125,7 +133,7 @@ class LpReduction(Technique):
                 lp.safe.explain(domain.journal, lp.solver.dual, rows.node[j], 1 - 2 * (end & 1))
                 self.settle_ends()
                 if floor == -INF and self.ties_down:
-                    loose[end] = self.loose_bound()
+                    self.loose[end] = self.loose_bound()
             self.cost[j] = point(0.0)
             if status == INFEASIBLE:
                 return not self.bound.is_refuted()
@@ -134,22 +142,15 @@ class LpReduction(Technique):
                 return False
             kept = width(domain.ranges[rows.node[j]]) / width(old)
             credit += (1 - kept if kept <= 1 else 0.5 if floor > -INF else 0.0) - LEAST_YIELD
-        return self.tie_down(loose)
+        return True
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def nearest_end(self) -> Index:
-        best, top = cython.declare(Index, -1), INF
-        lp = self.bound.lp
-        for end in range(2 * lp.rows.width):
-            if self.is_wanted[end] and not self.is_settled(end):
-                x, value = self.domain.ranges[lp.rows.node[end // 2]], lp.solver.primal[end // 2]
-                distance = (
-                    (x.hi - value if end & 1 else value - x.lo) / width(x) if is_bounded(x) else 0.0
-                )
-                if distance < top:
-                    best, top = end, distance
-        return best
+    def is_reciprocal(self, k: Index) -> cython.bint:
+        """Rows may be linear in a variable's reciprocal, and then bound that exactly."""
+        tape = self.domain.tape
+        is_power: cython.bint = tape.op[k] == POWER and tape.constant[k].lo == -1
+        return is_power and tape.arg[tape.first[k]] < tape.n
 
     @cython.cfunc
     @cython.exceptval(check=False)
