@@ -8,7 +8,7 @@ from galbb.model import exact
 from galbb.model.dag import MUL, POWER, SUM
 from galbb.model.exact import Real
 from galbb.model.problem import Problem
-from galbb.presolve.implied.row import MAX_TERMS, Linear, Row, linear_form
+from galbb.presolve.implied.row import MAX_TERMS, VAST, Linear, Row, linear_form
 from galbb.symbolic.curvature import Range
 
 # The share of an RLT row's products that may be new to the model.
@@ -74,7 +74,10 @@ def product_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[
     for k, left, right in factored:
         pairs = {_pair(u, v) for u in left[0] for v in right[0]}
         crossed = [pair for pair in pairs if pair[0] != pair[1]]
-        if 2 * sum([demand[pair] > 1 for pair in crossed]) > len(crossed):
+        shared = sum([demand[pair] > 1 for pair in crossed])
+        # Far out, McCormick's rows say nothing, and a product that cancels is the only hope.
+        is_vast = not ranges(k)[1] - ranges(k)[0] < VAST
+        if 2 * shared > len(crossed) or (is_vast and 0 < len(crossed) == 2 * shared):
             yield row(expand(left, right) | {k: -1.0})
 
 
