@@ -12,6 +12,7 @@ from cython.cimports.galbb.fitting.series import SeriesColumn
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
+    Interval,
     Intervals,
     Vector,
     centre,
@@ -44,8 +45,8 @@ from galbb.symbolic.ratios import Ratios
 ORDERS = (1, 5, 4, 3, 3, 2)
 # A column whose `blur` is below this is taken as it is.
 SHARP = cython.declare(cython.double, 0.1)
-# A linear parameter's range is widened back to here, or its square could overflow.
-FAR = cython.declare(cython.double, 1e20)
+# An end of a linear parameter beyond this would drown the residuals in its rounding.
+FAR = cython.declare(cython.double, 1e10)
 MAX_PIVOT_MOVES = cython.declare(Index, 4)
 # Ratios are kept until they have this many entries in all: about 100 MB.
 MAX_KEPT = 30_000
@@ -87,8 +88,7 @@ class Design:
             out = gram.place(gram.given, 0, j)
             column.expand(out)
             if j < gram.linear:
-                x = box[self.linear[j]]
-                x = interval(least(x.lo, FAR), most(x.hi, -FAR))
+                x = tamed(box[self.linear[j]])
                 gram.ranges[gram.first_own + j] = entire() if is_merged else x
                 self.scales[j] = 1.0
                 if j >= self.fit.constants and not blur(self, out) < SHARP:
@@ -243,3 +243,12 @@ def vanishes(design: Design, j: Index, t: Index) -> cython.bint:
         if is_multiple:
             return True
     return False
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def tamed(x: Interval) -> Interval:
+    """A wider range, with no finite end beyond FAR."""
+    return interval(
+        least(x.lo, FAR) if x.lo > -FAR else -INF, most(x.hi, -FAR) if x.hi < FAR else INF
+    )

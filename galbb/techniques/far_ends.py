@@ -47,8 +47,8 @@ FAR = cython.declare(cython.double, 1e6)
 TRIALS = (120, 60, 40, 26, 18, 13, 9, 6, 4, 2)
 SWEEPS = cython.declare(Index, 8)
 EDGE_WORK = cython.declare(cython.double, 120.0)
-# Each end takes a propagation of its own, so larger models are left out.
-MAX_NODES = cython.declare(Index, 400)
+# Each end takes a propagation of its own. So above this many nodes, only variables are taken.
+FEW_NODES = cython.declare(Index, 100)
 # A call gives up after this much work, and this share of what the search has done.
 CALL_WORK, CALL_SHARE = cython.declare(cython.double, 1e7), cython.declare(cython.double, 0.2)
 
@@ -73,8 +73,6 @@ class FarEnds(Technique):
 
     @cython.ccall
     def is_due(self) -> cython.bint:
-        if self.domain.tape.size > MAX_NODES:
-            return False
         is_due = False
         for j in range(self.system.n):
             x = self.domain.ranges[j]
@@ -90,6 +88,7 @@ class FarEnds(Technique):
         for end in range(2 * tape.size):
             node: Index = end // 2
             is_curved: cython.bint = tape.op[node] > c.SUM or self.system.is_nonlinear_input[node]
+            is_curved &= node < tape.n or tape.size <= FEW_NODES
             self.is_taken[end] = is_curved and tape.required[node] and self.reach(end) > FAR
         deadline = CALL_WORK + (1 + CALL_SHARE) * domain.work
         for self.k in TRIALS:
@@ -110,15 +109,15 @@ class FarEnds(Technique):
         return self.domain.ranges[end // 2].hi if end & 1 else -self.domain.ranges[end // 2].lo
 
     @cython.cfunc
-    @cython.exceptval(check=False)
     def keep_refuted(self, limit: float, deadline: float) -> cython.bint:
         """Drops ends until none of the others can be the farthest. False if none is left."""
         count, checked, end = 2 * self.domain.tape.size, 0, 0
         while checked < count:
-            if self.domain.work > deadline:
-                return False
-            if self.is_taken[end] and self.reach(end) >= limit and not self.is_refuted(end):
-                self.is_taken[end], checked = False, 0
+            if self.is_taken[end] and self.reach(end) >= limit:
+                if self.domain.work > deadline or self.limits.reached():
+                    return False
+                if not self.is_refuted(end):
+                    self.is_taken[end], checked = False, 0
             end, checked = (end + 1) % count, checked + 1
         for end in range(count):
             if self.is_taken[end]:
