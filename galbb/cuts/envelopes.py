@@ -135,7 +135,9 @@ def close_line(
 
 def curve_line(rows: Rows, k: Index, sign: Index, x: Interval, t: float) -> cython.int:
     curve: Curve = rows.system.curves[k]
+    rows.work -= curve.work
     line = curve.line(x, sign, clamp(t, x))
+    rows.work += curve.work
     return close_proven_line(rows, k, sign, rows.system.base[k], line.lo, line.hi)
 
 

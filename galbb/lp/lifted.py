@@ -106,7 +106,9 @@ class LiftedLp:
         return 0
 
     def work(self) -> float:
-        return self.build_work + self.pool.work + self.solver.work() + self.safe.work
+        return (
+            self.build_work + self.rows.work + self.pool.work + self.solver.work() + self.safe.work
+        )
 
     def read_point(self) -> cython.void:
         tape = self.system.tape

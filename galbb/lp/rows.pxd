@@ -35,6 +35,7 @@ cdef class Rows:
     cdef Indices slot  # by column: its entry in the open row, or -1
     cdef Index filled
     cdef Interval offset
+    cdef double work  # of the lines under curves
 
     cdef void add(self, Index k, Interval weight) noexcept
     cdef void add_arguments(self, Index k, Interval weight) noexcept

@@ -168,7 +168,10 @@ def substituted(
 def choose_substitutions(
     problem: Problem, definitions: dict[int, int], is_eager: bool = False
 ) -> list[Substitution]:
-    """Adds to `definitions` the variables that are better off defined by an equality, or all."""
+    """Adds to `definitions` the variables that are better off defined by an equality.
+
+    If eager, it takes one for each equality, and stops at the first that has none.
+    """
     dag, n = problem.dag, problem.n
     equalities = [
         i
@@ -213,6 +216,8 @@ def choose_substitutions(
                 if j in nonlinear:
                     nonlinear.update(others)
                 break
+        if is_eager and not (chosen and chosen[-1].row == i):
+            break
     return chosen
 
 

@@ -244,6 +244,7 @@ class LocalSearch(Technique):
         others = self.domain.work - self.solver_work
         gap, size = self.value - self.domain.lower, fabs(self.value)
         is_wide: cython.bint = others > LONG and gap > WIDE_GAP * size and self.repeats < SETTLED
+        is_wide &= self.domain.depth + self.domain.round > 0  # a bound comes first
         if is_wide and self.solver_work < PATIENCE * self.gained_at and self.repeats < DOUBTFUL:
             return self.solver_work < BOOST * others
         share = self.share * URGENCY if self.value == INF or is_wide else self.share
