@@ -29,15 +29,14 @@ from scripts.sets import models_of
 
 # Each takes one worker 5 s or more, with these options.
 CLOSING = {
-    "library1/ex5_3_3": ["--rel-gap", "0.225"],
+    "library1/ex5_3_3": ["--rel-gap", "0.04"],
     "library1/ex6_2_13": ["--rel-gap", "1e-10", "--abs-gap", "0"],
     "library1/hhfair": [],
     "library2/hs091": [],
     "pack_4x3_5": [],
 }
-OPEN = {"library1/ex6_2_5": 120_000, "library1/water": 12_000, "library2/hs070": 25_000}
-ENDLESS = "library1/ex6_2_5"
-GROWING = "library1/ex8_6_2"  # nearly every box stays open
+OPEN = {"library1/ex8_6_2": 60_000, "library1/water": 10_000, "library2/hs070": 8_000}
+ENDLESS = "library1/ex8_6_2"  # nearly every box stays open
 MEMORY_LIMIT = 120
 
 
@@ -147,7 +146,7 @@ def memory(workers: int, seconds: float | None) -> None:
     with tempfile.TemporaryDirectory() as folder:
         checkpoint = Path(folder, "checkpoint")
         limits = ("--time-limit", seconds, "--memory-limit", MEMORY_LIMIT)
-        solver = start(GROWING, *limits, "--workers", workers, "--checkpoint", checkpoint)
+        solver = start(ENDLESS, *limits, "--workers", workers, "--checkpoint", checkpoint)
         process, started, peak, next_line = psutil.Process(solver.pid), time.monotonic(), 0.0, 0.0
         while solver.poll() is None:
             try:

@@ -12,13 +12,13 @@ from cython.cimports.galbb.interval.arithmetic import (
     contains,
     finite,
     interval,
-    least,
     meet,
 )
 from cython.cimports.galbb.interval.codes import MUL, POWER, SUM
 from cython.cimports.galbb.interval.memory import floats, pairs
 from cython.cimports.galbb.nlp.solver import LocalSolver
 from cython.cimports.galbb.nlp.starts import Starts
+from cython.cimports.galbb.primal.purse import Purse
 from cython.cimports.galbb.tape.curve import Curve
 from cython.cimports.galbb.tape.tape import Tape
 from cython.cimports.galbb.techniques.domain import Domain
@@ -36,19 +36,6 @@ FIRST_POINT_WORK = cython.declare(float, 3e6)
 # One solve may do this much work, and as much again as the search has done.
 SOLVE_WORK = cython.declare(float, 1e9)
 POLISH_WORK = cython.declare(float, 1e8)
-# A solve that costs more than this waits until the search has done as much as the rest.
-CREDIT = cython.declare(float, 3e7)
-# With no feasible point yet, the search for one gets this many times its usual share.
-URGENCY = cython.declare(float, 6.0)
-# So it does while this share of the value is open after this much work. The proof is then far off.
-WIDE_GAP = cython.declare(float, 0.03)
-LONG = cython.declare(float, 1e9)
-# If the solves still gain there, they get this many times the others' work. They stop counting as
-# gainful once their work is PATIENCE times what it was at the last gain of this share.
-BOOST, PATIENCE = cython.declare(float, 3.0), cython.declare(float, 6.0)
-# Finding the best value again so often ends the boost, and so often the urgency too.
-DOUBTFUL, SETTLED = cython.declare(Index, 3), cython.declare(Index, 20)
-CLEAR_GAIN = cython.declare(float, 1e-3)
 # The first step bounds of the successive LPs, as a share of the variables' scales.
 REACH = cython.declare(float, 0.3)
 # With fewer separable terms, the root's LP finds their lows as soon.
@@ -81,13 +68,10 @@ class LocalSearch(Technique):
     pole_count: Index
     solves: cython.Py_ssize_t
     refusals: cython.Py_ssize_t  # of points that looked feasible, and were not as good as that
-    solver_work: float
+    purse: Purse
     method: Index  # of the next solve
-    solve_work: float  # of the last solve by that method
-    gained_at: float  # the solver's work when it last found a clearly better point
-    repeats: Index  # of that point's value since then
     has_lps: cython.bint
-    box_work: float  # the part of that which started from the boxes' points
+    box_work: float  # of the solves that started from the boxes' points
 
     def __init__(self, domain: Domain, limits: Limits, incumbent: Incumbent, seed: int = 0) -> None:
         super().__init__("local search", domain, limits)
@@ -112,6 +96,7 @@ class LocalSearch(Technique):
         )
         # Without a bound, a solve may run off for ever. With one, it is to end at a minimum.
         self.solver.program.floor = -INF if domain.lower > -INF else 10 * RUNAWAY * incumbent.vast
+        self.purse = Purse(domain)
         self.choose_method()
         self.starts = Starts(n, seed + incumbent.seed)
         self.best, self.x, self.values = (
@@ -139,7 +124,7 @@ class LocalSearch(Technique):
         self.poles, self.pole_count = arena.indices_of(poles), len(poles)
         if incumbent.point is not None:
             self.adopt()
-            self.gained_at = sum(incumbent.methods.work)
+            self.purse.spent_at_gain = sum(incumbent.methods.work)
             memcpy(domain.notes.point, self.best, n * cython.sizeof(cython.double))
 
     def first_points(self) -> list:
@@ -149,7 +134,7 @@ class LocalSearch(Technique):
         """
         self.incumbent.seed += 1
         memcpy(self.x, self.start, self.system.n * cython.sizeof(cython.double))
-        while not self.descend(self.region) and self.solver_work < FIRST_POINT_WORK:
+        while not self.descend(self.region) and self.purse.spent < FIRST_POINT_WORK:
             if self.solves >= ROOT_STARTS or self.limits.reached():
                 break
             self.starts.draw(self.x, self.region, self.start)
@@ -181,15 +166,15 @@ class LocalSearch(Technique):
             domain.notes.point[j] = clamp(domain.notes.point[j], domain.ranges[j])
         is_promising = self.merit(domain.notes.point) < domain.cutoff
         is_promising &= self.refusals < MAX_REFUSALS or self.can_afford()
-        is_affordable = self.can_afford() and self.box_work <= self.solver_work / 2
+        is_affordable = self.can_afford() and self.box_work <= self.purse.spent / 2
         is_fresh: cython.bint = domain.depth == 0 and domain.notes.has_fresh_point
         if self.incumbent.seed == 0:
             self.first_points()
-        elif is_promising or is_affordable or (is_fresh and self.solve_work < CREDIT + domain.work):
+        elif is_promising or is_affordable or (is_fresh and self.purse.has_credit()):
             memcpy(self.x, domain.notes.point, size)
-            self.box_work -= self.solver_work
+            self.box_work -= self.purse.spent
             self.descend(self.region if self.solves & 2 or is_promising else domain.ranges)
-            self.box_work += self.solver_work
+            self.box_work += self.purse.spent
         domain.notes.has_fresh_point = False
         if domain.depth == 0 and domain.round == 0 and self.start_at_lows():
             self.descend(self.region)
@@ -241,15 +226,7 @@ class LocalSearch(Technique):
     @cython.cfunc
     @cython.exceptval(check=False)
     def can_afford(self) -> cython.bint:
-        others = self.domain.work - self.solver_work
-        gap, size = self.value - self.domain.lower, fabs(self.value)
-        is_wide: cython.bint = others > LONG and gap > WIDE_GAP * size and self.repeats < SETTLED
-        is_wide &= self.domain.depth + self.domain.round > 0  # a bound comes first
-        if is_wide and self.solver_work < PATIENCE * self.gained_at and self.repeats < DOUBTFUL:
-            return self.solver_work < BOOST * others
-        share = self.share * URGENCY if self.value == INF or is_wide else self.share
-        is_paid_for: cython.bint = self.solve_work < CREDIT + others
-        return is_paid_for and self.solver_work < share * least(others, 1e8 + 0.3 * others)
+        return self.purse.can_afford(self.share, self.value)
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -285,23 +262,21 @@ class LocalSearch(Technique):
     def choose_method(self) -> cython.int:
         methods = self.incumbent.methods
         self.method = methods.next() if self.has_lps else BARRIER
-        self.solve_work = methods.last_work[self.method]
+        self.purse.price = methods.last_work[self.method]
         return 0
 
     @cython.cfunc
     def descend(self, box: Intervals) -> cython.bint:
         """Runs a local method from x. True if that gave a new incumbent."""
-        method, value, before = self.method, self.value, self.solver_work
+        method, value, before = self.method, self.value, self.purse.spent
         reached = self.solve(box, method, False)
-        is_cheap = self.incumbent.methods.last_work[BARRIER] < 2 * (self.solver_work - before)
+        is_cheap = self.incumbent.methods.last_work[BARRIER] < 2 * (self.purse.spent - before)
         if method == PENALTIES and is_cheap and value <= reached < INF:
             reached = self.solve(box, BARRIER, True)  # the value was too rough to be compared
         is_better = self.is_better(reached) and self.settle(box, method)
-        if is_better and not self.value > value - CLEAR_GAIN * fabs(value):
-            self.gained_at, self.repeats = self.solver_work, -1
         is_as_good = reached < value + 1e-4 * fabs(value)
-        self.repeats += is_as_good
-        self.incumbent.methods.record(method, self.solver_work - before, is_as_good, is_better)
+        self.purse.record(value, self.value, is_as_good)
+        self.incumbent.methods.record(method, self.purse.spent - before, is_as_good, is_better)
         self.choose_method()
         return is_better
 
@@ -319,8 +294,7 @@ class LocalSearch(Technique):
                 solver.program.budget = POLISH_WORK
             is_feasible = solver.solve(self.x, box, ITERATIONS, is_near)
         self.solves += 1
-        self.solver_work += solver.work - before + 2000
-        self.domain.work += solver.work - before + 2000
+        self.purse.pay(solver.work - before + 2000)
         return self.merit(self.x) if is_feasible else INF
 
     @cython.cfunc
@@ -360,9 +334,7 @@ class LocalSearch(Technique):
         incumbent, spent = self.incumbent, -self.incumbent.judge.work
         model_point = incumbent.presolved.scaling.to_model(original)
         is_taken = incumbent.offer(floats(x, system.n), model_point, multipliers)
-        spent += incumbent.judge.work
-        self.solver_work += spent
-        self.domain.work += spent
+        self.purse.pay(spent + incumbent.judge.work)
         if is_taken:
             self.adopt()
         if not is_taken or self.values[system.objective] < self.domain.cutoff:

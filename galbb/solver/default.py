@@ -71,7 +71,7 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
         LocalSearch(domain, limits, session.incumbent).with_effort(0.15, 0),
         Monotonicity(domain, limits).with_effort(0.03, 20),
         Newton(domain, limits).with_effort(0.03, 20),
-        lagrangian.with_effort(0.1, 10),
+        lagrangian.with_effort(0.1, 20),
         TaylorBound(domain, limits, lagrangian).with_effort(0.05, 20).wait_for(EASY_WORK),
         FarEnds(domain, limits).with_effort(0.03, 5).wait_for(EASY_WORK),
         Shaving(domain, limits).with_effort(0.1, 5),

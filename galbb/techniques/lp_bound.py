@@ -19,7 +19,6 @@ from cython.cimports.galbb.interval.arithmetic import (
     width,
 )
 from cython.cimports.galbb.interval.codes import POWER, SUM
-from cython.cimports.galbb.interval.memory import pairs
 from cython.cimports.galbb.lp.basis import basis_at
 from cython.cimports.galbb.lp.lifted import LiftedLp
 from cython.cimports.galbb.lp.rows import Rows
@@ -29,14 +28,9 @@ from cython.cimports.galbb.techniques.technique import Technique
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memset
 
-from galbb.cuts.cones import Cones
-from galbb.cuts.eigenvectors import Eigenvectors
-from galbb.cuts.tangents import Tangents
 from galbb.limits import Limits
 from galbb.result import Tally
-from galbb.symbolic.cliques import voltage_cliques
-from galbb.symbolic.cones import circle_cones, norm_cones, row_cones
-from galbb.symbolic.phasors import phasor_cones
+from galbb.techniques.separators import separators_for
 
 # One call may do this much work, and as much again as the whole search has done so far.
 CALL_WORK = cython.declare(cython.double, 1e9)
@@ -72,11 +66,7 @@ class LpBound(Technique):
             self.lp.rows.has_irregular = domain.needs.allows("rows of irregular operators")
             if domain.journal is not None:
                 self.lp.record()
-            self.lp.separators.append(Tangents(self.lp.pool, self.lp.groups))
-            if cones := find_cones(domain):
-                self.lp.separators.append(Cones(self.lp.pool, cones))
-            if cliques := find_cliques(domain):
-                self.lp.separators.append(Eigenvectors(self.lp.pool, cliques))
+            self.lp.separators = separators_for(domain, self.lp)
             self.errors = self.arena.vector(domain.tape.size)
         lp = self.lp
         before = lp.work()
@@ -106,28 +96,6 @@ class LpBound(Technique):
                 if not domain.narrow(k, factor(entire(), reduced, allowed)):
                     return False
         return True
-
-
-@cython.cfunc
-def find_cones(domain: Domain) -> list:
-    """They hold on the root's ranges, and so in every box."""
-    if not domain.needs.allows("cone cuts"):
-        return []
-    tape, problem = domain.tape, domain.system.problem
-    ranges = dict(zip(tape.nodes, pairs(domain.root_ranges, tape.size), strict=True))
-    nodes = [tape.nodes[k] for k in range(tape.n, tape.size) if tape.required[k]]
-    cones = [*row_cones(problem, ranges.__getitem__), *norm_cones(problem.dag, nodes)]
-    return [*cones, *circle_cones(problem.dag, nodes), *phasor_cones(problem, nodes)]
-
-
-@cython.cfunc
-def find_cliques(domain: Domain) -> list:
-    if not domain.needs.allows("eigenvector cuts"):
-        return []
-    tape = domain.tape
-    nodes = [tape.nodes[k] for k in range(tape.n, tape.size) if tape.required[k]]
-    cliques, present = voltage_cliques(domain.system.problem, nodes), set(nodes)
-    return [clique for clique in cliques if clique.nodes() <= present]
 
 
 @cython.cfunc
