@@ -20,7 +20,7 @@ from galbb.model.problem import Problem
 from galbb.options import Options
 from galbb.run import run
 
-BOX_SIZES = (20, 100, 200, 1000, 10_000)
+BOX_SIZES = (20, 100, 200, 1000)
 BOXES = (100, 600)
 
 
