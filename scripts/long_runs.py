@@ -27,9 +27,8 @@ from models.birgin2012 import packing
 from scripts.loopback import ROOT, LoopbackCluster
 from scripts.sets import models_of
 
-# Each takes one worker 5 s or more, with these options.
+# Each takes one worker 4 s or more, with these options.
 CLOSING = {
-    "library1/ex5_3_3": ["--rel-gap", "0.04"],
     "library1/ex6_2_13": ["--rel-gap", "1e-10", "--abs-gap", "0"],
     "library1/hhfair": [],
     "library2/hs091": [],
