@@ -40,11 +40,13 @@ MAX_ORDER = cython.declare(cython.double, 1e3)
 
 def outgrows(a: Term, b: Term) -> cython.bint:
     """Whether a is clearly above b, once T is large enough."""
+    if not (-MAX_ORDER < a.p < MAX_ORDER and -MAX_ORDER < b.p < MAX_ORDER):
+        return False
     if not (a.c * b.c > 0 and finite(a.c) and finite(b.c)):
         return a.c > b.c
     if -1e-9 < a.p - b.p < 1e-9:
         return a.c > b.c * (1 + GAIN if b.c > 0 else 1 - GAIN)
-    return (a.p > b.p) == (a.c > 0) and -MAX_ORDER < a.p < MAX_ORDER
+    return (a.p > b.p) == (a.c > 0)
 
 
 def sharper(x: Growth, y: Growth) -> Growth:

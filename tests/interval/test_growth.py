@@ -67,3 +67,8 @@ def test_an_infinite_end_keeps_the_other_one_s_order():
 def test_a_square_confines_its_root():
     lo, hi = growth_operation("rooted", ENTIRE, ((0, 0), (9, 3)), (2, 2), 4)
     assert (lo, hi) == ((-3, 1.5), (3, 1.5))
+
+
+def test_an_order_that_could_overflow_is_not_taken():
+    vast = ((1, 1e200), (1, 1e200))
+    assert growth_operation("sharper", ENTIRE, vast, (0, 0), 4) == ENTIRE
