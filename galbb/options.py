@@ -139,6 +139,7 @@ class Options:
     box: float | None = option(
         None, float, "Assume abs(x) <= R where the model gives no bound.", "R", least=0.0
     )
+    relax_integrality: bool = option(False, bool, "Let integer variables take any real value.")
     time_limit: float | None = option(None, float, "Stop after S seconds.", "S", least=0.0)
     node_limit: int | None = option(None, int, "Stop after N boxes.", "N", least=0)
     memory_limit: float | None = option(None, float, "Stay within M megabytes.", "M", least=1.0)
@@ -199,6 +200,7 @@ def is_long(options: Options) -> bool:
     return bool(is_parallel or options.checkpoint or options.resume)
 
 
-def needs_of(options: Options) -> Valid:
+def needs_of(options: Options, has_integers: bool = False) -> Valid:
     """What the run asks of every step."""
-    return Valid.PROOF if options.certificate else Valid.PLAIN
+    needs = Valid.PROOF if options.certificate else Valid.PLAIN
+    return needs | Valid.INTEGERS if has_integers else needs

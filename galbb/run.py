@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 
+from galbb.errors import UnsupportedError
 from galbb.limits import Limits, Stopped
 from galbb.model.problem import Problem
 from galbb.options import Options, is_long
+from galbb.presolve.selectors import Selectors
 from galbb.result import Progress, Result
 from galbb.solver.answer import answer
 from galbb.solver.attempts import Attempts
@@ -19,6 +21,33 @@ def run(
     digest: str = "",
 ) -> Result:
     """`digest` is the hash of the model's file, which certificates and checkpoints state."""
+    if options.certificate and not problem.is_continuous:
+        raise UnsupportedError(
+            "a certificate cannot cover integer variables, SOS sets or complementarity rows"
+        )
+    is_relaxed = options.relax_integrality and bool(problem.integers)
+    problem = problem.relaxed() if is_relaxed else problem
+    if options.method != "auglag":
+        from galbb.papers.requirements import require_continuity
+
+        require_continuity(problem, options.method)
+    if problem.sos_sets or problem.complements:
+        selectors = Selectors(problem)
+        result = _run(selectors.problem, options, limits, on_progress, digest)
+        selectors.restate(result)
+    else:
+        result = _run(problem, options, limits, on_progress, digest)
+    result.relaxed_integrality = is_relaxed
+    return result
+
+
+def _run(
+    problem: Problem,
+    options: Options,
+    limits: Limits,
+    on_progress: Callable[[Progress], None] | None,
+    digest: str,
+) -> Result:
     attempts, long_run = Attempts(problem, options, limits, on_progress), None
     limits.step = "presolve"
     try:

@@ -25,10 +25,10 @@ CHECKED, UNCHECKED = PROOF | ALL_OPTIMA | INTEGERS, ALL_OPTIMA | INTEGERS
 
 STEPS = {
     # Presolve.
-    "units": PROOF | ALL_OPTIMA,
-    "symmetry": PROOF,
-    "substitution": PROOF | ALL_OPTIMA,
-    "periods": Valid.PLAIN,
+    "units": CHECKED,
+    "symmetry": PROOF | INTEGERS,
+    "substitution": CHECKED,
+    "periods": INTEGERS,
     "lifted forms": UNCHECKED,
     "independent blocks": INTEGERS,
     "decomposition": INTEGERS,
@@ -52,9 +52,9 @@ STEPS = {
     "pole rows": UNCHECKED,
     "divided differences": UNCHECKED,
     # Techniques.
-    "local search": PROOF | ALL_OPTIMA,
-    "monotonicity": PROOF,
-    "interval Newton": ALL_OPTIMA,
+    "local search": CHECKED,
+    "monotonicity": PROOF | INTEGERS,
+    "interval Newton": UNCHECKED,
     "alphaBB on S": CHECKED,
     "Taylor models": UNCHECKED,
     "variable projection": UNCHECKED,
@@ -65,12 +65,13 @@ STEPS = {
     "lifted LP": CHECKED,
     "box-reduction LPs": CHECKED,
     "apex of 0/0": CHECKED,
+    "strong branching": UNCHECKED,
     # Parts of those.
     "ranges from before the search": UNCHECKED,
     "merged derivatives": UNCHECKED,
     "backward through jumps": UNCHECKED,
-    "monotonicity at kinks": Valid.PLAIN,
-    "monotonicity of the objective's variable": Valid.PLAIN,
+    "monotonicity at kinks": INTEGERS,
+    "monotonicity of the objective's variable": INTEGERS,
     "penalties": UNCHECKED,
     "power means": UNCHECKED,
     "cone cuts": UNCHECKED,

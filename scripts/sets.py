@@ -17,7 +17,7 @@ from scripts.fetch import DATA, REFERENCES, ROOT, SOURCES, FetchError, model_nam
 LIBRARIES = tuple(SOURCES)
 STANDARD = ("small", "packing", *LIBRARIES)
 # These are not fetched: each is a folder with a reference.csv, under $GALBB_DATA/sets.
-WIDER = ("large", "polynomial", "cute", "applied")
+WIDER = ("large", "polynomial", "cute", "applied", "integer")
 SETS = (*STANDARD, *WIDER)
 
 

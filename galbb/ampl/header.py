@@ -54,13 +54,28 @@ class Header:
     objectives: int
     nonlinear_rows: int
     logical_rows: int
-    complementarities: int
-    integer_variables: int
+    nonlinear_variables: tuple[int, ...]  # nlvc, nlvo and nlvb
+    discrete_variables: tuple[int, ...]  # nbv, niv, nlvbi, nlvci and nlvoi
     defined_variables: int
     row_terms: int
     objective_terms: int
     arithmetic: int  # 0 native, 1 little-endian, 2 big-endian
     size: int  # in bytes
+
+    def integer_blocks(self) -> list[tuple[range, int]]:
+        """The classes of variables, each with the number of integers at its end. Only its place
+        marks a variable as integer."""
+        in_rows, in_objectives, in_both = self.nonlinear_variables
+        binary, integer, *nonlinear = self.discrete_variables
+        ends = [0, in_both, in_rows, max(in_rows, in_objectives), self.variables]
+        return list(zip(map(range, ends, ends[1:]), [*nonlinear, binary + integer], strict=True))
+
+    def integers(self) -> frozenset[int]:
+        return frozenset(j for block, count in self.integer_blocks() for j in block[::-1][:count])
+
+    def binaries(self) -> range:
+        binary, integer = self.discrete_variables[:2]
+        return range(self.variables - integer - binary, self.variables - integer)
 
 
 def parse_header(data: bytes, name: str) -> Header:
@@ -74,7 +89,7 @@ def parse_header(data: bytes, name: str) -> Header:
         lines.append(data[size:end].partition(b"#")[0])
         size = end
     options, vbtol = _options(lines[0], name)
-    sizes, nonlinear, _, _, machine, integer, terms, _, defined = (
+    sizes, nonlinear, _, curved, machine, integer, terms, _, defined = (
         _counts(line, number, name) for number, line in enumerate(lines[1:], 2)
     )
     return Header(
@@ -86,8 +101,8 @@ def parse_header(data: bytes, name: str) -> Header:
         objectives=sizes[2],
         nonlinear_rows=nonlinear[0],
         logical_rows=sizes[5],
-        complementarities=nonlinear[2] + nonlinear[3],
-        integer_variables=sum(integer[:5]),
+        nonlinear_variables=tuple(curved[:3]),
+        discrete_variables=tuple(integer[:5]),
         defined_variables=sum(defined[:5]),
         row_terms=terms[0],
         objective_terms=terms[1],
@@ -118,17 +133,15 @@ def check_header(header: Header, name: str, file_size: int) -> None:
         raise ModelError(
             f"{name}, line 6: the numbers are not IEEE doubles; write the file as text"
         )
-    features = [
-        f"{feature} ({count})"
-        for feature, count in (
-            ("integer variables", header.integer_variables),
-            ("logical constraints", header.logical_rows),
-            ("complementarity constraints", header.complementarities),
+    if header.logical_rows:
+        raise UnsupportedError(
+            f"{name}: logical constraints ({header.logical_rows}) are not supported"
         )
-        if count
-    ]
-    if features:
-        raise UnsupportedError(f"{name}: {' and '.join(features)} are not supported")
+    blocks = header.integer_blocks() if any(header.discrete_variables) else []
+    if any(count > block.stop - block.start for block, count in blocks):
+        raise ModelError(
+            f"{name}, line 7: the integer variables do not fit the counts of lines 2 and 5"
+        )
 
 
 def _options(line: bytes, name: str) -> tuple[tuple[int, ...], float | None]:

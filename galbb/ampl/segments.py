@@ -4,18 +4,18 @@ import math
 from collections.abc import Container, Iterator
 from typing import Any
 
+from galbb.ampl import sos
 from galbb.ampl.header import Header
 from galbb.ampl.opcodes import LIST, REFUSED, RULES, BadOperands, Build, Rule
 from galbb.ampl.scanner import BOUNDS, SEGMENTS, Scanner
-from galbb.errors import UnsupportedError
+from galbb.errors import ModelError, UnsupportedError
 from galbb.model.dag import CONST, Dag
-from galbb.model.problem import Problem
+from galbb.model.problem import Complement, Problem
 
 # The nodes and coefficients of a linear part.
 Linear = tuple[list[int], list[float]]
 Bounds = tuple[list[float], list[float]]
 
-SOS_SUFFIXES = ("sosno", "sos")
 REAL_SUFFIX = 4
 
 
@@ -34,6 +34,8 @@ class Body:
         self.expressions: dict[str, dict[int, int]] = {"C": {}, "O": {}, "V": {}}
         self.linear: dict[str, dict[int, Linear]] = {"J": {}, "G": {}}
         self.entries = {"J": 0, "G": 0}
+        self.suffixes: dict[str, dict[int, float]] = {name: {} for name in sos.SUFFIXES}
+        self.complements: dict[int, tuple[int, int]] = {}  # by row: its sides' bits, its variable
         self._meanings: dict[Any, int | Rule] = {}
 
     def read(self, objno: int) -> Problem:
@@ -42,6 +44,9 @@ class Body:
         self._check_complete()
         lower, upper = self.bounds.get("b", ([], []))
         row_lower, row_upper = self.bounds.get("r", ([], []))
+        complements = tuple([self._complement(i, lower, upper) for i in self.complements])
+        for j in self.header.binaries():
+            lower[j], upper[j] = max(lower[j], 0.0), min(upper[j], 1.0)
         return Problem(
             dag=self.dag,
             lower=lower,
@@ -50,6 +55,9 @@ class Body:
             rows=[self._function("C", "J", i) for i in range(self.header.rows)],
             row_lower=row_lower,
             row_upper=row_upper,
+            integers=self.header.integers(),
+            sos_sets=sos.sos_sets(self.suffixes, self.scanner.name),
+            complements=complements,
             maximize=self.maximize.get(objno - 1, False),
             start=self.start,
         )
@@ -82,6 +90,7 @@ class Body:
             case "b":
                 self.bounds[key] = self._bounds(header.variables, "variable")
             case "r":
+                self.complements.clear()
                 self.bounds[key] = self._bounds(header.rows, "row")
             case "x":
                 pairs = self._pairs(fields[0], header.variables)
@@ -189,15 +198,19 @@ class Body:
     def _bounds(self, count: int, thing: str) -> Bounds:
         lower, upper = [], []
         expected = f"the bounds of a {thing} (the header declares {count})"
-        for _ in range(count):
+        for i in range(count):
             record = self.scanner.record(BOUNDS, expected)
             if record is None:
                 raise self.scanner.cut_short(expected)
             kind, values = record
             if kind == "5":
-                if thing == "row":
-                    raise self._unsupported("complementarity constraints are")
-                raise self.scanner.error("a variable cannot have bounds of type 5")
+                if thing != "row":
+                    raise self.scanner.error("a variable cannot have bounds of type 5")
+                bits, j = values
+                if not (0 <= bits <= 3 and 1 <= j <= self.header.variables):
+                    raise self.scanner.error(f"`5 {bits} {j}` names no variable's bounds")
+                self.complements[i] = bits, j - 1
+                kind, values = "4213"[bits], [0.0]
             low = values[0] if kind in "024" else -math.inf
             high = values[-1] if kind in "014" else math.inf
             if not (low < math.inf and high > -math.inf):
@@ -209,9 +222,25 @@ class Body:
     def _suffix(self, kind: int, count: int, name: str) -> None:
         header = self.header
         size = (header.variables, header.rows, header.objectives, 1)[kind & 3]
-        for _, value in self._pairs(count, size, bool(kind & REAL_SUFFIX)):
-            if value and name in SOS_SUFFIXES:
-                raise self._unsupported(f"SOS constraints (the suffix `{name}`) are")
+        pairs = self._pairs(count, size, bool(kind & REAL_SUFFIX))
+        if name == sos.NUMBER and kind & 3:
+            raise self.scanner.error(f"the suffix `{name}` belongs to variables")
+        values = None if kind & 3 else self.suffixes.get(name)
+        try:
+            for j, value in pairs:
+                if values is not None and values.setdefault(j, value := float(value)) != value:
+                    raise self.scanner.error(f"v{j} has two values, or one that is no number")
+        except ModelError as error:
+            raise ModelError(f"{error} (in the suffix `{name}`)") from None
+
+    def _complement(self, i: int, lower: list[float], upper: list[float]) -> Complement:
+        bits, j = self.complements[i]
+        ends = lower[j] if bits & 1 else -math.inf, upper[j] if bits & 2 else math.inf
+        if sum(map(math.isfinite, ends)) < bits.bit_count():
+            raise ModelError(
+                f"{self.scanner.name}: row {i} is complementary to a bound that v{j} does not have"
+            )
+        return Complement(i, j, *ends)
 
     def _check_index(self, key: str, i: int, end: int, seen: Container[int], low: int = 0) -> None:
         if not low <= i < end:

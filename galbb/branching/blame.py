@@ -28,6 +28,8 @@ from cython.cimports.libc.string import memset
 PULL = cython.declare(cython.double, 0.5)
 # A technique's wish is followed unless another's bound is ahead by this share of what is left open.
 LEAD = cython.declare(cython.double, 0.5)
+# A few splits of a whole factor make a product exact, so it takes this many times its part.
+DISCRETE = cython.declare(cython.double, 10.0)
 
 
 @cython.final
@@ -133,7 +135,7 @@ class Blame(Rule):
                 if not x.lo < x.hi:
                     part = 0.0
                 elif is_priced and tape.op[k] in (c.MUL, c.DIV):
-                    part = relative_width(domain, a)
+                    part = relative_width(domain, a) * (DISCRETE if domain.system.grain[a] else 1.0)
                 elif tape.op[k] >= c.POWER:
                     part = 1.0
                 else:

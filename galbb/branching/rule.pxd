@@ -10,4 +10,5 @@ cdef class Rule:
 
     cdef Index choose(self)
     cdef void learn(self, Index j, double gain) noexcept
+    cdef void record(self, Index j, double step, double rise, bint is_closed) noexcept
     cdef bint can_split(self, Index j) noexcept

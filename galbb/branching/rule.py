@@ -18,5 +18,8 @@ class Rule:
     def learn(self, j: Index, gain: float) -> cython.void:
         """Splitting variable j closed this share of a child's gap."""
 
+    def record(self, j: Index, step: float, rise: float, is_closed: cython.bint) -> cython.void:
+        """A split moved variable j by `step` from the LP's point, and the LP's value by `rise`."""
+
     def can_split(self, j: Index) -> cython.bint:
         return is_splittable(self.domain.ranges[j])

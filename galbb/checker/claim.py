@@ -123,6 +123,7 @@ def read_claim(nl: NlFile, claim: Any) -> Problem:
     require(claim["status"] in STATUSES, f"{shown(claim['status'])} is no known status")
     for key in tolerances | ({"box"} if claim["box"] is not None else set()):
         require(number(claim[key]) >= 0, f"{key} is negative")
+    require(nl.problem.is_continuous, "the checker takes continuous models only")
     objno = index(claim["objno"], max(nl.header.objectives, 1) + 1)
     model = nl.problem if objno == 1 else parse_nl(nl.data, nl.problem.name, objno).problem
     if version == 1:

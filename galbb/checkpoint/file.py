@@ -41,7 +41,7 @@ SIGNATURE = re.compile(rb"galbb checkpoint (\d{1,9})\n")
 BLOCK_BYTES = 2**18
 HASH_BYTES = 32
 # Other values of these options would make it another problem.
-BINDING = ("objno", "box", "feas_tol")
+BINDING = ("objno", "box", "feas_tol", "relax_integrality")
 
 
 class Hashed:
@@ -138,6 +138,7 @@ class Checkpoint:
         self.state: snapshot.Data = json.loads(file.readline())
         if self.state["model"] != digest:
             raise self.refusal("it is a checkpoint of another model")
+        self.state["options"].setdefault("relax_integrality", False)
         for name in BINDING:
             if (value := self.state["options"][name]) != getattr(options, name):
                 raise self.refusal(

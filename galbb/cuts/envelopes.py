@@ -17,6 +17,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     contains,
     entire,
     finite,
+    hull,
     interval,
     is_bounded,
     is_empty,
@@ -37,7 +38,10 @@ from cython.cimports.galbb.interval.elementary import bend, slope, unary, unary_
 from cython.cimports.galbb.lp.rows import ABOVE, BELOW, Rows
 from cython.cimports.galbb.tape.curve import Curve
 from cython.cimports.galbb.tape.tape import Tape
-from cython.cimports.libc.math import fabs
+from cython.cimports.libc.math import fabs, floor
+
+# Farther out, the secant of two neighbouring integers is mostly rounding error.
+FAR = cython.declare(cython.double, 1e6)
 
 
 def relax_node(
@@ -155,6 +159,8 @@ def estimator(rows: Rows, k: Index, sign: Index, x: Interval, t: float) -> cytho
     tape: Tape = rows.tape
     op, p, a = tape.op[k], tape.constant[k], tape.arg[tape.first[k]]
     shape = sign * bend(op, x, p)
+    if shape > 0 and whole_secant(rows, k, sign, x, t):
+        return 0
     if shape > 0:
         if unary_decoration(op, point(t), p) < c.SMOOTH:
             # There is no tangent at a kink or at the edge of the domain.
@@ -180,6 +186,35 @@ def estimator(rows: Rows, k: Index, sign: Index, x: Interval, t: float) -> cytho
                 )
                 return close_proven_line(rows, k, sign, a, chord, intercept)
     return rows.close(entire(), k)
+
+
+@cython.cfunc
+def whole_secant(rows: Rows, k: Index, sign: Index, x: Interval, t: float) -> cython.bint:
+    """At all whole numbers, a convex function lies above the secant of any two neighbours.
+
+    False, with no row, unless node k's argument is affine in a node with whole values.
+    """
+    tape: Tape = rows.tape
+    op, p, a = tape.op[k], tape.constant[k], tape.arg[tape.first[k]]
+    origin, unit = point(0.0), point(1.0)
+    if tape.op[a] == c.SUM and tape.first[a + 1] == tape.first[a] + 1:
+        origin, unit, a = tape.constant[a], tape.coefficient[tape.first[a]], tape.arg[tape.first[a]]
+    if rows.system.grain[a] != 1 or not x.lo < x.hi:
+        return False
+    inset = 0.25 * magnitude(unit)
+    whole = floor((clamp(t, interval(x.lo + inset, x.hi - inset)) - origin.lo) / unit.lo)
+    if not fabs(whole) < FAR:
+        return False
+    u, v = add(origin, scale(whole, unit)), add(origin, scale(whole + 1, unit))
+    span = hull(x, hull(u, v))
+    if sign * bend(op, span, p) <= 0:
+        return False
+    if min(unary_decoration(op, u, p), unary_decoration(op, v, p)) < c.CONTINUOUS:
+        return False
+    y = scale(sign, unary(op, u, p))
+    gradient = sub(scale(sign, unary(op, v, p)), y)
+    close_line(rows, k, sign, a, gradient, sub(y, scale(whole, gradient)).lo)
+    return True
 
 
 @cython.cfunc

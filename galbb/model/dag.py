@@ -1,6 +1,7 @@
 """The hash-consed expression DAG. It records what it is given, and simplifies nothing."""
 
 from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from enum import IntEnum
 from typing import Any
 
@@ -71,6 +72,15 @@ class Dag:
 
     def __len__(self) -> int:
         return len(self.op)
+
+    def copy(self) -> "Dag":
+        """The same nodes, in a DAG that can grow on its own."""
+        twin = Dag(0)
+        vars(twin).update(
+            {name: copy(part) for name, part in vars(self).items() if name != "poll"},
+            poll=self.poll,
+        )
+        return twin
 
     @property
     def has_logarithms(self) -> bool:

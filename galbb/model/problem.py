@@ -2,8 +2,26 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from galbb.model.dag import Dag
+
+
+class Sos(NamedTuple):
+    """A special ordered set: all members are 0 but for `width` neighbours, which is 1 or 2."""
+
+    name: str
+    width: int
+    members: tuple[int, ...]
+
+
+class Complement(NamedTuple):
+    """The row may be positive only with the variable at `lower`, and negative only at `upper`."""
+
+    row: int
+    variable: int
+    lower: float  # infinite if the row is never positive
+    upper: float
 
 
 @dataclass(kw_only=True)
@@ -20,6 +38,10 @@ class Problem:
     rows: list[int] = field(default_factory=list)
     row_lower: list[float] = field(default_factory=list)
     row_upper: list[float] = field(default_factory=list)
+    integers: frozenset[int] = frozenset()
+    # The solver sees these two as binaries and rows: see `galbb.presolve.selectors`.
+    sos_sets: tuple[Sos, ...] = ()
+    complements: tuple[Complement, ...] = ()
     maximize: bool = False
     start: dict[int, float] = field(default_factory=dict)
     name: str = "model"
@@ -35,6 +57,27 @@ class Problem:
     @property
     def m(self) -> int:
         return len(self.rows)
+
+    @property
+    def is_continuous(self) -> bool:
+        return not (self.integers or self.sos_sets or self.complements)
+
+    def binaries(self) -> set[int]:
+        return {j for j in self.integers if self.lower[j] > -1 and self.upper[j] < 2}
+
+    def relaxed(self) -> "Problem":
+        """With no variable held to whole values."""
+        return replace(self, integers=frozenset(), literal=self.literal and self.literal.relaxed())
+
+    def rounded(self) -> "Problem":
+        """With whole bounds on the integer variables. They cross if there is no integer between."""
+        if not self.integers:
+            return self
+        lower, upper = list(self.lower), list(self.upper)
+        for j in self.integers:
+            lower[j] = float(math.ceil(lower[j])) if math.isfinite(lower[j]) else lower[j]
+            upper[j] = float(math.floor(upper[j])) if math.isfinite(upper[j]) else upper[j]
+        return replace(self, lower=lower, upper=upper)
 
     def within(self, radius: float | None) -> "Problem":
         """With abs(x) <= radius wherever a bound is absent."""

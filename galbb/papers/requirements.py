@@ -1,4 +1,4 @@
-"""What the published methods ask of a model: a modest size, a finite box, and smoothness."""
+"""What the published methods ask of a model: continuity, a modest size, bounds, smoothness."""
 
 import math
 from dataclasses import replace
@@ -21,6 +21,21 @@ SHOWN = 5
 def listing(names: list[str]) -> str:
     more = f" and {len(names) - SHOWN} more" if len(names) > SHOWN else ""
     return ", ".join(names[:SHOWN]) + more
+
+
+def require_continuity(problem: Problem, method: str) -> None:
+    if problem.integers:
+        names = listing([problem.variable_name(j) for j in sorted(problem.integers)])
+        cause, way = f"integer variables, such as {names}", ", or the option relax_integrality"
+    elif not problem.is_continuous:
+        names = listing(
+            [each.name for each in problem.sos_sets]
+            + [problem.row_name(each.row) for each in problem.complements]
+        )
+        cause, way = f"SOS sets or complementarity rows, such as {names}", ""
+    else:
+        return
+    raise UnsupportedError(f"method {method} takes no {cause}; use the default method{way}")
 
 
 def bounded_domain(session: Session) -> Domain | None:

@@ -81,6 +81,7 @@ def _extract(
         rows=[copy[problem.rows[i]] for i in rows],
         row_lower=[problem.row_lower[i] for i in rows],
         row_upper=[problem.row_upper[i] for i in rows],
+        integers=frozenset([copy[j] for j in variables if j in problem.integers]),
         start={copy[j]: problem.start[j] for j in variables if j in problem.start},
     )
     return Block(block, variables, rows)

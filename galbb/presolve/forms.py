@@ -35,7 +35,7 @@ def written_units(problem: Problem) -> Scaling:
     origins: list[Real] = [0.0] * dag.n
     for j, used in uses.items():
         operands = [(k, op) for k, op in used if op is not SUM]
-        if any(k == j for k, _ in operands or used):
+        if j in problem.integers or any(k == j for k, _ in operands or used):
             continue
         shared = _shared(dag, forms, [k for k, _ in used])
         scaled = [k for k in shared if abs(forms[k][1]) != 1]

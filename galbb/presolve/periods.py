@@ -36,7 +36,7 @@ def confine_angles(presolved: Presolved) -> Presolved:
         waiting += below - seen
         seen |= below
     lower, upper = list(problem.lower), list(problem.upper)
-    for j in rates.keys() - seen:
+    for j in rates.keys() - seen - problem.integers:
         window = WINDOW / (exact.nearest(rates[j]) or math.nan)
         first = min(max(problem.start.get(j, 0.0) - window / 2, lower[j]), upper[j] - window)
         if lower[j] <= first and abs(first) < 1e9 * window < 1e18:

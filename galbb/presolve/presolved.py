@@ -101,7 +101,7 @@ def presolve(
 ) -> Presolved:
     problem, scaling = original.within(box), scaling or Scaling.none(original)
     is_assumed = (problem.lower, problem.upper) != (original.lower, original.upper)
-    problem = scaling.apply(problem)
+    problem = scaling.apply(problem.rounded())
     if problem.maximize:
         negated = problem.dag.sum([problem.objective], [-1.0])
         problem = replace(problem, objective=negated, maximize=False)
@@ -195,6 +195,8 @@ def choose_substitutions(
         for j in live:
             if j >= n or j in definitions or abs(exact.nearest(terms[j])) <= SMALL_PIVOT * largest:
                 continue
+            if j in problem.integers and not is_whole_twin(problem, i, j, terms, offset):
+                continue
             is_free = problem.lower[j] == -math.inf and problem.upper[j] == math.inf
             # Inside a nonlinear term a variable is worth more than its definition: it has bounds
             # of its own and can be branched on. Only a multiple of another variable is as good.
@@ -219,6 +221,13 @@ def choose_substitutions(
         if is_eager and not (chosen and chosen[-1].row == i):
             break
     return chosen
+
+
+def is_whole_twin(problem: Problem, i: int, j: int, terms: dict[int, Real], offset: Real) -> bool:
+    """Whether row i makes variable j a whole multiple of one other integer, plus a whole number."""
+    numbers = [*terms.values(), exact.add(problem.row_lower[i], -offset)]
+    is_pair = len(terms) == 2 and problem.integers.issuperset(terms)
+    return is_pair and all(exact.is_integer(exact.div(c, terms[j])) for c in numbers)
 
 
 def curved_nodes(dag: Dag, nodes: list[int], leaves: Collection[int] = ()) -> set[int]:

@@ -106,7 +106,10 @@ class Graph:
         """A number for each variable. Variables that a symmetry exchanges get the same one."""
         problem, n = self.problem, self.dag.n
         self.visits += self.size
-        colours = [hash((problem.lower[j], problem.upper[j], marks.get(j, 0))) for j in range(n)]
+        kinds = zip(
+            problem.lower, problem.upper, [j in problem.integers for j in range(n)], strict=True
+        )
+        colours = [hash((*kind, marks.get(j, 0))) for j, kind in enumerate(kinds)]
         for _ in range(ROUNDS):
             below = dict(enumerate(colours))
             for k, edges in self.edges.items():
@@ -157,6 +160,8 @@ class Graph:
         lower, upper = self.problem.lower, self.problem.upper
         for j, (image, sign) in mapping.items():
             if sorted([sign * lower[image], sign * upper[image]]) != [lower[j], upper[j]]:
+                return False
+            if (j in self.problem.integers) != (image in self.problem.integers):
                 return False
         if self.visits > MAX_VISITS or not self._looks_invariant(mapping):
             return False

@@ -29,7 +29,10 @@ RESOLUTION = 2.0**-12
 
 
 def choose_units(problem: Problem, point: Sequence[float] = ()) -> Scaling:
-    """`point` has the sizes of a feasible point's variables, with 0 where they tell nothing."""
+    """`point` has the sizes of a feasible point's variables, with 0 where they tell nothing.
+
+    An integer variable keeps its unit and its origin.
+    """
     written = written_units(problem)
     rewritten = problem if written.is_identity else simplify(written.apply(problem))
     known = [v / unit for v, unit in zip(point, written.sizes, strict=False)]
@@ -37,7 +40,9 @@ def choose_units(problem: Problem, point: Sequence[float] = ()) -> Scaling:
     variables, (objective, *rows) = magnitudes(rewritten, known, least)
     objective = min(objective, _sampled_size(rewritten, variables))
     exponent = _exponent(objective)
-    factors = [2.0 ** _exponent(size) for size in variables]
+    factors = [
+        1.0 if j in problem.integers else 2.0 ** _exponent(size) for j, size in enumerate(variables)
+    ]
     return Scaling(
         list(map(exact.mul, written.units, factors)),
         written.origins,

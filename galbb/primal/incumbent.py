@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from galbb.options import ABS_GAP, Options
 from galbb.presolve.presolved import Presolved
+from galbb.primal.integer_judge import IntegerJudge
 from galbb.primal.judge import NEGLIGIBLE, ROUNDING, Judge, forgivable
 from galbb.primal.methods import Methods
 from galbb.primal.witness import Witness
@@ -20,7 +21,9 @@ class Incumbent:
 
     def __init__(self, presolved: Presolved, options: Options) -> None:
         self.presolved, self.options = presolved, options
-        self.judge = Judge(presolved, options.feas_tol)
+        self.judge = (IntegerJudge if presolved.original.integers else Judge)(
+            presolved, options.feas_tol
+        )
         self.witness: Witness | None = None  # exact or firm
         self.last_resort: Witness | None = None  # the least violated of the points that lean
         self.first_vast: Witness | None = None  # later ones are less use to a reader

@@ -4,7 +4,6 @@ import cython
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
-    Indices,
     Intervals,
     Vector,
     centre,
@@ -46,32 +45,10 @@ MAX_REFUSALS = cython.declare(Index, 5)
 ROUNDING = cython.declare(float, 1e-13)
 
 
-@cython.final
 @cython.cclass
 class LocalSearch(Technique):
     """Tries each box's point as it is. On a budget, it runs the local solver from that point and,
     by turns, from a random one."""
-
-    incumbent: Incumbent
-    solver: LocalSolver
-    starts: Starts
-    feas_tol: float
-    value: float
-    best: Vector
-    x: Vector
-    values: Vector
-    region: Intervals  # a little more than the root's box, before any cutoff narrowed it
-    start: Vector
-    outputs: Indices  # the node of each of the model's variables
-    output_count: Index
-    poles: Indices  # the rows that give a denominator its sign
-    pole_count: Index
-    solves: cython.Py_ssize_t
-    refusals: cython.Py_ssize_t  # of points that looked feasible, and were not as good as that
-    purse: Purse
-    method: Index  # of the next solve
-    has_lps: cython.bint
-    box_work: float  # of the solves that started from the boxes' points
 
     def __init__(self, domain: Domain, limits: Limits, incumbent: Incumbent, seed: int = 0) -> None:
         super().__init__("local search", domain, limits)
@@ -148,19 +125,14 @@ class LocalSearch(Technique):
             self.descend(self.region)
         return [self.incumbent.point] if self.value < INF else []
 
-    @cython.ccall
     def is_due(self) -> cython.bint:
         return True
 
-    @cython.ccall
     def apply(self) -> cython.bint:
         domain = self.domain
         program = self.solver.program
-        if program.floor > -INF:
-            if self.incumbent.has_bound or (domain.depth == 0 and domain.lower > -INF):
-                program.floor = -INF
-            elif self.value < program.floor and self.incumbent.is_vast:
-                return True
+        if self.is_content():
+            return True
         size = self.system.n * cython.sizeof(cython.double)
         for j in range(self.system.n):
             domain.notes.point[j] = clamp(domain.notes.point[j], domain.ranges[j])
@@ -193,7 +165,14 @@ class LocalSearch(Technique):
             self.descend(self.region)
         return True
 
-    @cython.cfunc
+    def is_content(self) -> cython.bint:
+        """Whether the value is so vast, with no bound, that a lower one would say nothing new."""
+        domain, program = self.domain, self.solver.program
+        if program.floor > -INF:
+            if self.incumbent.has_bound or (domain.depth == 0 and domain.lower > -INF):
+                program.floor = -INF
+        return self.value < program.floor and self.incumbent.is_vast
+
     def start_at_lows(self) -> cython.bint:
         """Puts each variable of a long separable sum where its own term is least."""
         system, tape, domain = self.system, self.system.tape, self.domain
@@ -210,7 +189,6 @@ class LocalSearch(Technique):
                 moved += 1
         return moved >= MANY_TERMS
 
-    @cython.cfunc
     def try_middle(self) -> cython.int:
         """Where a row is too flat for the local solver, bisection still closes in on its edge."""
         system = self.system
@@ -223,13 +201,9 @@ class LocalSearch(Technique):
                 return 0
         return self.offer(self.x, False)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def can_afford(self) -> cython.bint:
         return self.purse.can_afford(self.share, self.value)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def merit(self, x: Vector) -> float:
         """The objective in floating point, or infinity if x looks infeasible."""
         system = self.system
@@ -248,8 +222,6 @@ class LocalSearch(Technique):
                 return INF
         return self.values[system.objective] if finite(self.values[system.objective]) else INF
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def terms(self, k: Index) -> float:
         """The size of node k's terms, where `merit` has just been taken."""
         tape, size = self.system.tape, fabs(self.values[k])
@@ -258,14 +230,12 @@ class LocalSearch(Technique):
                 size += fabs(tape.coefficient[e].lo * self.values[tape.arg[e]])
         return size if finite(size) else 0.0
 
-    @cython.cfunc
     def choose_method(self) -> cython.int:
         methods = self.incumbent.methods
         self.method = methods.next() if self.has_lps else BARRIER
         self.purse.price = methods.last_work[self.method]
         return 0
 
-    @cython.cfunc
     def descend(self, box: Intervals) -> cython.bint:
         """Runs a local method from x. True if that gave a new incumbent."""
         method, value, before = self.method, self.value, self.purse.spent
@@ -280,7 +250,6 @@ class LocalSearch(Technique):
         self.choose_method()
         return is_better
 
-    @cython.cfunc
     def solve(self, box: Intervals, method: Index, is_near: cython.bint) -> float:
         """Returns the `merit` of where x ends."""
         solver = self.solver
@@ -297,15 +266,12 @@ class LocalSearch(Technique):
         self.purse.pay(solver.work - before + 2000)
         return self.merit(self.x) if is_feasible else INF
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def is_better(self, value: float) -> cython.bint:
         margin = 1e-9 * (1 + fabs(self.value)) if self.value < INF else 0.0
         if 0 < self.value - self.domain.cutoff < margin:
             margin = self.value - self.domain.cutoff
         return value < self.value - margin
 
-    @cython.cfunc
     def settle(self, box: Intervals, method: Index) -> cython.bint:
         """Offers x, as a KKT point of the whole region if it can be made one."""
         if box == self.region and method == BARRIER:
@@ -321,7 +287,6 @@ class LocalSearch(Technique):
             self.x[j] = held[j]
         return (self.merit(self.x) < INF and self.offer(self.x, False)) or is_taken
 
-    @cython.cfunc
     def offer(self, x: Vector, has_multipliers: cython.bint) -> cython.bint:
         """Hands the incumbent a point at which `merit` has just been taken."""
         system = self.system
@@ -342,7 +307,6 @@ class LocalSearch(Technique):
             system.sharpen(incumbent.sharp_rows)
         return is_taken
 
-    @cython.ccall
     def adopt(self) -> cython.int:
         """Lets the search see the incumbent."""
         incumbent = self.incumbent

@@ -45,7 +45,8 @@ class Witness(NamedTuple):
 class Examiner:
     def __init__(self, presolved: Presolved, active: ActiveSet, feas_tol: float) -> None:
         self.problem = problem = active.system.problem
-        self.active, self.feas_tol, self.noise = active, feas_tol, presolved.noise
+        self.active, self.feas_tol = active, feas_tol
+        self.noise = [presolved.noise] * problem.m
         self.largest_terms = [MAX_GROWTH * 2.0**s for s in presolved.scaling.rows]
         self.roots = [problem.objective, *problem.rows]
         self.tape = active.system.tape
@@ -98,11 +99,13 @@ class Examiner:
         if not all([math.isfinite(lo) and math.isfinite(hi) for lo, hi in ranges]):
             return None
         violations, shares = self.violations(ranges[1:]), []
-        for violation, size, largest in zip(violations, terms, self.largest_terms, strict=True):
+        for violation, size, largest, noise in zip(
+            violations, terms, self.largest_terms, self.noise, strict=True
+        ):
             if violation >= max(self.feas_tol, ROUNDING * size):
                 return None
             size = max(min(size, largest), violation)
-            shares.append(violation / size if violation > self.noise else 0.0)
+            shares.append(violation / size if violation > noise else 0.0)
         objective, *rows = [lo / 2 + hi / 2 if lo < hi else lo for lo, hi in ranges]
         existence = None if any(violations) else Existence([(v, v) for v in x], ranges[0])
         error = ranges[0][1] - ranges[0][0]

@@ -14,6 +14,7 @@ cdef class Box:
     cdef Intervals ranges  # by place in `variables`
     cdef bytes point  # where the parent's relaxation was least
     cdef readonly double lower
+    cdef double relaxed  # the value of the parent's LP; -inf if that is not known
     cdef readonly Index depth
     cdef Index split  # the variable whose split made it, or -1
     cdef Py_ssize_t rank
@@ -23,6 +24,7 @@ cdef class Box:
     cdef public object name  # in a certificate: 1 for the root, 2 n and 2 n + 1 for the halves of n
 
     cdef void write(self, Intervals ranges, Vector point) noexcept
+    cdef double step(self) noexcept
     cdef void load(self, Domain domain, double lower) noexcept
 
 
@@ -34,6 +36,7 @@ cdef class Heap:
 
     cdef int push(self, Box box) except -1
     cdef int pile(self, Box box) except -1
+    cdef int surface(self) except -1
     cdef Box pop(self)
     cpdef bint is_full(self)
     cpdef double least_bound(self)

@@ -47,6 +47,11 @@ class Box:
         for j in range(self.n):
             domain.notes.point[j] = clamp(point[j], domain.ranges[j])
 
+    def step(self) -> float:
+        """From the parent's point into the box, along the variable of the split."""
+        value = cython.cast(Vector, PyBytes_AS_STRING(self.point))[self.split]
+        return clamp(value, self.ranges[0]) - value
+
     def bounds(self) -> list:
         numbers = array("d", pack([self], self.n))[HEAD : HEAD + 2 * self.n]
         return list(zip(numbers[::2], numbers[1::2], strict=True))
@@ -64,6 +69,7 @@ def blank_box(n: Index, count: Index, point: bytes, lower: float, depth: Index) 
         raise MemoryError
     box.variables = cython.cast(Indices, box.ranges + count)
     box.n, box.point, box.lower, box.depth, box.split = n, point, lower, depth, -1
+    box.relaxed = -INF
     return box
 
 
@@ -87,7 +93,7 @@ def part_of(root: Box, domain: Domain, split: Index, point: bytes) -> Box:
     for at in range(trail.count):
         count += trail.changed[at] < n
     box = blank_box(n, count, point, domain.lower, domain.depth + 1)
-    box.base, box.split = root, split
+    box.base, box.split, box.relaxed = root, split, domain.notes.relaxed
     for at in range(-1, trail.count):
         j = split if at < 0 else trail.changed[at]
         if 0 <= j < n and (at < 0 or j != split):
@@ -137,7 +143,8 @@ def precedes(a: Box, b: Box) -> cython.bint:
 @cython.final
 @cython.cclass
 class Heap:
-    """Beyond its capacity, boxes go on a stack, which is emptied first and deepest first."""
+    """Beyond its capacity, and in a plunge, boxes go on a stack. That is emptied first, and
+    deepest first."""
 
     def __init__(self) -> None:
         self.boxes: list = []
@@ -152,7 +159,7 @@ class Heap:
         return (self.boxes[:count] + self.stack[:count])[:count]
 
     def is_full(self) -> cython.bint:
-        return len(self.stack) > 0 or len(self.boxes) >= self.capacity
+        return self.capacity < INF and (len(self.stack) > 0 or len(self.boxes) >= self.capacity)
 
     def push(self, box: Box) -> cython.int:
         if self.is_full():
@@ -176,6 +183,14 @@ class Heap:
         for k in range(at, len(stack)):
             box = stack[k]
             box.least_below = lower = least(lower, box.lower)
+        return 0
+
+    def surface(self) -> cython.int:
+        """Ends a plunge: the stack's boxes go to the heap, if there is room."""
+        if self.capacity == INF:
+            boxes, self.stack = self.stack, []
+            for box in boxes:
+                self.push(box)
         return 0
 
     def pop(self) -> Box:

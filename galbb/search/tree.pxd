@@ -6,6 +6,7 @@ from galbb.interval.arithmetic cimport Index
 from galbb.search.box cimport Box, Heap
 from galbb.branching.rule cimport Rule
 from galbb.search.gate cimport Gate
+from galbb.search.plunge cimport Plunge
 
 
 cdef class Tree:
@@ -14,6 +15,7 @@ cdef class Tree:
     cdef readonly list techniques
     cdef Technique entry
     cdef Rule rule
+    cdef Plunge plunge  # None without integers
     cdef object limits
     cdef Box root  # the base of the open boxes
     cdef readonly Heap open

@@ -7,6 +7,7 @@ from cython.cimports.galbb.branching.rule import Rule
 from cython.cimports.galbb.interval.arithmetic import INF, Index, finite, least, most
 from cython.cimports.galbb.search.box import Box, Heap, frozen, new_box, part_of
 from cython.cimports.galbb.search.gate import Gate
+from cython.cimports.galbb.search.plunge import Plunge
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.technique import Technique
 
@@ -41,6 +42,7 @@ class Tree:
         self.entry = Propagation("propagation", domain, limits)
         self.techniques = techniques
         self.gate, self.open = Gate(domain), Heap()
+        self.plunge = Plunge(domain) if domain.system.integer_count else None
         self.unsplittable: list = []
         self.floor, self.node_limit, self.pruned_bound = INF, INF, -INF
         self.lent = self.lost = INF
@@ -102,10 +104,19 @@ class Tree:
                 gap = least(domain.cutoff - box.lower, 1 + abs(box.lower))
                 gain = least((domain.lower - box.lower) / gap, 1.0) if is_open else 1.0
                 self.rule.learn(box.split, gain)
+            if (
+                box.split >= 0
+                and box.relaxed > -INF
+                and (domain.notes.relaxed > -INF or not is_open)
+            ):
+                rise = (domain.notes.relaxed if is_open else domain.cutoff) - box.relaxed
+                self.rule.record(box.split, box.step(), rise, not is_open)
             if is_open:
                 self.branch()
             elif domain.journal is not None:
                 domain.journal.end()
+            if self.plunge is not None:
+                self.plunge.review(self.open, not is_open)
             if box.depth == 0:
                 self.limits.step = ""
             self.is_past_root = True
@@ -124,7 +135,7 @@ class Tree:
         technique: Technique
         while domain.round < MAX_ROUNDS:
             gate.progress, cutoff = 0.0, domain.cutoff
-            is_unfinished = False
+            is_unfinished = domain.notes.is_outdated = False
             for technique in self.techniques:
                 if box.depth == 0:
                     domain.keep_as_root()
@@ -132,7 +143,10 @@ class Tree:
                 if technique.is_due() and not self.must_stop() and not gate.admit(technique):
                     return False
                 is_unfinished |= technique.is_unfinished
-            if gate.progress < (AGAIN if box.depth else AGAIN_AT_ROOT):
+            if (
+                gate.progress < (AGAIN if box.depth else AGAIN_AT_ROOT)
+                and not domain.notes.is_outdated
+            ):
                 if box.depth or (domain.cutoff == cutoff and not is_unfinished):
                     break
             domain.round += 1
@@ -146,18 +160,19 @@ class Tree:
         if self.root is None or domain.depth == 0:
             self.root = new_box(n, domain.root_ranges, domain.notes.point, -INF, 0)
         point = frozen(domain.notes.point, n)
-        side: Index
-        for side in range(2 if j >= 0 else 1):
+        last: Index = (
+            1 if self.plunge is None or j < 0 else self.plunge.first_side(j, self.rule.cut)
+        )
+        turn: Index
+        for turn in range(2 if j >= 0 else 1):
+            side: Index = last if turn else 1 - last
             box = part_of(self.root, domain, j, point)
             if domain.journal is not None:
                 box.name = 2 * domain.journal.name + side
             if j < 0:
                 self.shelve(box)
                 break
-            if side:
-                box.ranges[0].lo = self.rule.cut
-            else:
-                box.ranges[0].hi = self.rule.cut
+            box.ranges[0] = domain.half(j, self.rule.cut, side)
             if len(self.open.boxes) * domain.tape.size < BASES_SIZE or self.open.is_full():
                 box.basis = domain.notes.basis
             self.add(box)
@@ -168,8 +183,8 @@ class Tree:
     def add(self, box: Box) -> cython.int:
         # Boxes with no bound at all go depth first, which soon shows if they never get one.
         self.made += 1
-        box.rank = self.made if box.lower > -INF else -self.made
-        return self.open.push(box)
+        box.rank = self.made if box.lower > -INF and self.plunge is None else -self.made
+        return self.open.push(box) if self.plunge is None else self.open.pile(box)
 
     def shelve(self, box: Box) -> cython.int:
         """Takes note of a box that is too small to split."""
@@ -200,6 +215,7 @@ class Tree:
     def lend(self, count: cython.Py_ssize_t) -> list:
         """Removes the boxes that are next in turn. The caller answers for them, through `lent`."""
         boxes: list = []
+        self.open.surface()
         while len(boxes) < count and self.open.least_bound() < self.domain.cutoff:
             box = self.open.pop()
             if box.lower < self.domain.cutoff:
@@ -215,6 +231,7 @@ class Tree:
                 # Another box's is a better start than none.
                 box.basis = (bases or {}).get(box.lower) or self.domain.notes.basis
                 self.add(box)
+        self.open.surface()
 
     def clear(self) -> None:
         """Forgets all boxes, in order to take up others of the same root."""

@@ -39,11 +39,12 @@ class Attempts:
     ) -> None:
         self.problem, self.options = problem, options
         self.limits, self.on_progress = limits, on_progress
+        self.needs = needs_of(options, bool(problem.integers))
         self.session: Session | None = None
 
     @cached_property
     def scaling(self) -> Scaling:
-        if not needs_of(self.options).allows("units"):
+        if not self.needs.allows("units"):
             return Scaling.none(self.problem)
         return choose_units(self.problem.within(self.options.box))
 
@@ -88,7 +89,7 @@ class Attempts:
         problem, self.scaling, self.limits.step = self.problem, scaling, "presolve"
         if x is not None:
             problem = replace(problem, start=dict(enumerate(x)))
-        allows, box = needs_of(self.options).allows, self.options.box
+        allows, box = self.needs.allows, self.options.box
         presolved = presolve(problem, box, allows("substitution"), allows("symmetry"), scaling)
         presolved = confine_angles(presolved) if allows("periods") else presolved
         session = self.open(lift_forms(presolved) if allows("lifted forms") else presolved)

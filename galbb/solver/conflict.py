@@ -135,6 +135,7 @@ class Filter:
             rows=[k for k, _, _ in rows],
             row_lower=[lo for _, lo, _ in rows],
             row_upper=[hi for _, _, hi in rows],
+            integers=problem.integers,
             start=problem.start,
         )
         return with_entropy_limits(part)

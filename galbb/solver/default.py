@@ -1,13 +1,15 @@
 """The default strategy: how the model is prepared, and what is done on a box, cheapest first."""
 
-from galbb.primal.local_search import LocalSearch
+from galbb.branching.pseudocosts import Pseudocosts
+from galbb.branching.reliability import Reliability
+from galbb.branching.strong import StrongBranching
 from galbb.result import Tally
 from galbb.search.tree import Tree
 from galbb.solver.auglag import outer_loop
 from galbb.solver.blockwise import solve_blockwise
 from galbb.solver.decomposition import Decomposition
 from galbb.solver.dense import dense_technique
-from galbb.solver.parts import branching_rule, named_alpha
+from galbb.solver.parts import branching_rule, named_alpha, point_search
 from galbb.solver.session import Session
 from galbb.solver.structure import exploit_structure
 from galbb.techniques.apex import Apex
@@ -66,9 +68,10 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
     reduction = LpReduction(domain, limits, lp)
     apex = Apex(domain, limits, lp)
     domain.system.sharpen(apex.cone_rows())
+    points = point_search(domain, limits, session.incumbent).with_effort(0.15, 0)
     techniques = [
         Projection(domain, limits).with_effort(2.0, 20),
-        LocalSearch(domain, limits, session.incumbent).with_effort(0.15, 0),
+        points,
         Monotonicity(domain, limits).with_effort(0.03, 20),
         Newton(domain, limits).with_effort(0.03, 20),
         lagrangian.with_effort(0.1, 20),
@@ -88,6 +91,13 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
         reduction.with_effort(0, 0)
     elif options.box_reduction == "off":
         techniques.remove(reduction)
-    techniques = [t for t in techniques if domain.needs.allows(t.name)]
     rule = branching_rule(options.branching or "blame", domain, domain.system.nonlinear_variables())
+    if domain.system.integer_count:
+        costs = Pseudocosts(domain.system.n)
+        rule = Reliability(domain, rule, costs)
+        techniques.remove(points)
+        techniques.insert(techniques.index(lp) + 1, points)
+        techniques.append(StrongBranching(domain, limits, lp, costs).with_effort(1.0, 0))
+        lp.with_effort(10.0, 4)
+    techniques = [t for t in techniques if domain.needs.allows(t.name)]
     return Tree(domain, techniques, rule, limits), lagrangian

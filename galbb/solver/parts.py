@@ -5,7 +5,11 @@ from functools import partial
 
 from galbb.branching.blame import Blame
 from galbb.branching.rule import Rule
+from galbb.limits import Limits
 from galbb.options import Options
+from galbb.primal.incumbent import Incumbent
+from galbb.primal.integer_search import IntegerSearch
+from galbb.primal.local_search import LocalSearch
 from galbb.solver.phr import AugmentedLagrangian
 from galbb.tape.system import System
 from galbb.techniques.domain import Domain
@@ -19,6 +23,12 @@ def branching_rule(name: str, domain: Domain, variables: Iterable[int]) -> Rule:
     from galbb.branching.least_reduced_axis import LeastReducedAxis
 
     return (Inference if name == "iir" else LeastReducedAxis)(domain, variables)
+
+
+def point_search(domain: Domain, limits: Limits, incumbent: Incumbent) -> LocalSearch:
+    return (IntegerSearch if domain.system.integer_count else LocalSearch)(
+        domain, limits, incumbent
+    )
 
 
 def named_alpha(name: str | None) -> Callable | None:

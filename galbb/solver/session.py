@@ -48,7 +48,7 @@ class Session:
         # A long run puts its workers and its checkpoints in here.
         self.advance: Callable[[Tree, float, float], None] = Tree.search
         self.certificate = Writer(options.certificate) if options.certificate else None
-        self.needs = needs_of(options)
+        self.needs = needs_of(options, bool(presolved.original.integers))
         self.observers: list[Callable] = []
         if options.report and presolved.problem.n == presolved.original.n == 2:
             self.observers.append(self.chronicle.picture)

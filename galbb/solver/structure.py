@@ -8,8 +8,8 @@ from typing import Any
 from galbb.model.problem import Problem
 from galbb.presolve.implied import FINDERS, REVEALING, find_rows
 from galbb.presolve.implied.parallel import sign_rows
-from galbb.primal.local_search import LocalSearch
 from galbb.result import Tally
+from galbb.solver.parts import point_search
 from galbb.solver.session import Session
 from galbb.symbolic.curvature import Range, convex_groups
 from galbb.symbolic.means import mean_groups
@@ -37,7 +37,7 @@ def seek_first_point(session: Session) -> Domain:
             return domain
         if needs.allows(EARLY_RANGES):
             session.report(domain.lower, session.nodes, 1)
-        search = LocalSearch(domain, session.limits, session.incumbent)
+        search = point_search(domain, session.limits, session.incumbent)
         tallied(session, "first point", search.first_points)
     return session.first_domain
 

@@ -17,6 +17,7 @@ from galbb.model.problem import Problem
 from galbb.model.signs import NONNEGATIVE, POSITIVE
 from galbb.symbolic.algebra import (
     Algebra,
+    Monomial,
     Terms,
     accumulate,
     constant,
@@ -38,6 +39,8 @@ def simplify(problem: Problem, definitions: Mapping[int, int] | None = None) -> 
     kept = [j for j in range(problem.n) if j not in definitions]
     lower, upper = [problem.lower[j] for j in kept], [problem.upper[j] for j in kept]
     rewriter = Rewriter(problem.dag, kept, lower, definitions)
+    binaries = problem.binaries()
+    rewriter.binaries = {at for at, j in enumerate(kept) if j in binaries}
     objective, *rows = roots = rewriter.rewrite([problem.objective, *problem.rows])
     guards = rewriter.guards(roots)
     return replace(
@@ -49,6 +52,7 @@ def simplify(problem: Problem, definitions: Mapping[int, int] | None = None) -> 
         rows=rows + guards,
         row_lower=problem.row_lower + [-math.inf] * len(guards),
         row_upper=problem.row_upper + [math.inf] * len(guards),
+        integers=frozenset([at for at, j in enumerate(kept) if j in problem.integers]),
         start={at: problem.start[j] for at, j in enumerate(kept) if j in problem.start},
         variable_names=[problem.variable_name(j) for j in kept],
         row_names=None,
@@ -78,6 +82,7 @@ class Rewriter:
         self.dag = Dag(len(kept), old.poll)
         self.algebra = Algebra(self.dag, lower)
         self.forms: dict[int, Terms] = {j: self.algebra.atom(at) for at, j in enumerate(kept)}
+        self.binaries: set[int] = set()
         self.uses: Counter[int] = Counter()
         self.copies: dict[int, int] = {}
         # What the original demands: nodes that are defined, nonzero, or nonnegative.
@@ -107,6 +112,8 @@ class Rewriter:
                 forms[k] = self._product(k, forms[args[0]], forms[args[1]])
             else:
                 forms[k] = self._operation(k, op, [forms[a] for a in args], data)
+            if self.binaries and op in (MUL, POWER) and len(forms[k]) == 1:
+                forms[k] = {self._idempotent(m): c for m, c in forms[k].items()}
             if len(forms[k]) > LONG_SUM and (self.uses[k] > 1 or self._is_worn(k)):
                 forms[k] = algebra.atom(algebra.node(forms[k]))
             if old.poll and not count & 1023:
@@ -156,6 +163,10 @@ class Rewriter:
                 stack.append(~k)
                 stack += (self.definitions[k],) if k < old.n else old.args[k]
         return order
+
+    def _idempotent(self, monomial: Monomial) -> Monomial:
+        """A binary is its own square."""
+        return tuple([(a, 1.0 if a in self.binaries and p > 0 else p) for a, p in monomial])
 
     def _is_worn(self, k: int) -> bool:
         return self.copies.get(k, 0) > MAX_COPIES

@@ -1,6 +1,6 @@
 cimport cython
 
-from galbb.interval.arithmetic cimport Index, Indices, Interval, Intervals
+from galbb.interval.arithmetic cimport Index, Indices, Interval, Intervals, Vector
 from galbb.interval.memory cimport Arena
 from galbb.tape.tape cimport Tape
 
@@ -21,6 +21,9 @@ cdef class System:
     cdef Indices sharp  # the rows that are no longer widened
     cdef Index sharp_count
     cdef Intervals bounds  # of the variables
+    cdef Indices integers
+    cdef readonly Index integer_count
+    cdef Vector grain  # by node: all its values are multiples of this, unless it is 0
     cdef Indices is_linear  # by node: it is affine in the variables
     cdef Indices is_nonlinear_input  # by node: a nonlinear operator depends on it
     cdef Indices first_user  # node k's users are user[first_user[k]:first_user[k + 1]]

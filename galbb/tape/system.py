@@ -18,6 +18,7 @@ from cython.cimports.galbb.interval.arithmetic import (
 )
 from cython.cimports.galbb.interval.memory import Arena, pairs
 from cython.cimports.galbb.tape.curve import Curve
+from cython.cimports.galbb.tape.grains import find_grains
 from cython.cimports.galbb.tape.tape import Tape
 
 from galbb.model.problem import Problem
@@ -58,6 +59,15 @@ class System:
         self.objective = tape.position[problem.objective]
         self.rows = self.arena.indices_of([tape.position[row[0]] for row in rows])
         self.bounds = self.arena.intervals_of(list(zip(problem.lower, problem.upper, strict=True)))
+        self.integers, self.integer_count = (
+            self.arena.indices_of(sorted(problem.integers)),
+            len(problem.integers),
+        )
+        self.grain = self.arena.vector(tape.size)
+        for at in range(self.integer_count):
+            self.grain[self.integers[at]] = 1.0
+        if self.integer_count:
+            find_grains(tape, self.grain)
         self.exact_sides = self.arena.intervals_of([row[1:] for row in rows])
         self.sides = self.arena.intervals(self.total)
         self.sharp = self.arena.indices(self.total)

@@ -52,6 +52,7 @@ cdef class Domain:
     cdef void notify(self, Index k) noexcept
     cdef bint raise_lower(self, double bound) noexcept
     cdef void enter(self, Index count, Indices variables, Intervals box, double lower) noexcept
+    cdef Interval half(self, Index j, double cut, Index side) noexcept
     cdef bint impose(self) noexcept
     cdef void sweep(self) noexcept
     cpdef void keep_as_root(self)

@@ -12,6 +12,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     Indices,
     Interval,
     Intervals,
+    add_down,
     entire,
     interval,
     is_empty,
@@ -21,12 +22,13 @@ from cython.cimports.galbb.interval.arithmetic import (
 from cython.cimports.galbb.interval.bits import insert
 from cython.cimports.galbb.interval.memory import Arena, pairs
 from cython.cimports.galbb.proof.journal import GIVEN, Journal
+from cython.cimports.galbb.tape.grains import on_grain
 from cython.cimports.galbb.tape.system import System
 from cython.cimports.galbb.techniques.agenda import Agenda
 from cython.cimports.galbb.techniques.natural import Natural
 from cython.cimports.galbb.techniques.notes import Notes
 from cython.cimports.galbb.techniques.trail import new_trail
-from cython.cimports.libc.math import fabs
+from cython.cimports.libc.math import fabs, floor
 
 from galbb.steps import Valid
 
@@ -68,6 +70,8 @@ class Domain:
         for i in range(system.total):
             self.ranges[system.rows[i]] = meet(self.ranges[system.rows[i]], system.sides[i])
         for k in range(size):
+            if system.grain[k] > 0:
+                self.ranges[k] = meet(self.ranges[k], on_grain(self.ranges[k], system.grain[k]))
             if self.ranges[k].lo == INF or self.ranges[k].hi == -INF or is_empty(self.ranges[k]):
                 self.ranges[k], self.lower = entire(), INF
         self.since_root = new_trail(self.ranges, self.agenda)
@@ -83,6 +87,10 @@ class Domain:
         if is_empty(new):
             return False
         if new.lo > old.lo or new.hi < old.hi:
+            if self.system.grain[k] > 0:
+                new = meet(new, on_grain(new, self.system.grain[k]))
+                if is_empty(new):
+                    return False
             self.overwrite(k, new)
             if is_worthwhile(old, new):
                 insert(self.agenda.tight, k)
@@ -98,6 +106,9 @@ class Domain:
         """False if the box can no longer reach the cutoff."""
         if self.journal is not None:
             self.journal.raised(self.lower, bound, self.ranges[self.system.objective].hi)
+        grain = self.system.grain[self.system.objective]
+        if grain > 0:
+            bound = most(bound, on_grain(interval(bound, INF), grain).lo)
         self.lower = most(bound, self.lower)
         return self.lower <= self.ranges[self.system.objective].hi and self.lower < INF
 
@@ -116,6 +127,13 @@ class Domain:
             elif x.lo > self.ranges[j].lo or x.hi < self.ranges[j].hi:
                 self.overwrite(j, x)
                 self.notify(j)
+
+    def half(self, j: Index, cut: float, side: Index) -> Interval:
+        """Variable j's range below `cut` for side 0, and above it for side 1."""
+        x = self.ranges[j]
+        if self.system.grain[j] > 0:
+            cut = add_down(floor(cut), side)
+        return meet(x, interval(cut, INF) if side else interval(-INF, cut))
 
     def impose(self) -> cython.bint:
         """Applies what has come to be asked since the root: sharp rows, and the cutoff."""

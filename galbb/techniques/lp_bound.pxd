@@ -15,4 +15,5 @@ cdef class LpBound(Technique):
     cdef Py_ssize_t visit  # the value of `Domain.visits` when it was solved
 
     cdef bint reduce_by_duals(self, double bound, double ceiling) noexcept
+    cdef double probe(self, double work) except? -1
     cdef bint is_refuted(self) except -1

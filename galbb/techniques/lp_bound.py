@@ -74,6 +74,26 @@ class LpBound(Technique):
         domain.work += lp.work() - before
         return is_open
 
+    def probe(self, work: float) -> float:
+        """A bound of a case within the box, from the box's basis and with no new cuts."""
+        domain, lp = self.domain, self.lp
+        before, bound, self.is_solved = lp.work(), -INF, False
+        lp.build(domain.ranges, domain.notes.point, domain.notes.incumbent)
+        add_underestimator(self)
+        lp.load(domain.ranges, domain.notes.basis)
+        ceiling = add_up(domain.ranges[self.system.objective].hi, -lp.cost_offset.lo)
+        status = lp.solver.resolve(ceiling, work)
+        if status in (SOLVED, CUT_SHORT):
+            bound = add_down(
+                lp.safe.derive(lp.cost, lp.solver.dual, domain.ranges), lp.cost_offset.lo
+            )
+        elif (
+            status == INFEASIBLE and lp.safe.derive(cython.NULL, lp.solver.dual, domain.ranges) > 0
+        ):
+            bound = INF
+        domain.work += lp.work() - before
+        return bound
+
     def is_refuted(self) -> cython.bint:
         """Whether the solver's Farkas ray holds up."""
         domain, lp = self.domain, self.lp
@@ -131,7 +151,7 @@ def solve(step: LpBound) -> cython.bint:
         if step.is_unfinished:
             return True
         lp.read_point()
-        value = lp.values[step.system.objective]
+        value = domain.notes.relaxed = lp.values[step.system.objective]
         gap = least(domain.ranges[step.system.objective].hi - value, 1 + fabs(value))
         curable = blame_nodes(step)
         if cut_round == rounds or value - last < (0.02 if domain.depth == 0 else 0.15) * gap:

@@ -12,6 +12,9 @@ cdef class Notes:
     cdef Vector incumbent  # NULL while there is none
     cdef Vector blame  # by node: its share of the gap
     cdef bint has_blame
+    cdef double relaxed  # the LP's value; -inf if this box has had none
+    cdef bint is_outdated  # the box has changed so much that the techniques should go over it again
+    cdef Index fraction  # the integer that strong branching has chosen, or -1
     cdef Index split  # the variable on which a technique needs the box split, or -1
     cdef double split_bound  # that technique's own bound
     cdef object basis

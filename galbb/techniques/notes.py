@@ -19,6 +19,6 @@ class Notes:
 
     def turn_page(self) -> cython.void:
         """Forgets what was true of the last box alone."""
-        self.has_blame = self.has_fresh_point = False
-        self.split = -1
-        self.plane_offset = self.plane_bound = -INF
+        self.has_blame = self.has_fresh_point = self.is_outdated = False
+        self.split = self.fraction = -1
+        self.relaxed = self.plane_offset = self.plane_bound = -INF

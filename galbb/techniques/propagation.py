@@ -83,11 +83,9 @@ def forward(domain: Domain, tape: Tape, k: Index) -> cython.bint:
         if not is_subset(y, sharper):
             domain.because(CURVE, k)
             y = meet(y, sharper)
-    binds: cython.bint = not is_subset(y, domain.ranges[k])
-    binds = binds or tape.decorate(k, domain.ranges) == c.PARTIAL
     if not domain.narrow(k, y):
         return False
-    if binds:
+    if not is_subset(y, domain.ranges[k]) or tape.decorate(k, domain.ranges) == c.PARTIAL:
         insert(domain.agenda.tight, k)
     else:
         discard(domain.agenda.tight, k)

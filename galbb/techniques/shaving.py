@@ -9,7 +9,6 @@ from cython.cimports.galbb.interval.arithmetic import (
     Vector,
     centre,
     hull,
-    interval,
     least,
     width,
 )
@@ -53,7 +52,8 @@ class Shaving(Technique):
         domain = self.domain
         deadline = domain.work + WORK_PER_CALL
         for j in range(self.system.n):
-            if not self.system.is_nonlinear_input[j] or domain.work > deadline:
+            is_wanted: cython.bint = self.system.is_nonlinear_input[j] or self.system.grain[j] > 0
+            if not is_wanted or domain.work > deadline:
                 continue
             self.credit[j] = least(self.credit[j] + 0.05 + 3 * self.success[j], 1.0)
             if self.credit[j] < 1:
@@ -83,7 +83,7 @@ class Shaving(Technique):
         trail.start()
         half: Index
         for half in range(2):
-            domain.overwrite(j, interval(cut, x.hi) if half else interval(x.lo, cut))
+            domain.overwrite(j, domain.half(j, cut, half))
             domain.notify(j)
             if domain.journal is not None:
                 domain.journal.open_case(j, half, cut)

@@ -25,6 +25,7 @@ cdef class Trail:
 
     cdef void start(self) noexcept
     cdef void undo(self) noexcept
+    cdef void hand_over(self, Trail outer) noexcept
 
 
 cdef Trail new_trail(Intervals ranges, Agenda agenda)

@@ -1,5 +1,7 @@
 """The changes to the nodes' ranges since some moment, so that they can be undone."""
 
+from __future__ import annotations
+
 import cython
 from cython.cimports.galbb.interval.arithmetic import Intervals
 from cython.cimports.galbb.interval.memory import Arena
@@ -23,6 +25,14 @@ class Trail:
             self.ranges[k], self.has_changed[k] = self.old[k], False
         self.count = 0
         self.agenda.copy(self.old_agenda)
+
+    def hand_over(self, outer: Trail) -> cython.void:
+        """Keeps the changes, and leaves it to an earlier trail to undo them."""
+        for at in range(self.count):
+            k = self.changed[at]
+            if not outer.has_changed[k]:
+                outer.note(k)
+                outer.old[k] = self.old[k]
 
 
 def new_trail(ranges: Intervals, agenda: Agenda) -> Trail:

@@ -1,0 +1,81 @@
+"""Judges a point of a model with integers, as one of the continuous model that they leave."""
+
+import math
+from dataclasses import replace
+
+from galbb.model.dag import CONST
+from galbb.presolve.presolved import Presolved
+from galbb.primal.fixing import Fixing
+from galbb.primal.judge import PYTHON_WORK, Judge
+from galbb.primal.witness import ROUNDING, Witness
+
+# The data of 0.1 n <= 0.3 are rounded, and n = 3 is forgiven that. Beside continuous terms, no more
+# than this share of `feas_tol` is forgiven, or a big M would leak.
+BESIDE_CONTINUOUS = 1e-3
+
+
+class IntegerJudge(Judge):
+    def __init__(self, presolved: Presolved, feas_tol: float) -> None:
+        super().__init__(presolved, feas_tol)
+        self.presolved, self.whole = presolved, self.problem.rounded()
+        self.integers = sorted(self.problem.integers)
+        self.fixing: Fixing | None = None
+        # The judge of the latest values of the integers, and the shifts of its rows.
+        self.values: list[float] = []
+        self.judge: Judge = self
+        self.shifts: list[float] = []
+
+    def estimate(self, x: list[float]) -> float:
+        return super().estimate(self._rounded(x) or x)
+
+    def violated_rows(self, x: list[float]) -> list[int]:
+        y = self._rounded(x)
+        return self._judge_at(y).violated_rows(y) if y else []
+
+    def best_near(self, x: list[float], loss: float) -> Witness | None:
+        if not (y := self._rounded(x)):
+            return None
+        if (given := self._examine(y)) and given.existence:
+            return given
+        return self._restated(self._judge_at(y).best_near(y, loss))
+
+    def in_place(self, x: list[float], loss: float) -> Witness | None:
+        y = self._rounded(x)
+        return self._restated(self._judge_at(y).in_place(y, loss)) if y else None
+
+    def is_firm(self, witness: Witness, loss: float) -> bool:
+        return bool(witness.existence) or self._judge_at(witness.x).is_firm(witness, loss)
+
+    def _rounded(self, x: list[float]) -> list[float] | None:
+        """None if an integer has no whole value."""
+        y, whole = list(x), self.whole
+        for j in self.integers:
+            if not (math.isfinite(y[j]) and whole.lower[j] <= whole.upper[j]):
+                return None
+            y[j] = min(max(float(round(y[j])), whole.lower[j]), whole.upper[j])
+        return y
+
+    def _judge_at(self, x: list[float]) -> Judge:
+        values = [x[j] for j in self.integers]
+        if values != self.values:
+            self.fixing = self.fixing or Fixing(self.problem)
+            problem, shifts = self.fixing.at(x)
+            judge = Judge(
+                replace(self.presolved, original=problem, assumed_box=None), self.feas_tol
+            )
+            rows = zip(problem.rows, self.active.terms_at(x)[1:], judge.examiner.noise, strict=True)
+            caps = self.feas_tol * BESIDE_CONTINUOUS, self.feas_tol
+            judge.examiner.noise = [
+                max(noise, min(ROUNDING * terms, caps[problem.dag.op[k] is CONST]))
+                for k, terms, noise in rows
+            ]
+            self.values, self.judge, self.shifts = values, judge, shifts
+            self.active.work += 10 * PYTHON_WORK * (len(self.fixing.touched) + problem.m)
+        return self.judge
+
+    def _restated(self, witness: Witness | None) -> Witness | None:
+        self.active.work, self.judge.active.work = self.active.work + self.judge.active.work, 0.0
+        if witness is None:
+            return None
+        values = zip(witness.row_values, self.shifts, strict=True)
+        return witness._replace(row_values=[value + shift for value, shift in values])
