@@ -40,7 +40,8 @@ class StrongBranching(Technique):
 
     @cython.ccall
     def is_due(self) -> cython.bint:
-        return self.domain.notes.relaxed > -INF and self.allowance() > 0
+        notes = self.domain.notes
+        return notes.relaxed > -INF and not notes.is_outdated and self.allowance() > 0
 
     @cython.ccall
     def apply(self) -> cython.bint:

@@ -22,6 +22,7 @@ cdef class Cut:
     cdef Py_ssize_t last_binding  # the pool's clock when an LP last ended on it
     cdef Py_ssize_t last_written
     cdef bint is_pooled
+    cdef bint is_lasting  # it does not age
 
     cdef bint holds_on(self, Intervals ranges) noexcept
     cdef double violation(self, Vector point, Vector unit) noexcept

@@ -188,19 +188,26 @@ def estimator(rows: Rows, k: Index, sign: Index, x: Interval, t: float) -> cytho
     return rows.close(entire(), k)
 
 
+def is_on_lattice(rows: Rows, a: Index) -> cython.bint:
+    """Whether node a has whole values, or is affine in one node that has."""
+    tape: Tape = rows.tape
+    is_affine: cython.bint = tape.op[a] == c.SUM and tape.first[a + 1] == tape.first[a] + 1
+    return rows.system.grain[tape.arg[tape.first[a]] if is_affine else a] == 1
+
+
 @cython.cfunc
 def whole_secant(rows: Rows, k: Index, sign: Index, x: Interval, t: float) -> cython.bint:
     """At all whole numbers, a convex function lies above the secant of any two neighbours.
 
-    False, with no row, unless node k's argument is affine in a node with whole values.
+    False, with no row, unless node k's argument `is_on_lattice`.
     """
     tape: Tape = rows.tape
     op, p, a = tape.op[k], tape.constant[k], tape.arg[tape.first[k]]
+    if not (is_on_lattice(rows, a) and x.lo < x.hi):
+        return False
     origin, unit = point(0.0), point(1.0)
     if tape.op[a] == c.SUM and tape.first[a + 1] == tape.first[a] + 1:
         origin, unit, a = tape.constant[a], tape.coefficient[tape.first[a]], tape.arg[tape.first[a]]
-    if rows.system.grain[a] != 1 or not x.lo < x.hi:
-        return False
     inset = 0.25 * magnitude(unit)
     whole = floor((clamp(t, interval(x.lo + inset, x.hi - inset)) - origin.lo) / unit.lo)
     if not fabs(whole) < FAR:

@@ -17,6 +17,8 @@ cdef class Pool:
     # The LP of the present box.
     cdef Index first_row
     cdef list written  # the cut in each row from there on
+    cdef bint is_root
+    cdef Intervals root  # by node: its range at the root, as far as that is known by now
     cdef Intervals ranges  # by node
     cdef Vector values  # by node: at the LP's point
     cdef Vector best  # by node: at the incumbent; NULL while there is none
@@ -31,4 +33,5 @@ cdef class Pool:
     cdef int recall(self) except -1
     cdef void rely_on(self, Index k) noexcept
     cdef bint offer(self) except -1
+    cdef int keep_for_good(self, list cuts) except -1
     cdef Cut reward(self, Index row)

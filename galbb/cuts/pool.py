@@ -41,7 +41,7 @@ class Pool:
         kept, count = self.kept, 0
         cut: Cut
         for cut in kept:
-            cut.is_pooled = cut.last_binding + MAX_AGE >= self.clock
+            cut.is_pooled = cut.is_lasting or cut.last_binding + MAX_AGE >= self.clock
             if cut.is_pooled:
                 kept[count] = cut
                 count += 1
@@ -72,6 +72,15 @@ class Pool:
         cut.last_written = self.clock
         self.written.append(cut)
         return True
+
+    def keep_for_good(self, cuts: list) -> cython.int:
+        """These cuts of the pool, and no others, stay there however long they are idle."""
+        cut: Cut
+        for cut in self.kept:
+            cut.is_lasting = False
+        for cut in cuts:
+            cut.is_lasting = True
+        return 0
 
     def reward(self, row: Index) -> Cut:
         """The cut in a row on which the LP has ended."""

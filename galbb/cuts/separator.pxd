@@ -11,5 +11,7 @@ cdef class Separator:
     cdef readonly Py_ssize_t calls
     cdef readonly Py_ssize_t cuts
     cdef readonly double seconds
+    cdef double work
+    cdef public double share  # of the LP's work that it may take below the root
 
     cdef void separate(self)

@@ -1,7 +1,7 @@
 """Tangents at the LP's point: of convex operators, of curves' envelopes and of convex groups."""
 
 import cython
-from cython.cimports.galbb.cuts.envelopes import curve_line, estimator, has_own_curve
+from cython.cimports.galbb.cuts.envelopes import curve_line, estimator, has_own_curve, is_on_lattice
 from cython.cimports.galbb.cuts.groups import ConvexGroups
 from cython.cimports.galbb.cuts.pool import Pool
 from cython.cimports.galbb.cuts.separator import Separator
@@ -52,7 +52,9 @@ class Tangents(Separator):
         t = clamp(values[a], ranges[a])
         excess = (tape.estimate(k, values) if curve is None else curve.estimate(t, 0)) - values[k]
         sign: Index = -1 if excess < 0 else 1
-        if fabs(excess) < SLIGHT * least(width(ranges[k]), 1 + fabs(values[k])):
+        if curve is None and is_on_lattice(rows, a):
+            sign = bend(tape.op[k], ranges[a], tape.constant[k])  # the secants lie beyond the curve
+        elif fabs(excess) < SLIGHT * least(width(ranges[k]), 1 + fabs(values[k])):
             return False
         if not rows.needs[k] & (BELOW if sign > 0 else ABOVE):
             return False

@@ -128,8 +128,11 @@ class LiftedLp:
         pool.recall()
         separator: Separator
         for separator in self.separators:
-            started, count = now(), rows.count
+            if not (pool.is_root or separator.work < separator.share * self.work()):
+                continue
+            started, count, work = now(), rows.count, pool.work
             separator.separate()
+            separator.work += pool.work - work
             separator.calls += 1
             separator.cuts += rows.count - count
             separator.seconds += now() - started

@@ -93,6 +93,7 @@ class Net:
     count: Index
     is_free: Indices  # by node: its size is an unknown, and does not follow from its arguments'
     is_void: Indices  # by node: it is 0, and has no size
+    is_big: Indices  # by edge: it is a big M, which stands for no bound at all
     outer: Indices  # by node: the sum that it is only a part of, or else itself
     weight: Vector  # the size of its coefficient there
     gain: Vector  # by edge: the exponent of that argument
@@ -115,6 +116,8 @@ class Net:
         self.direction, self.product = arena.vector(tape.size), arena.vector(tape.size)
         self.diagonal = arena.vector(tape.size)
         self.outer, self.weight = arena.indices(tape.size), arena.vector(tape.size)
+        self.is_big = arena.indices(tape.edges)
+        has_big = self.find_big_ms(problem)
         self.flatten([tape.position[k] for k in [problem.objective, *problem.rows]])
         for j in range(tape.n):
             bounds = interval(problem.lower[j], problem.upper[j])
@@ -127,7 +130,7 @@ class Net:
                 self.anchor(k, magnitude(span), CERTAIN, 0.0)
                 self.anchor(k, mignitude(span), 0.0, CERTAIN)
         for node, lo, hi in zip(problem.rows, problem.row_lower, problem.row_upper, strict=True):
-            for side in sorted({abs(lo), abs(hi)}):
+            for side in () if node in has_big else sorted({abs(lo), abs(hi)}):
                 self.anchor(tape.position[node], side, USUAL, USUAL)
 
     @cython.cfunc
@@ -208,6 +211,18 @@ class Net:
                 self.link(a, outer, size + self.weight[k], FIRM, USUAL)
 
     @cython.cfunc
+    def find_big_ms(self, problem: Problem) -> set:
+        """Returns the rows that have one."""
+        tape, rows = self.tape, set()
+        for node in problem.rows if problem.integers else ():
+            k: Index = tape.position[node]
+            for e in range(tape.first[k], tape.first[k + 1] if tape.op[k] == c.SUM else 0):
+                if magnitude(tape.coefficient[e]) >= VAST and tape.arg[e] in problem.integers:
+                    self.is_big[e] = True
+                    rows.add(node)
+        return rows
+
+    @cython.cfunc
     def flatten(self, roots: list) -> cython.int:
         """Files write a long sum as many nested ones."""
         tape = self.tape
@@ -231,7 +246,8 @@ class Net:
     @cython.cfunc
     @cython.exceptval(check=False)
     def is_term(self, e: Index) -> cython.bint:
-        return 0 < magnitude(self.tape.coefficient[e]) < INF and not self.is_void[self.tape.arg[e]]
+        is_left_out: cython.bint = self.is_big[e] or self.is_void[self.tape.arg[e]]
+        return 0 < magnitude(self.tape.coefficient[e]) < INF and not is_left_out
 
     @cython.cfunc
     @cython.exceptval(check=False)

@@ -14,6 +14,7 @@ from galbb.model.exact import Real
 from galbb.model.problem import Problem
 from galbb.model.scaling import Scaling
 from galbb.presolve import symmetry
+from galbb.presolve.epigraphs import tighten_epigraph
 from galbb.symbolic.curvature import summands
 from galbb.symbolic.fit import find_fit
 from galbb.symbolic.simplify import simplify
@@ -106,6 +107,8 @@ def presolve(
         negated = problem.dag.sum([problem.objective], [-1.0])
         problem = replace(problem, objective=negated, maximize=False)
     problem = simplify(problem)
+    if problem.integers and break_symmetry and substitute:
+        problem = tighten_epigraph(problem)
     broken, stages = symmetry.break_symmetry(problem) if break_symmetry else (problem, [])
     result = Presolved(original, broken, list(range(problem.n)), scaling)
     result.symmetries = broken.m - problem.m + sum(map(operator.ne, broken.lower, problem.lower))
@@ -193,7 +196,10 @@ def choose_substitutions(
         largest = max([abs(exact.nearest(terms[k])) for k in live if k < n], default=0.0)
         candidates = []
         for j in live:
-            if j >= n or j in definitions or abs(exact.nearest(terms[j])) <= SMALL_PIVOT * largest:
+            if j >= n or j in definitions:
+                continue
+            is_goal = problem.integers and j == problem.objective and uses[j] == 1
+            if abs(exact.nearest(terms[j])) <= (0.0 if is_goal else SMALL_PIVOT * largest):
                 continue
             if j in problem.integers and not is_whole_twin(problem, i, j, terms, offset):
                 continue

@@ -12,6 +12,7 @@ from galbb.options import Options, needs_of
 from galbb.presolve.lifting import lift_forms
 from galbb.presolve.periods import confine_angles
 from galbb.presolve.presolved import Presolved, presolve
+from galbb.presolve.squares import write_as_squares
 from galbb.presolve.units import choose_units, is_misjudged, telling
 from galbb.result import Progress
 from galbb.solver import default
@@ -65,6 +66,8 @@ class Attempts:
             )
         if scaling.is_identity or seek_first_point(session).work > SECOND_OPINION_WORK:
             return session
+        if self.problem.integers:
+            return session  # the first point often has to wait for the tree, whatever the units
         found = self._scout(Scaling.none(self.problem)).incumbent
         if witness := found.last_resort if found.wants_leniency else found.witness:
             return self._rescale(scaling, witness.x)
@@ -91,6 +94,8 @@ class Attempts:
             problem = replace(problem, start=dict(enumerate(x)))
         allows, box = self.needs.allows, self.options.box
         presolved = presolve(problem, box, allows("substitution"), allows("symmetry"), scaling)
+        if problem.integers and allows("squares of a convex form"):
+            presolved = write_as_squares(presolved)
         presolved = confine_angles(presolved) if allows("periods") else presolved
         session = self.open(lift_forms(presolved) if allows("lifted forms") else presolved)
         seek_first_point(session)

@@ -20,9 +20,11 @@ from galbb.techniques.lp_bound import LpBound
 from galbb.techniques.lp_reduction import LpReduction
 from galbb.techniques.monotonicity import Monotonicity
 from galbb.techniques.newton import Newton
+from galbb.techniques.probing import Probing
 from galbb.techniques.projection import Projection
 from galbb.techniques.shaving import Shaving
 from galbb.techniques.taylor_bound import TaylorBound
+from galbb.xp import E
 
 # Easy problems are over before this much work, and are spared the set-up of Taylor models.
 EASY_WORK = 5e6
@@ -96,8 +98,9 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
         costs = Pseudocosts(domain.system.n)
         rule = Reliability(domain, rule, costs)
         techniques.remove(points)
+        techniques.insert(0, Probing(domain, limits, lp.implications).with_effort(0.1, 0))
         techniques.insert(techniques.index(lp) + 1, points)
-        techniques.append(StrongBranching(domain, limits, lp, costs).with_effort(1.0, 0))
+        techniques.append(StrongBranching(domain, limits, lp, costs).with_effort(E("SB", 1.0), 0))
         lp.with_effort(10.0, 4)
     techniques = [t for t in techniques if domain.needs.allows(t.name)]
     return Tree(domain, techniques, rule, limits), lagrangian

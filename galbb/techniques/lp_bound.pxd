@@ -1,5 +1,6 @@
 cimport cython
 
+from galbb.cuts.implications cimport Implications
 from galbb.interval.arithmetic cimport Vector
 from galbb.techniques.technique cimport Technique
 from galbb.lp.lifted cimport LiftedLp
@@ -8,6 +9,7 @@ from galbb.lp.lifted cimport LiftedLp
 @cython.final
 cdef class LpBound(Technique):
     cdef readonly LiftedLp lp
+    cdef readonly Implications implications
     cdef bint takes_plane
     cdef Vector errors  # by node: how far the LP's point is from its value, as a share of its width
     cdef bint is_solved  # the solver holds this box's LP and a point of it

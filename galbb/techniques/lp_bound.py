@@ -1,6 +1,7 @@
 """The bound of the lifted LP, and the box reduction that its duals give for free."""
 
 import cython
+from cython.cimports.galbb.cuts.implications import Implications
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
@@ -19,10 +20,11 @@ from cython.cimports.galbb.interval.arithmetic import (
     width,
 )
 from cython.cimports.galbb.interval.codes import POWER, SUM
-from cython.cimports.galbb.lp.basis import basis_at
+from cython.cimports.galbb.lp.basis import Basis, basis_at
 from cython.cimports.galbb.lp.lifted import LiftedLp
 from cython.cimports.galbb.lp.rows import Rows
 from cython.cimports.galbb.lp.scaled import CUT_SHORT, FAILED, INFEASIBLE, SOLVED, UNBOUNDED
+from cython.cimports.galbb.tape.grains import is_fractional
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.technique import Technique
 from cython.cimports.libc.math import fabs
@@ -31,6 +33,7 @@ from cython.cimports.libc.string import memset
 from galbb.limits import Limits
 from galbb.result import Tally
 from galbb.techniques.separators import separators_for
+from galbb.xp import E
 
 # One call may do this much work, and as much again as the whole search has done so far.
 CALL_WORK = cython.declare(cython.double, 1e9)
@@ -38,6 +41,11 @@ CALL_WORK = cython.declare(cython.double, 1e9)
 MEGABYTES_PER_NODE = cython.declare(cython.double, 1.5e-3)
 ROOT_CUT_ROUNDS = cython.declare(Index, 30)
 CUT_ROUNDS = cython.declare(Index, 4)
+MAX_ROUNDS = cython.declare(Index, 30)
+ROOT_GAIN = cython.declare(cython.double, E("RG", 0.003))
+NODE_GAIN = cython.declare(cython.double, E("NG", 0.15))
+NODE_ROUNDS = cython.declare(cython.double, E("NR", 4))
+Schedule = cython.struct(first=cython.double, last=cython.double, stalls=Index)
 
 
 @cython.final
@@ -46,6 +54,7 @@ class LpBound(Technique):
     def __init__(self, domain: Domain, limits: Limits) -> None:
         super().__init__("lifted LP", domain, limits)
         self.takes_plane = domain.needs.allows("alphaBB plane")
+        self.implications = Implications()
 
     def tallies(self) -> list:
         separators = self.lp.separators if self.lp else []
@@ -66,7 +75,8 @@ class LpBound(Technique):
             self.lp.rows.has_irregular = domain.needs.allows("rows of irregular operators")
             if domain.journal is not None:
                 self.lp.record()
-            self.lp.separators = separators_for(domain, self.lp)
+            self.lp.separators = separators_for(domain, self.lp, self.implications)
+            self.lp.pool.root = domain.root_ranges
             self.errors = self.arena.vector(domain.tape.size)
         lp = self.lp
         before = lp.work()
@@ -125,8 +135,9 @@ def solve(step: LpBound) -> cython.bint:
     lp.build(domain.ranges, domain.notes.point, domain.notes.incumbent)
     add_underestimator(step)
     lp.load(domain.ranges, domain.notes.basis)
-    last, deadline = -INF, lp.work() + CALL_WORK + domain.work
-    rounds = ROOT_CUT_ROUNDS if domain.depth == 0 else CUT_ROUNDS
+    lp.pool.is_root = domain.depth == 0
+    schedule = Schedule(-INF, -INF, 0)
+    deadline, rounds = lp.work() + CALL_WORK + domain.work, MAX_ROUNDS
     ceiling = add_up(domain.ranges[step.system.objective].hi, -lp.cost_offset.lo)
     for cut_round in range(rounds + 1):
         status = lp.solver.resolve(ceiling, deadline - lp.work())
@@ -152,21 +163,52 @@ def solve(step: LpBound) -> cython.bint:
             return True
         lp.read_point()
         value = domain.notes.relaxed = lp.values[step.system.objective]
-        gap = least(domain.ranges[step.system.objective].hi - value, 1 + fabs(value))
         curable = blame_nodes(step)
-        if cut_round == rounds or value - last < (0.02 if domain.depth == 0 else 0.15) * gap:
-            break
-        if len(lp.separators) > 1:
-            curable = INF  # the blame does not tell what cones would mend
-        if status == CUT_SHORT or curable < (0.0 if domain.depth == 0 else 0.1) * gap:
+        if (
+            cut_round == rounds
+            or status == CUT_SHORT
+            or not is_worth_a_round(step, cython.address(schedule), cut_round, curable)
+        ):
             break
         if step.limits.reached() or not lp.separate():
             break
-        last = value
+        schedule.last = value
     for j in range(step.system.n):
         domain.notes.point[j] = clamp(lp.values[j], domain.ranges[j])
     domain.notes.has_fresh_point = True
+    if domain.depth == 0 and step.system.integer_count and domain.notes.basis is not None:
+        lp.pool.keep_for_good(cython.cast(Basis, domain.notes.basis).cuts)
     return True
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def is_worth_a_round(
+    step: LpBound, schedule: cython.pointer[Schedule], cut_round: Index, curable: float
+) -> cython.bint:
+    domain, lp, value = step.domain, step.lp, step.domain.notes.relaxed
+    gap = least(domain.ranges[step.system.objective].hi - value, 1 + fabs(value))
+    gain = value - schedule.last
+    if cut_round == 0:
+        schedule.first = value
+    if not step.system.integer_count:
+        if len(lp.separators) > 1:
+            curable = INF  # the blame does not tell what cones would mend
+        if domain.depth == 0:
+            return cut_round < ROOT_CUT_ROUNDS and not gain < 0.02 * gap
+        return cut_round < CUT_ROUNDS and not gain < 0.15 * gap and not curable < 0.1 * gap
+    is_whole = True
+    for at in range(step.system.integer_count):
+        is_whole &= not is_fractional(lp.values[step.system.integers[at]])
+    if domain.depth == 0:
+        schedule.stalls += gain < ROOT_GAIN * gap
+        if cut_round >= 6 and value - schedule.first > 6 * ROOT_GAIN * gap:
+            domain.notes.is_outdated = True
+        return cut_round < 6 and schedule.stalls < 3
+    if is_whole and curable > 0.3 * gap:
+        schedule.stalls += gain < 0.05 * gap
+        return schedule.stalls < 3
+    return cut_round < NODE_ROUNDS and not gain < NODE_GAIN * gap
 
 
 @cython.cfunc

@@ -64,6 +64,7 @@ class LpReduction(Technique):
     @cython.ccall
     def is_due(self) -> cython.bint:
         is_ready = self.bound.is_solved and self.bound.visit == self.domain.visits
+        is_ready &= not self.domain.notes.is_outdated
         has_root_budget = self.domain.depth == 0 and self.work < ROOT_TOTAL
         return is_ready and (has_root_budget or self.allowance() > 0)
 
@@ -91,6 +92,7 @@ class LpReduction(Technique):
             k = rows.node[j]
             x = domain.ranges[k]
             wanted = x.lo < x.hi and self.system.is_nonlinear_input[k]
+            wanted &= not (self.system.grain[k] > 0 and width(x) <= self.system.grain[k])
             wanted &= j < self.system.n or (domain.depth == 0 and domain.tape.op[k] == SUM)
             wanted |= domain.depth == 0 and x.lo < x.hi and self.is_reciprocal(k)
             self.is_wanted[2 * j] = wanted or (void and x.lo == -INF)

@@ -1,18 +1,26 @@
 """The separators that a model's structure calls for."""
 
+import cython
+from cython.cimports.galbb.cuts.implications import Implications
+from cython.cimports.galbb.cuts.odd_cycles import binary_products
 from cython.cimports.galbb.interval.memory import pairs
 from cython.cimports.galbb.lp.lifted import LiftedLp
 from cython.cimports.galbb.techniques.domain import Domain
 
+from galbb.cuts.combinations import Gomory, Mir
 from galbb.cuts.cones import Cones
 from galbb.cuts.eigenvectors import Eigenvectors
+from galbb.cuts.implied_bounds import ImpliedBounds
+from galbb.cuts.odd_cycles import OddCycles
+from galbb.cuts.perspective import Perspective
 from galbb.cuts.tangents import Tangents
 from galbb.symbolic.cliques import voltage_cliques
 from galbb.symbolic.cones import circle_cones, norm_cones, row_cones
 from galbb.symbolic.phasors import phasor_cones
+from galbb.xp import E
 
 
-def separators_for(domain: Domain, lp: LiftedLp) -> list:
+def separators_for(domain: Domain, lp: LiftedLp, implications: Implications) -> list:
     """What they find holds on the root's ranges, and so in every box."""
     tape, problem = domain.tape, domain.system.problem
     nodes = [tape.nodes[k] for k in range(tape.n, tape.size) if tape.required[k]]
@@ -26,4 +34,22 @@ def separators_for(domain: Domain, lp: LiftedLp) -> list:
         present = set(nodes)
         cliques = [each for each in voltage_cliques(problem, nodes) if each.nodes() <= present]
         found += [Eigenvectors(lp.pool, cliques)] if cliques else []
-    return found
+    return found + (integer_separators(domain, lp, implications) if problem.integers else [])
+
+
+@cython.cfunc
+def integer_separators(domain: Domain, lp: LiftedLp, implications: Implications) -> list:
+    pool, products = lp.pool, binary_products(domain.system, domain.root_ranges)
+    found = [
+        Perspective(pool, implications),
+        ImpliedBounds(pool, implications).with_share(E("IB", 0.03)),
+        Mir(pool, lp.solver, implications, lp.fixed_count).with_share(E("MIR", 0.05)),
+        Gomory(pool, lp.solver).with_share(0.0),
+    ]
+    found += [OddCycles(pool, products).with_share(E("OC", 0.2))] if len(products) > 2 else []
+    return [
+        separator
+        for separator in found
+        if domain.needs.allows(separator.name)
+        and separator.name[0] not in __import__("os").environ.get("NO", "")
+    ]

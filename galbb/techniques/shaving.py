@@ -4,9 +4,6 @@ import cython
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
-    Indices,
-    Intervals,
-    Vector,
     centre,
     hull,
     least,
@@ -15,7 +12,7 @@ from cython.cimports.galbb.interval.arithmetic import (
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.propagation import propagate
 from cython.cimports.galbb.techniques.technique import Technique
-from cython.cimports.galbb.techniques.trail import Trail, new_trail
+from cython.cimports.galbb.techniques.trail import new_trail
 
 from galbb.limits import Limits
 
@@ -24,7 +21,6 @@ MAX_SLICES = cython.declare(Index, 4)
 WORK_PER_CALL = cython.declare(float, 2e7)
 
 
-@cython.final
 @cython.cclass
 class Shaving(Technique):
     """Propagates the two halves of a variable's range, and keeps the hull of what survives.
@@ -32,22 +28,14 @@ class Shaving(Technique):
     When one half dies, the other is halved again. Variables that yield are tried more often.
     """
 
-    trail: Trail
-    nodes: Indices  # those that the cases so far have all narrowed
-    count: Index
-    union: Intervals  # by place among those
-    credit: Vector
-    success: Vector
-
-    def __init__(self, domain: Domain, limits: Limits) -> None:
-        super().__init__("shaving", domain, limits)
+    def __init__(self, domain: Domain, limits: Limits, name: str = "shaving") -> None:
+        super().__init__(name, domain, limits)
         self.trail = new_trail(domain.ranges, domain.agenda)
         self.nodes = self.arena.indices(domain.tape.size)
         self.union = self.arena.intervals(domain.tape.size)
         self.credit = self.arena.vector(self.system.n)
         self.success = self.arena.vector_of([1.0] * self.system.n)
 
-    @cython.ccall
     def apply(self) -> cython.bint:
         domain = self.domain
         deadline = domain.work + WORK_PER_CALL
@@ -70,8 +58,6 @@ class Shaving(Technique):
                 self.success[j] = least(self.success[j] + 0.1, 1.0)
         return True
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def bisect(self, j: Index) -> cython.bint:
         domain, trail = self.domain, self.trail
         x, lower = domain.ranges[j], domain.lower
@@ -89,7 +75,7 @@ class Shaving(Technique):
                 domain.journal.open_case(j, half, cut)
             if propagate(domain, SWEEPS):
                 least_bound = least(least_bound, domain.lower)
-                self.unite()
+                self.unite(j, half)
             domain.work += 50 + 10 * trail.count
             trail.undo()
             domain.lower = lower
@@ -103,18 +89,17 @@ class Shaving(Technique):
                 domain.narrow(self.nodes[at], self.union[at])
         return domain.raise_lower(least_bound) and propagate(domain, SWEEPS)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def unite(self) -> cython.void:
+    def unite(self, j: Index, half: Index) -> cython.int:
         """Widens the union by the present case."""
         ranges, trail = self.domain.ranges, self.trail
         if self.count < 0:
             self.count = trail.count
             for at in range(trail.count):
                 self.nodes[at], self.union[at] = trail.changed[at], ranges[trail.changed[at]]
-            return
+            return 0
         count, self.count = self.count, 0
         for at in range(count):
             k = self.nodes[at]
             self.nodes[self.count], self.union[self.count] = k, hull(self.union[at], ranges[k])
             self.count += trail.has_changed[k]
+        return 0
