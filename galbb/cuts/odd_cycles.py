@@ -26,6 +26,7 @@ from cython.cimports.galbb.tape.system import System
 
 # A cycle is cut if it is shorter than this. Each edge adds a little, so that short cuts win.
 SHORT, TOLL = cython.declare(cython.double, 0.98), cython.declare(cython.double, 1e-3)
+ROUND_WORK = cython.declare(cython.double, 1e7)
 
 
 def binary_products(system: System, ranges: Intervals) -> list:
@@ -46,6 +47,7 @@ class OddCycles(Separator):
     """Dijkstra's method on two copies of the graph: state 2 v + 1 has passed an odd part of F."""
 
     order: Index
+    cursor: Index
     factors: Indices  # by vertex: its node
     first: Indices  # vertex v has the arcs first[v]:first[v + 1]
     heads: Indices
@@ -85,9 +87,13 @@ class OddCycles(Separator):
                 both = values[self.factors[v]] + values[self.factors[self.heads[e]]]
                 self.differences[e] = clamp(both - 2 * values[self.products[e]], interval(0.0, 1.0))
         self.pool.work += 8 * self.first[self.order]
-        for v in range(self.order):
-            if is_fractional(values[self.factors[v]]) and self.find_cycle(v):
-                self.write(v, seen)
+        deadline = self.pool.work + ROUND_WORK
+        for _ in range(self.order):
+            self.cursor = (self.cursor + 1) % self.order
+            if is_fractional(values[self.factors[self.cursor]]) and self.find_cycle(self.cursor):
+                self.write(self.cursor, seen)
+            if self.pool.work > deadline:
+                break
 
     @cython.cfunc
     @cython.exceptval(check=False)

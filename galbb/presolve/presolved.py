@@ -186,6 +186,9 @@ def choose_substitutions(
     nodes = dag.reachable([problem.objective, *problem.rows])
     uses = Counter([a for k in nodes for a in dag.args[k] if a < n])
     nonlinear = curved_nodes(dag, nodes)
+    # With integers, the objective's own form tells its grain and its convexity.
+    goal, *more = summands(dag, problem.objective)[0] or [-1]
+    goal = goal if problem.integers and not more else -1
     chosen = []
     below: Counter[int] = Counter()  # by variable: the length of the chain of definitions
     above: Counter[int] = Counter()
@@ -198,8 +201,7 @@ def choose_substitutions(
         for j in live:
             if j >= n or j in definitions:
                 continue
-            is_goal = problem.integers and j == problem.objective and uses[j] == 1
-            if abs(exact.nearest(terms[j])) <= (0.0 if is_goal else SMALL_PIVOT * largest):
+            if abs(exact.nearest(terms[j])) <= (0.0 if j == goal else SMALL_PIVOT * largest):
                 continue
             if j in problem.integers and not is_whole_twin(problem, i, j, terms, offset):
                 continue
@@ -213,7 +215,10 @@ def choose_substitutions(
             j = -last
             others = [k for k in terms if k != j]
             depth = (len(live) > 2) + max([below[k] for k in others], default=0)
-            if depth + above[j] <= MAX_CHAIN and not reaches(problem, others, j, definitions):
+            patience = len(dag) if j == goal else MAX_SEARCH
+            if depth + above[j] <= MAX_CHAIN and not reaches(
+                problem, others, j, definitions, patience
+            ):
                 below[j] = depth
                 for k in others:
                     above[k] = max(above[k], above[j] + (len(live) > 2))
@@ -245,10 +250,12 @@ def curved_nodes(dag: Dag, nodes: list[int], leaves: Collection[int] = ()) -> se
     return curved
 
 
-def reaches(problem: Problem, nodes: list[int], j: int, definitions: dict[int, int]) -> bool:
-    """Whether the nodes may depend on variable j. A long search counts as yes."""
+def reaches(
+    problem: Problem, nodes: list[int], j: int, definitions: dict[int, int], patience: int
+) -> bool:
+    """Whether the nodes may depend on variable j. A longer search counts as yes."""
     seen, stack = set(nodes), list(nodes)
-    while stack and j not in seen and len(seen) < MAX_SEARCH:
+    while stack and j not in seen and len(seen) < patience:
         k = stack.pop()
         fresh = {definitions[k]} if k in definitions else set(problem.dag.args[k])
         stack += fresh - seen

@@ -7,11 +7,12 @@ bounds. That matrix is made as large as is easy, since an integer's own square h
 
 import math
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
 from galbb.model import exact
-from galbb.model.dag import Dag
+from galbb.model.dag import MUL, SUM, Dag
 from galbb.model.exact import Real
 from galbb.presolve.presolved import Presolved
 from galbb.symbolic.curvature import MAX_ORDER, quadratic_blocks, summands
@@ -29,34 +30,50 @@ NOISE = 1e-15
 def write_as_squares(presolved: Presolved) -> Presolved:
     """The result relaxes the problem by rounding errors. Points are judged on the model anyway."""
     problem = presolved.problem
-    signs = {problem.objective: {1}}  # by root: those s for which s * root is bounded above
+    dag, signs = (
+        problem.dag,
+        {problem.objective: {1}},
+    )  # by root: each s with s * root bounded above
     for k, lo, hi in zip(problem.rows, problem.row_lower, problem.row_upper, strict=True):
         signs.setdefault(k, set()).update([1] * (hi < math.inf) + [-1] * (lo > -math.inf))
-    new = {k: _rewritten(problem.dag, k, wanted) for k, wanted in signs.items() if len(wanted) < 2}
-    problem = replace(
-        problem,
-        objective=new.get(problem.objective, problem.objective),
-        rows=[new.get(k, k) for k in problem.rows],
-    )
+
+    rewritten = cache(partial(_rewritten, dag))
+
+    def below(k: int, sign: int) -> int:
+        """Nearly node k, and no more than that once both are multiplied by `sign`."""
+        if dag.op[k] is not SUM or rewritten(k, sign) != k:
+            return rewritten(k, sign)
+        offset, *weights = dag.data[k]  # a long sum that is shared has a node of its own
+        parts = zip(dag.args[k], weights, strict=True)
+        return dag.sum([rewritten(a, sign if c > 0 else -sign) for a, c in parts], weights, offset)
+
+    new = {}
+    for k, wanted in signs.items():
+        # A free row only defines a variable, and may be off to either side.
+        for sign in () if len(wanted) > 1 else wanted or (1, -1):
+            if k not in new and below(k, sign) != k:
+                new[k] = below(k, sign)
+    if not new:
+        return presolved
+    objective, *rows = [new.get(k, k) for k in (problem.objective, *problem.rows)]
+    variables = [new.get(k, k) for k in presolved.variables]
     return replace(
-        presolved, problem=problem, variables=[new.get(k, k) for k in presolved.variables]
+        presolved, problem=replace(problem, objective=objective, rows=rows), variables=variables
     )
 
 
-def _rewritten(dag: Dag, root: int, signs: set[int]) -> int:
-    if len(dag.args[root]) < DENSITY**2:
-        return root
-    terms, offset = summands(dag, root)
+def _rewritten(dag: Dag, k: int, sign: int) -> int:
+    if dag.op[k] is not SUM or sum([dag.op[a] is MUL for a in dag.args[k]]) < DENSITY**2:
+        return k
+    terms, offset = summands(dag, k)
     is_changed = False
     for block in quadratic_blocks(dag, terms):
-        for sign in signs or (1, -1):
-            if squares := _squares_below(dag, {k: sign * c for k, c in block.items()}):
-                terms = {k: c for k, c in terms.items() if k not in block}
-                for k, c in squares.items():
-                    terms[k] = exact.add(terms.get(k, 0.0), sign * c)
-                is_changed = True
-                break
-    return dag.sum(list(terms), list(terms.values()), offset) if is_changed else root
+        if squares := _squares_below(dag, {a: sign * c for a, c in block.items()}):
+            terms = {a: c for a, c in terms.items() if a not in block}
+            for a, c in squares.items():
+                terms[a] = exact.add(terms.get(a, 0.0), sign * c)
+            is_changed = True
+    return dag.sum(list(terms), list(terms.values()), offset) if is_changed else k
 
 
 def _squares_below(dag: Dag, block: dict[int, Real]) -> dict[int, Real] | None:

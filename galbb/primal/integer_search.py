@@ -1,7 +1,7 @@
 """The search for points with integers: they are fixed near a point, and the rest solved locally."""
 
 import cython
-from cython.cimports.galbb.interval.arithmetic import INF, Index, Intervals, clamp
+from cython.cimports.galbb.interval.arithmetic import INF, Index, Intervals, clamp, most
 from cython.cimports.galbb.primal.local_search import LocalSearch
 from cython.cimports.galbb.primal.rounding import Rounding
 from cython.cimports.galbb.tape.grains import is_fractional
@@ -17,8 +17,14 @@ from galbb.primal.methods import BARRIER
 UPWARDS = (0.5, 0.1, 0.5, 0.3, 0.01, 0.7)
 # Each step of a dive fixes this share of the broken integers. The last step fixes all.
 DIVE_SHARE, DIVE_STEPS = cython.declare(cython.double, 0.4), cython.declare(Index, 6)
-# New whole points of the LP may take this share of the other work, beyond the usual one.
-WHOLE_SHARE = cython.declare(cython.double, 0.3)
+# The kinds of start: a whole point of the LP, any other point of it, and a dive by local solves.
+WHOLE, ROUNDED, DIVE = cython.declare(Index, 0), cython.declare(Index, 1), cython.declare(Index, 2)
+SHARES = cython.declare(cython.double[3], [3.0, 1.0, 1.0])
+# With no point yet, each gets this many times its share.
+URGENCY = cython.declare(cython.double, 4.0)
+# A share halves after so many trials. A success makes up for WORTH of them. FLOOR of it stays.
+PRIOR, WORTH = cython.declare(cython.double, 5.0), cython.declare(cython.double, 5.0)
+FLOOR = cython.declare(cython.double, 0.1)
 # The values of the integers that have been tried are forgotten when there are so many.
 MAX_TRIED = 100_000
 MAX_REFUSALS = cython.declare(Index, 5)
@@ -33,7 +39,10 @@ class IntegerSearch(LocalSearch):
     reach: Intervals
     tried: set
     turns: Index
-    whole_work: float  # of the solves from the LP's whole points
+    dives: Index
+    spent: cython.double[3]  # by kind of start
+    trials: cython.double[3]
+    successes: cython.double[3]
 
     def __init__(self, domain: Domain, limits: Limits, incumbent: Incumbent) -> None:
         super().__init__(domain, limits, incumbent)
@@ -44,7 +53,7 @@ class IntegerSearch(LocalSearch):
         self.incumbent.seed += 1
         memcpy(self.x, self.start, self.system.n * cython.sizeof(cython.double))
         if self.system.problem.start:
-            self.complete(0, True)
+            self.complete(ROUNDED, True)
         return [self.incumbent.point] if self.value < INF else []
 
     @cython.ccall
@@ -63,32 +72,38 @@ class IntegerSearch(LocalSearch):
                 is_whole &= not is_fractional(self.x[j])
                 self.x[j] = self.x[j] if is_fractional(self.x[j]) else round(self.x[j])
         if is_whole and self.merit(self.x) < domain.cutoff:
-            if self.refusals < MAX_REFUSALS or self.can_afford():
-                self.complete(0, True)
+            if self.refusals < MAX_REFUSALS or self.may_start(ROUNDED):
+                self.complete(WHOLE, True)
                 self.offer_as_it_is()
-        elif (
-            is_whole and domain.notes.relaxed > -INF and self.whole_work < WHOLE_SHARE * domain.work
-        ):
-            self.whole_work -= self.purse.spent
-            self.complete(0, False)
-            self.whole_work += self.purse.spent
-        elif self.can_afford() and self.box_work <= self.purse.spent / 2:
-            self.box_work -= self.purse.spent
-            self.complete(0, is_whole)
-            self.box_work += self.purse.spent
+        elif is_whole and domain.notes.relaxed > -INF and self.may_start(WHOLE):
+            self.complete(WHOLE, False)
+        elif self.may_start(ROUNDED):
+            self.complete(ROUNDED, is_whole)
         domain.notes.has_fresh_point = False
-        if (
-            self.can_afford()
-            and self.purse.spent - self.box_work - self.whole_work <= self.box_work
-        ):
-            if self.turns & 1:
+        if self.may_start(DIVE):
+            if self.dives & 1:
                 self.starts.draw(
                     self.x, domain.root_ranges, self.best if self.value < INF else self.start
                 )
             else:
                 memcpy(self.x, domain.notes.point, size)
-            self.complete(DIVE_STEPS, True)
+            self.dives += 1
+            self.complete(DIVE, True)
         return True
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def may_start(self, kind: Index) -> cython.bint:
+        """Each kind of start has a share of the other work, which follows its record."""
+        others = self.domain.work - self.purse.spent
+        share = self.share * SHARES[kind] * (URGENCY if self.value == INF else 1.0)
+        share *= (PRIOR + WORTH * self.successes[kind]) / (PRIOR + self.trials[kind]) + FLOOR
+        price = (
+            self.spent[kind] / most(self.trials[kind], 1.0)
+            if self.trials[kind] or kind != DIVE
+            else 5 * self.purse.spent
+        )
+        return self.spent[kind] + (price if kind == DIVE else 0.0) <= share * others
 
     @cython.cfunc
     def offer_as_it_is(self) -> cython.int:
@@ -99,7 +114,16 @@ class IntegerSearch(LocalSearch):
         return self.merit(self.x) < self.domain.cutoff and self.offer(self.x, False)
 
     @cython.cfunc
-    def complete(self, steps: Index, may_repeat: cython.bint) -> cython.int:
+    def complete(self, kind: Index, may_repeat: cython.bint) -> cython.int:
+        value, spent, solves = self.value, self.purse.spent, self.solves
+        self.fix_and_solve(DIVE_STEPS if kind == DIVE else 0, may_repeat)
+        self.spent[kind] += self.purse.spent - spent
+        self.trials[kind] += 1.0 if self.solves > solves else 0.2
+        self.successes[kind] += self.value < value
+        return 0
+
+    @cython.cfunc
+    def fix_and_solve(self, steps: Index, may_repeat: cython.bint) -> cython.int:
         """Fixes the integers near x, with so many local solves on the way, and solves."""
         rounding, system = self.rounding, self.system
         before, upward = rounding.domain.work, UPWARDS[self.turns % len(UPWARDS)]

@@ -16,6 +16,7 @@ cdef class Tree:
     cdef Technique entry
     cdef Rule rule
     cdef Plunge plunge  # None without integers
+    cdef public object interlude  # if not None, it is called before each stretch of the search
     cdef object limits
     cdef Box root  # the base of the open boxes
     cdef readonly Heap open

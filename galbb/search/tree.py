@@ -83,6 +83,8 @@ class Tree:
         """Until the bound reaches `target`, the cutoff or the floor falls, or `work` is spent."""
         domain = self.domain
         cutoff, floor, deadline = domain.cutoff, self.floor, domain.work + work
+        if self.interlude is not None and self.is_past_root:
+            self.interlude()
         while self.open.least_bound() < domain.cutoff and not self.must_stop():
             if self.nodes >= self.node_limit:
                 self.limits.stop("nodes")

@@ -4,6 +4,7 @@ from galbb.branching.pseudocosts import Pseudocosts
 from galbb.branching.reliability import Reliability
 from galbb.branching.strong import StrongBranching
 from galbb.result import Tally
+from galbb.search.neighbourhoods import Neighbourhoods
 from galbb.search.tree import Tree
 from galbb.solver.auglag import outer_loop
 from galbb.solver.blockwise import solve_blockwise
@@ -79,7 +80,7 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
         lagrangian.with_effort(0.1, 20),
         TaylorBound(domain, limits, lagrangian).with_effort(0.05, 20).wait_for(EASY_WORK),
         FarEnds(domain, limits).with_effort(0.03, 5).wait_for(EASY_WORK),
-        Shaving(domain, limits).with_effort(0.1, 5),
+        shaving := Shaving(domain, limits).with_effort(0.1, 5),
         lp.with_effort(1.0, 4),
         reduction.with_effort(0.05, 1.5),
         apex.with_effort(0.03, 20),
@@ -102,5 +103,13 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
         techniques.insert(techniques.index(lp) + 1, points)
         techniques.append(StrongBranching(domain, limits, lp, costs).with_effort(E("SB", 1.0), 0))
         lp.with_effort(10.0, 4)
+        points.with_effort(E("PS", 0.1), 0)
+        shaving.with_effort(E("SS", 0.1), E("SW", 5))
+        reduction.with_effort(E("RS", 0.05), E("RW", 1.5))
+        lagrangian.with_effort(E("AS", 0.03), 20)
     techniques = [t for t in techniques if domain.needs.allows(t.name)]
-    return Tree(domain, techniques, rule, limits), lagrangian
+    tree = Tree(domain, techniques, rule, limits)
+    if domain.system.integer_count and domain.needs.allows("local search"):
+        scout = Tree(domain, techniques, rule, limits)
+        tree.interlude = Neighbourhoods(tree, scout, session.incumbent.seed)
+    return tree, lagrangian

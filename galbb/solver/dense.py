@@ -1,6 +1,7 @@
 """Which technique, if any, takes a polynomial program as a whole."""
 
 from galbb.limits import Limits
+from galbb.model.dag import MUL
 from galbb.polynomial.shifted import Shifted, with_divisors
 from galbb.symbolic.polynomials import find_polynomials
 from galbb.techniques.domain import Domain
@@ -23,6 +24,8 @@ def dense_technique(domain: Domain, limits: Limits) -> Technique | None:
     n = problem.n
     if not 3 < n <= MAX_QUADRATIC_VARIABLES or domain.system.tape.size < LEAST_DENSITY * n:
         return None
+    if problem.integers and products_in(domain) < LEAST_DENSITY * n / 2:
+        return None  # squares of long sums are better left to the LP, which cuts and branches
     polynomials = find_polynomials(problem, MAX_DEGREE if n <= MAX_VERTEX_VARIABLES else 2)
     if not polynomials or len(polynomials.monomials()) < LEAST_DENSITY * n:
         return None
@@ -36,3 +39,8 @@ def dense_technique(domain: Domain, limits: Limits) -> Technique | None:
     if len(polynomials.rows) * (2 * n) ** 2 > MAX_ROW_ENTRIES:
         return None
     return SemidefiniteBound(domain, limits, Shifted(polynomials, monomials, n))
+
+
+def products_in(domain: Domain) -> int:
+    tape = domain.system.tape
+    return sum([tape.dag.op[k] is MUL for k in tape.nodes])

@@ -95,6 +95,8 @@ class Algebra:
             monomial, coefficient = next(iter(terms.items()))
             if len(monomial) < MAX_FACTORS and not exact.is_unwieldy(coefficient):
                 return monomial, coefficient
+            if not exact.is_unwieldy(coefficient):
+                return ((self.product(monomial), 1.0),), coefficient
             return ((self.node(terms), 1.0),), 1.0
         values = terms.values()
         is_negative = max(values) < 0 or (min(values) < 0 and terms[max(terms)] < 0)

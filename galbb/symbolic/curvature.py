@@ -17,7 +17,7 @@ Quadratic = dict[tuple[int, int], Real]  # the coefficient of each product of tw
 
 MAX_EXACT_ORDER = 12
 MAX_ORDER = 400
-MAX_FACTORS = 12
+MAX_FACTORS = 40
 # Many rows may share a longer sum, and looking into it for each would take quadratic time.
 MAX_INNER_TERMS = 200
 # A block this close to convex, relative to its largest eigenvalue, is worth convexifying.

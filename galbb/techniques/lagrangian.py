@@ -57,6 +57,8 @@ from galbb.limits import Limits
 
 # With more variables in its matrix, the model is sparse.
 MAX_ORDER = 200
+# With integers the LP does most, and symbolic Hessians of a higher order do not pay for themselves.
+MAX_ORDER_WITH_INTEGERS = 12
 # There, a longer row gets no penalty, which would fill the matrix.
 MAX_PENALIZED = cython.declare(Index, 20)
 EXPANSIONS = cython.declare(Index, 2)
@@ -70,7 +72,9 @@ class LagrangianBound(Technique):
         self.multipliers = self.arena.vector(self.system.m)
         self.has_penalties = domain.needs.allows("penalties")
         curved = len(self.system.nonlinear_variables())
-        self.is_sparse = curved > MAX_ORDER
+        self.is_sparse = curved > (
+            MAX_ORDER_WITH_INTEGERS if self.system.integer_count else MAX_ORDER
+        )
         if not self.is_sparse:
             self.has_penalties &= self.system.n <= MAX_ORDER
             self.setup_work = differentiation_work(self)

@@ -22,7 +22,8 @@ from cython.cimports.galbb.interval.arithmetic import (
     width,
 )
 from cython.cimports.galbb.interval.codes import POWER, SUM
-from cython.cimports.galbb.lp.rows import Rows
+from cython.cimports.galbb.interval.elementary import bend
+from cython.cimports.galbb.lp.rows import ABOVE, BELOW, Rows
 from cython.cimports.galbb.lp.scaled import INFEASIBLE, SOLVED
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.lp_bound import LpBound
@@ -52,6 +53,7 @@ class LpReduction(Technique):
     cost: Intervals
     cursors: Indices  # for the lower ends and the upper ones: the column last taken
     loose: dict  # by end: its bound, if that leans on unbounded columns
+    is_loose: Indices  # by node: the relaxation of a nonconvex term rests on its range
     is_wanted: Indices  # by end: 2 j for column j's lower one, 2 j + 1 for its upper one
 
     def __init__(self, domain: Domain, limits: Limits, bound: LpBound) -> None:
@@ -88,11 +90,14 @@ class LpReduction(Technique):
         domain, lp = self.domain, self.bound.lp
         rows: Rows = lp.rows
         void = self.is_void()
+        if self.system.integer_count and self.is_loose == cython.NULL:
+            self.find_loose()
         for j in range(rows.width):
             k = rows.node[j]
             x = domain.ranges[k]
             wanted = x.lo < x.hi and self.system.is_nonlinear_input[k]
-            wanted &= not (self.system.grain[k] > 0 and width(x) <= self.system.grain[k])
+            if self.system.integer_count:
+                wanted &= self.is_loose[k] and width(x) > self.system.grain[k]
             wanted &= j < self.system.n or (domain.depth == 0 and domain.tape.op[k] == SUM)
             wanted |= domain.depth == 0 and x.lo < x.hi and self.is_reciprocal(k)
             self.is_wanted[2 * j] = wanted or (void and x.lo == -INF)
@@ -109,6 +114,21 @@ class LpReduction(Technique):
             and self.reduce_side(1 - first, deadline)
             and self.tie_down(self.loose)
         )
+
+    @cython.cfunc
+    def find_loose(self) -> cython.int:
+        tape, needs = self.domain.tape, self.bound.lp.rows.needs
+        self.is_loose = self.arena.indices(tape.size)
+        for k in range(tape.size - 1, tape.n - 1, -1):
+            is_loose: cython.bint = tape.op[k] > SUM and needs[k]
+            if is_loose and tape.op[k] >= POWER:
+                shape = bend(
+                    tape.op[k], self.domain.root_ranges[tape.arg[tape.first[k]]], tape.constant[k]
+                )
+                is_loose = needs[k] != (BELOW if shape > 0 else ABOVE if shape < 0 else 0)
+            for e in range(tape.first[k], tape.first[k + 1]):
+                self.is_loose[tape.arg[e]] |= is_loose or self.is_loose[k]
+        return 0
 
     @cython.cfunc
     def reduce_side(self, side: Index, deadline: float) -> cython.bint:

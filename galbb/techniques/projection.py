@@ -50,7 +50,8 @@ class Projection(Technique):
     def is_due(self) -> cython.bint:
         if not self.is_sought:
             self.is_sought, problem = True, self.system.problem
-            if fit := find_fit(problem):
+            # With integers, a linear fit is left to the LP, which cuts and branches.
+            if (fit := find_fit(problem)) and (fit.nonlinear or not problem.integers):
                 self.design = Design(problem.dag, fit)
                 self.model = QuadraticModel(self.domain, len(fit.nonlinear))
                 tape = Tape(problem.dag, [fit.offset])
