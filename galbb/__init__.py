@@ -1,4 +1,4 @@
-"""galbb proves global optima of continuous nonconvex models."""
+"""galbb proves global optima of nonconvex models, continuous or with integers."""
 
 from galbb.errors import GalbbError, ModelError, OptionError, OutputError, UnsupportedError
 

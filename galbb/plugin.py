@@ -23,7 +23,7 @@ from pyomo.solvers.plugins.solvers.ASL import ASL
 from galbb import __version__
 from galbb.ampl.reader import read_nl
 from galbb.ampl.sol import BOUND_SUFFIX
-from galbb.errors import GalbbError, ModelError
+from galbb.errors import GalbbError, ModelError, UnsupportedError
 from galbb.model.evaluate import evaluate
 from galbb.options import SPECS
 from galbb.report import solve_result
@@ -46,7 +46,7 @@ TERMINATIONS = {solve_result.SOLVED: TerminationCondition.globallyOptimal} | {
 }
 
 
-@SolverFactory.register("galbb", doc="The galbb global solver for continuous nonconvex models")
+@SolverFactory.register("galbb", doc="The galbb global solver for nonconvex MINLP models")
 class Galbb(ASL):
     """The generic AMPL interface, plus `timelimit`, global optimality and both bounds."""
 
@@ -54,8 +54,12 @@ class Galbb(ASL):
         super().__init__(**{"type": "galbb", **keywords})
         self._metasolver = False
         self.options.solver = "galbb"
-        for capability in ("integer", "sos1", "sos2"):
-            self._capabilities[capability] = False
+
+    def _presolve(self, *models: Any, **keywords: Any) -> None:
+        for model in models:
+            if isinstance(model, BlockData):
+                _check_sos_sets(model)
+        super()._presolve(*models, **keywords)
 
     def _default_executable(self) -> str:
         # This very installation, whether or not its scripts are on the PATH.
@@ -115,6 +119,7 @@ def solve_through_file(model: Any, solve_path: Callable[[Path], Result]) -> Resu
     """Solve a Pyomo model as an .nl file, and load the point and the duals back into it."""
     if not isinstance(model, BlockData) or not model.is_constructed():
         raise ModelError(f"expected a concrete Pyomo model, not {type(model).__name__}")
+    _check_sos_sets(model)
     with TemporaryDirectory(prefix="galbb-") as folder:
         path = Path(folder, "model.nl")
         written = _write(model, path)
@@ -130,6 +135,23 @@ def solve_through_file(model: Any, solve_path: Callable[[Path], Result]) -> Resu
         dual.clear_all_values()
         dual.update(zip(written.constraints, result.duals or (), strict=False))
     return result
+
+
+def _check_sos_sets(model: Any) -> None:
+    """An .nl file has room for one set a variable, and Pyomo writes a fixed member as a free one."""
+    owners: dict[int, Any] = {}
+    for sos in model.component_data_objects(pyo.SOSConstraint, active=True):
+        for member in sos.variables:
+            if member.fixed:
+                raise UnsupportedError(
+                    f"{member.name} is fixed, which Pyomo loses in the SOS set {sos.name}; "
+                    "give it equal bounds instead"
+                )
+            if (owner := owners.setdefault(id(member), sos)) is not sos:
+                raise UnsupportedError(
+                    f"{member.name} is in the SOS sets {owner.name} and {sos.name}, which an .nl "
+                    "file cannot say; put a copy of it in one of them"
+                )
 
 
 def _write(model: Any, path: Path) -> Any:

@@ -88,11 +88,11 @@ class Result:
     seconds: float = 0.0
     method: str = "auglag"
     assumed_box: float | None = None  # R, if the `box` option bounded any variable
-    relaxed_integrality: bool = False  # the answer is about the continuous relaxation
     needs_bounds: list[str] = field(default_factory=list)  # what keeps a proof open
     feasibility: Feasibility | None = None  # the grade of x
     enclosure: list[float | None] | None = None  # [low, high] round the exact optimal value
     abs_gap: float | None = None  # the one that the run used
     conflict: list[str] | None = None  # for `infeasible`: rows and bounds that contradict
     warnings: list[str] = field(default_factory=list)
+    relaxed_integrality: bool = False  # the answer is about the continuous relaxation
     trace: Trace = field(default_factory=Trace, repr=False, compare=False)

@@ -29,11 +29,10 @@ STEPS = {
     "symmetry": PROOF | INTEGERS,
     "substitution": CHECKED,
     "periods": INTEGERS,
-    "epigraphs": INTEGERS,
     "squares of a convex form": UNCHECKED,
     "lifted forms": UNCHECKED,
     "independent blocks": INTEGERS,
-    "decomposition": INTEGERS,
+    "decomposition": Valid.PLAIN,
     # Implied rows.
     "sign rows": UNCHECKED,
     "parallel sums": UNCHECKED,

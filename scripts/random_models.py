@@ -21,7 +21,7 @@ COMPARISONS, CONNECTIVES, NOT, LESS, PIECEWISE = (22, 23, 24, 28, 29, 30), (20, 
 class RandomModel:
     """`problem` is the model. `planted` is in its bounds, and mostly feasible up to rounding."""
 
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, has_integers: bool = False) -> None:
         self.rng = rng = random.Random(seed)
         self.n = n = rng.choice([1, 1, 2, 2, 2, 3, 3, 4, 5])
         self.dag = Dag(n)
@@ -35,6 +35,14 @@ class RandomModel:
             reach = max(map(abs, bounds[0]))
             bounds = [rng.choice([bounds[0], (-reach, reach)])] * n
         self.planted = [self.inside(lo, hi) for lo, hi in bounds]
+        integers = frozenset(self.some_variables() if has_integers else ())
+        for j in integers:
+            whole = float(math.ceil(self.planted[j] - 0.5))
+            if is_symmetric or whole < bounds[j][0]:
+                whole = float(math.ceil(self.planted[j]))
+            if not is_symmetric and rng.random() < 0.95:
+                bounds[j] = min(bounds[j][0], whole), max(bounds[j][1], whole + rng.randint(0, 3))
+            self.planted[j] = whole if bounds[j][0] <= whole <= bounds[j][1] else self.planted[j]
         self.shared: list[int] = []
 
         def function(make: Callable[[], int]) -> int:
@@ -48,6 +56,7 @@ class RandomModel:
             lower=lower,
             upper=upper,
             objective=function(kind),
+            integers=integers,
             maximize=rng.random() < 0.3,
             name=f"random {seed}",
         )

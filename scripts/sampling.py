@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from galbb.model.precise import precise_ranges
 from galbb.model.problem import Problem
 
 SAMPLES = 400
+# Up to so many values of the integers are enumerated, each with so many draws of the others.
+MAX_ASSIGNMENTS, DRAWS = 2048, 4
 # An equality that was planted in floating point holds to about this, relative to its side.
 ROUNDING = 1e-14
 
@@ -65,7 +68,33 @@ def sample(problem: Problem, near: Sequence[float], seed: int, count: int = SAMP
     kinds = [spread, spread, spread, np.round(2 * spread) / 2, nearby, centre]
     points = np.choose(rng.integers(len(kinds), size=shape), kinds)
     points[:, :1] = centre
-    return np.clip(points, lo, hi) + 0.0
+    points = np.clip(points, lo, hi) + 0.0
+    return with_whole_values(problem, points, rng) if problem.integers else points
+
+
+def assignments(problem: Problem, most: int) -> list[tuple[int, ...]] | None:
+    """All values of the sorted integers together; None if there are more than `most`."""
+    whole = problem.rounded()
+    ends = [(whole.lower[j], whole.upper[j]) for j in sorted(problem.integers)]
+    if not math.prod([max(hi - lo + 1, 0) for lo, hi in ends]) <= most or any(
+        math.isinf(hi - lo) for lo, hi in ends
+    ):
+        return None
+    return list(product(*[range(int(lo), int(hi) + 1) for lo, hi in ends]))
+
+
+def with_whole_values(problem: Problem, points: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """The points rounded, and then some with each of the integers' values, if those are few."""
+    integers, whole = sorted(problem.integers), problem.rounded()
+    points[integers] = np.round(points[integers]) + 0.0
+    lo, hi = np.array(whole.lower)[:, None], np.array(whole.upper)[:, None]
+    if every := assignments(problem, MAX_ASSIGNMENTS):
+        repeats = 1 if len(integers) == problem.n else DRAWS
+        more = points[:, rng.integers(points.shape[1], size=repeats * len(every))]
+        more = np.clip(np.where(rng.random(more.shape) < 0.4, 0.0, more), lo, hi)  # switched off
+        more[integers] = np.tile(np.array(every, float).T, repeats)
+        points = np.hstack([points, more])
+    return points[:, ((lo <= points) & (points <= hi)).all(axis=0)]
 
 
 def feasible_samples(problem: Problem, near: Sequence[float], seed: int) -> list[tuple]:

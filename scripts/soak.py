@@ -5,6 +5,9 @@
 Each model is solved under a node limit as a user would, every third one in bad units. A search
 with no incumbent then tries to refute the enclosure or the claim of unboundedness. In another,
 every step has to keep the sampled points and not just the optimum.
+
+Two models in five have integers. Their samples take in every value of the integers, and where those
+are few, each is also solved as a continuous model.
 """
 
 import argparse
@@ -32,10 +35,12 @@ from galbb.search.tree import Tree
 from galbb.solver.session import Session
 from galbb.symbolic.simplify import simplify
 from scripts.random_models import RandomModel
-from scripts.sampling import feasible_samples, true_objective
+from scripts.random_programs import RandomProgram
+from scripts.sampling import assignments, feasible_samples, true_objective
 from scripts.watch import restricted, watched_run
 
-NODE_LIMIT = 12
+NODE_LIMIT, PROGRAM_NODE_LIMIT = 12, 60
+MAX_SOLVED = 8  # values of the integers
 REFUTING_NODES = 4
 MAX_BITS = 30  # of the scales of a badly scaled model
 WATCHED_POINTS = 6
@@ -87,6 +92,7 @@ def check_bound(problem: Problem, result: Result, points: list) -> None:
 def check_point(problem: Problem, options: Options, result: Result) -> None:
     assert all(map(float.__le__, problem.lower, result.x)), "x is below its bounds"
     assert all(map(float.__le__, result.x, problem.upper)), "x is above its bounds"
+    assert all(result.x[j].is_integer() for j in problem.integers), "x is not whole"
     ranges = precise_ranges(problem.dag, [problem.objective, *problem.rows], result.x)
     if ranges is None:
         # Intervals of doubles can prove what is beyond this oracle, such as 1 / exp(1e9) < 1e-300.
@@ -97,6 +103,21 @@ def check_point(problem: Problem, options: Options, result: Result) -> None:
         rows, problem.row_lower, problem.row_upper, result.trace.row_sizes, strict=True
     ):
         assert max(lo - top, bottom - hi) <= max(options.feas_tol, 1e-15 * size), "x violates a row"
+
+
+def check_by_enumeration(problem: Problem, result: Result) -> None:
+    """No continuous model that the integers leave has an exact point beyond the bound."""
+    sign, options = -1 if problem.maximize else 1, Options(node_limit=REFUTING_NODES)
+    bound = math.inf if result.status == "infeasible" else result.bound and sign * result.bound
+    if bound is None or len(problem.integers) == problem.n:
+        return
+    for values in assignments(problem, MAX_SOLVED) or ():
+        lower, upper = list(problem.lower), list(problem.upper)
+        for j, value in zip(sorted(problem.integers), values, strict=True):
+            lower[j] = upper[j] = float(value)
+        fixed = replace(problem, lower=lower, upper=upper, integers=frozenset(), literal=None)
+        attained = (run(fixed, options, Limits(options)).enclosure or [None] * 2)[sign > 0]
+        assert attained is None or sign * attained >= bound, f"{values} gives {attained}"
 
 
 def is_refuted(problem: Problem, level: float) -> bool:
@@ -115,19 +136,23 @@ def in_other_units(problem: Problem, seed: int) -> tuple[Problem, float]:
     rng = random.Random(seed)
     objective, *rows = [rng.randint(-MAX_BITS, MAX_BITS) for _ in range(problem.m + 1)]
     units = [2.0 ** rng.randint(-MAX_BITS, MAX_BITS) for _ in range(problem.n)]
+    units = [1.0 if j in problem.integers else unit for j, unit in enumerate(units)]
     scaled = Scaling(units, [0.0] * problem.n, rows, objective).apply(problem)
     return simplify(scaled), 2.0**objective
 
 
 def check(seed: int) -> str:
     """Raises if the solver errs on the model of this seed. Returns its status."""
-    model = RandomModel(seed)
-    problem, options = with_entropy_limits(model.problem), Options(node_limit=NODE_LIMIT)
+    model = RandomProgram(seed) if seed % 5 == 4 else RandomModel(seed, seed % 5 == 3)
+    problem = with_entropy_limits(model.problem)
+    options = Options(node_limit=PROGRAM_NODE_LIMIT if seed % 5 == 4 else NODE_LIMIT)
     points = feasible_samples(problem, model.planted, seed)
     solved, unit = in_other_units(problem, seed) if seed % 3 == 0 else (problem, 1.0)
     result = run(solved, options, Limits(options))
     check_result(solved, options, result, [])
     check_bound(problem, replace(result, bound=result.bound and unit * result.bound), points)
+    if solved.integers:
+        check_by_enumeration(solved, result)
     if points:
         # Some runs have no cutoff, and in the others it lies just above a sampled value.
         kept = points[: [len(points), len(points), 1, 1 + len(points) // 8][seed % 4]]

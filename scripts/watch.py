@@ -11,6 +11,7 @@ from galbb.options import Options
 from galbb.presolve.blocks import independent_blocks
 from galbb.presolve.lifting import lift_forms
 from galbb.presolve.presolved import Presolved, presolve
+from galbb.presolve.squares import write_as_squares
 from galbb.search.tree import Tree
 from galbb.solver import default
 from galbb.solver.session import Session
@@ -87,7 +88,8 @@ class Watch:
     def finish(self) -> None:
         """Every point that matters is still in some box, whose bound is not above it."""
         tree = self.session.tree
-        boxes = [(box.bounds(), box.lower) for box in tree.open.boxes + tree.unsplittable]
+        left = tree.open.boxes + tree.open.stack + tree.unsplittable
+        boxes = [(box.bounds(), box.lower) for box in left]
         for x, value in zip(self.points, self.values, strict=True):
             bound = min([tree.floor, *[lower for box, lower in boxes if holds(box, x)]])
             if value < bound or bound == math.inf:
@@ -96,7 +98,7 @@ class Watch:
 
 def restricted(presolved: Presolved, x: Sequence[float]) -> list[float]:
     """A point of the model, in the variables that presolve kept."""
-    original = presolved.original
+    original = presolved.original.rounded()
     gone = {j for j, *_ in presolved.substitutions}
     gone |= {j for j in range(original.n) if original.lower[j] == original.upper[j]}
     x = presolved.scaling.from_model(x)
@@ -135,7 +137,8 @@ def representative(presolved: Presolved, x: Sequence[float]) -> list[float]:
 
 
 def prepared(problem: Problem) -> Presolved:
-    return lift_forms(presolve(problem, break_symmetry=True))
+    presolved = presolve(problem, break_symmetry=True)
+    return lift_forms(write_as_squares(presolved) if problem.integers else presolved)
 
 
 def watched_run(

@@ -31,7 +31,7 @@ from galbb.primal.incumbent import Incumbent
 from galbb.result import OuterIteration, Progress, Tally
 from galbb.search.box import Box, packed_size
 from galbb.search.tree import Tree
-from galbb.solver.default import assemble
+from galbb.solver.default import assemble, recall_root
 from galbb.solver.parts import augmented_lagrangian
 from galbb.solver.session import Session
 from galbb.techniques.lagrangian import LagrangianBound
@@ -221,6 +221,7 @@ class Checkpoint:
         domain = snapshot.build_domain(root, session)
         tree, lagrangian = assemble(session, domain)
         show_incumbent(tree, session.incumbent)
+        recall_root(tree)
         tree.clear()
         self.load_boxes(session, tree, search["unsplittable"], search["open"])
         tree.write_off(float(search["floor"]))

@@ -21,7 +21,7 @@ class LazyGroup(click.Group):
 
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 def galbb() -> None:
-    """Prove global optima of continuous nonconvex AMPL .nl models.
+    """Prove global optima of nonconvex AMPL .nl models, continuous or with integers.
 
     \b
     As a solver for AMPL, Pyomo and JuMP:

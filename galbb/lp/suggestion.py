@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 from highspy import _core
@@ -9,10 +10,22 @@ from highspy import _core
 Row = tuple[Mapping[int, float], float, float]  # coefficients by column, and the two sides
 
 
+class Solution(NamedTuple):
+    point: list[float]
+    duals: list[float]  # by row: the slope of the least cost in its side
+
+
 def suggest(
     cost: Sequence[float], bounds: Sequence[tuple[float, float]], rows: Iterable[Row], steps: int
 ) -> list[float] | None:
-    """A minimizer, if HiGHS finds one within so many simplex steps."""
+    solution = solve_lp(cost, bounds, rows, steps)
+    return solution.point if solution else None
+
+
+def solve_lp(
+    cost: Sequence[float], bounds: Sequence[tuple[float, float]], rows: Iterable[Row], steps: int
+) -> Solution | None:
+    """None unless HiGHS finds a minimizer within so many simplex steps."""
     rows = list(rows)
     values = np.array([c for form, _, _ in rows for c in form.values()], float)
     if not (np.isfinite(values).all() and np.isfinite(cost).all()):
@@ -36,4 +49,5 @@ def suggest(
     highs.run()
     if highs.getModelStatus() != _core.HighsModelStatus.kOptimal:
         return None
-    return list(highs.getSolution().col_value)
+    solution = highs.getSolution()
+    return Solution(list(solution.col_value), list(solution.row_dual))

@@ -12,7 +12,7 @@ from galbb.limits import Limits, resident_megabytes
 from galbb.options import Options
 from galbb.result import Tally
 from galbb.solver.chronicle import summed
-from galbb.solver.default import assemble
+from galbb.solver.default import assemble, recall_root
 from galbb.solver.session import Session
 from galbb.steps import Valid
 
@@ -72,6 +72,7 @@ class Engine:
         self.tree, self.lagrangian = assemble(session, domain)
         self.tree.take_up(plan.effort)
         session.attach(self.tree)
+        recall_root(self.tree)
         self.bases: OrderedDict[float, object] = OrderedDict()
 
     def perform(self, task: Task) -> Outcome:

@@ -107,8 +107,6 @@ def presolve(
         negated = problem.dag.sum([problem.objective], [-1.0])
         problem = replace(problem, objective=negated, maximize=False)
     problem = simplify(problem)
-    if problem.integers and break_symmetry and substitute:
-        problem = tighten_epigraph(problem)
     broken, stages = symmetry.break_symmetry(problem) if break_symmetry else (problem, [])
     result = Presolved(original, broken, list(range(problem.n)), scaling)
     result.symmetries = broken.m - problem.m + sum(map(operator.ne, broken.lower, problem.lower))
@@ -121,6 +119,8 @@ def presolve(
 
 def eliminate(presolved: Presolved) -> None:
     """Replaces fixed variables by their values, and defined ones by their definitions."""
+    if presolved.problem.integers:
+        presolved.problem = tighten_epigraph(presolved.problem)
     problem = presolved.problem
     fixed = {
         j: problem.dag.const(lo + 0.0)

@@ -60,6 +60,10 @@ def _facts(problem: Problem, survey: Survey, nodes: list[int], sizes: list[float
         ("expression nodes", f"{len(nodes):,}"),
         ("operators", ", ".join(counts) or "none"),
     ]
+    if problem.integers:
+        binaries = len(problem.binaries())
+        kinds = f"{binaries:,} binary, {len(problem.integers) - binaries:,} other"
+        pairs.insert(0, ("integer variables", kinds))
     if sizes:
         pairs.append(("coefficients", f"{number(min(sizes), 3)} to {number(max(sizes), 3)}"))
     return Facts(pairs)
@@ -82,6 +86,17 @@ def _obstacles(problem: Problem, survey: Survey, sizes: list[float]) -> Iterator
         )
     if wide := [name for name, low, high in ranges if WIDE_RANGE < high - low < math.inf]:
         yield f"Ranges wider than {WIDE_RANGE:g}, which take many splits: {listed(wide)}."
+    if counts := [
+        high - low + 1
+        for j, (_, low, high) in enumerate(ranges)
+        if j in problem.integers and low < high
+    ]:
+        digits = sum(map(math.log10, counts))
+        ways = "infinitely many" if digits == math.inf else f"up to 10^{math.ceil(digits)}"
+        yield (
+            f"{counted(len(counts), 'integer variable')} left to branch on after propagation. "
+            f"They have {ways} combinations."
+        )
     if survey.poles:
         names = [_function_name(problem, k) for k in survey.poles]
         yield f"Not defined and smooth on the whole box (poles, kinks or jumps): {listed(names)}."
@@ -150,6 +165,7 @@ def _bounds_table(problem: Problem, survey: Survey) -> Table:
         derived = ["-", "-"]
         for side, end in enumerate(survey.bounds[j] if survey.bounds else ()):
             derived[side] = written[side] if end == given[side] else rounded(end, up=side == 1)
-        rows.append((problem.variable_name(j), *written, *derived))
+        kind = " (integer)" if j in problem.integers else ""
+        rows.append((problem.variable_name(j) + kind, *written, *derived))
     columns = ("variable", "lower", "upper", "propagated lower", "propagated upper")
     return Table("Bounds", columns, rows)

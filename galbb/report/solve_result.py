@@ -36,7 +36,7 @@ def message(outcome: Outcome) -> str:
         clauses.append(f"objective {number(result.objective)}")
     if result.bound is not None:
         clauses.append(f"proven bound {outcome.bound_text(result.bound)}")
-    notes = [*conflict_sentences(result), *caveats(result)]
+    notes = [*conflict_sentences(outcome), *caveats(result)]
     if result.feasibility:
         enclosed = enclosure_text(result)
         grade = f"feasibility {result.feasibility}"

@@ -47,6 +47,10 @@ class Outcome(NamedTuple):
     def maximize(self) -> bool:
         return self.problem is not None and self.problem.maximize
 
+    @property
+    def has_integers(self) -> bool:
+        return bool(self.problem and self.problem.integers and not self.result.relaxed_integrality)
+
     def bound_text(self, bound: float | None) -> str:
         return rounded(bound, up=self.maximize)
 
@@ -71,13 +75,17 @@ def verdict(outcome: Outcome) -> list[Part]:
 def status_text(outcome: Outcome) -> str:
     result = outcome.result
     where = "" if result.assumed_box is None else " within the assumed box"
+    relaxed = " with integrality relaxed" if result.relaxed_integrality else ""
+    where += relaxed
     if result.status == "optimal":
         return f"optimal{where}, proven global {'maximum' if outcome.maximize else 'minimum'}"
     if result.status == "infeasible":
         return f"infeasible{where}, proven"
     if result.status == "unbounded":
-        return "unbounded"
-    return "limit, " + STOPS.get(result.stop_reason or "", f"stopped ({result.stop_reason})")
+        return "unbounded" + relaxed
+    return f"limit{relaxed}, " + STOPS.get(
+        result.stop_reason or "", f"stopped ({result.stop_reason})"
+    )
 
 
 def claims(outcome: Outcome) -> list[str]:
@@ -85,7 +93,7 @@ def claims(outcome: Outcome) -> list[str]:
     point = "feasible point" + ("" if result.assumed_box is None else " in the assumed box")
     side = "above" if outcome.maximize else "below"
     if result.status == "infeasible":
-        return [*conflict_sentences(result), f"Proven: there is no {point}."]
+        return [*conflict_sentences(outcome), f"Proven: there is no {point}."]
     if result.status == "unbounded":
         return [
             f"The objective is unbounded {side}. From an exactly feasible point there is a "
@@ -111,6 +119,7 @@ def point_claims(outcome: Outcome) -> list[str]:
         f"The point found has objective {number(result.objective)}, lies within the variable "
         f"bounds and violates no row by more than {miss}."
     )
+    found += " Its integer variables are exactly whole." if outcome.has_integers else ""
     if result.feasibility != "exact" or result.enclosure is None:
         doubt = (
             "Not proven: that a point which meets every row exactly lies beside the one found. "
@@ -125,10 +134,12 @@ def point_claims(outcome: Outcome) -> list[str]:
     return [proof, found]
 
 
-def conflict_sentences(result: Result) -> list[str]:
+def conflict_sentences(outcome: Outcome) -> list[str]:
+    result = outcome.result
     if not result.conflict:
         return []
     verb = "This cannot hold" if len(result.conflict) == 1 else "These cannot hold together"
+    verb += " with the integers whole" if outcome.has_integers else ""
     sentences = [f"{verb}: {listed(result.conflict, MOST_NAMED)}."]
     if not result.trace.is_conflict_minimal and len(result.conflict) > 1:
         sentences[0] += " Some of them may not be needed for that."
@@ -146,6 +157,11 @@ def enclosure_text(result: Result) -> str:
 
 def caveats(result: Result) -> list[str]:
     sentences = [f"Warning: {warning}" for warning in result.warnings]
+    if result.relaxed_integrality:
+        sentences.append(
+            "Relaxed: the integer variables may take any real value. The bound holds for the "
+            "model too, but the point need not be feasible for it."
+        )
     if result.assumed_box is not None:
         sentences.append(
             f"Assumed: abs(x) <= {number(result.assumed_box)} where the model gives no bound. "
@@ -186,6 +202,8 @@ def facts(outcome: Outcome) -> Facts:
 
 def certificate_text(outcome: Outcome) -> str:
     file = outcome.options.certificate
+    if file is None and outcome.problem and not outcome.problem.is_continuous:
+        return ABSENT
     if file is None:
         return "none; the certificate option writes a proof that anyone can check"
     if not outcome.result.trace.has_certificate:
@@ -197,7 +215,11 @@ def certificate_text(outcome: Outcome) -> str:
 
 def size_text(problem: Problem) -> str:
     sense = "maximize" if problem.maximize else "minimize"
-    return f"{sense}, {counted(problem.n, 'variable')}, {counted(problem.m, 'row')}"
+    parts = [sense, counted(problem.n, "variable"), counted(problem.m, "row")]
+    parts[1] += f" ({len(problem.integers):,} integer)" if problem.integers else ""
+    parts[2] += f" ({len(problem.complements):,} complementary)" if problem.complements else ""
+    parts += [counted(len(problem.sos_sets), "SOS set")] if problem.sos_sets else []
+    return ", ".join(parts)
 
 
 def conflict_table(result: Result) -> Table:
@@ -226,7 +248,8 @@ def active_rows_table(outcome: Outcome) -> Table:
                 nearer = "lower" if value - lower <= upper - value else "upper"
                 side = "equality" if lower == upper else nearer
                 rows.append((problem.row_name(i), side, number(value), number(dual, 6)))
-    return Table("Active rows", ("row", "at", "value", "multiplier"), rows, text_columns=2)
+    title = "Active rows, with the integers fixed" if outcome.has_integers else "Active rows"
+    return Table(title, ("row", "at", "value", "multiplier"), rows, text_columns=2)
 
 
 def outer_table(outcome: Outcome) -> Table:

@@ -156,6 +156,18 @@ class Tree:
             domain.keep_as_root()
         return True
 
+    def revisit_root(self, techniques: list) -> None:
+        """Lets these techniques learn from a root that another engine has searched.
+
+        They must keep every optimal point, since that engine's boxes rely on what it kept.
+        """
+        self.domain.enter(0, cython.NULL, cython.NULL, -INF)
+        self.domain.depth = 0
+        for technique in (self.entry, *techniques):
+            if not self.gate.admit(technique):
+                return
+            self.domain.keep_as_root()
+
     def branch(self) -> cython.int:
         domain = self.domain
         j, n = self.rule.choose(), domain.system.n

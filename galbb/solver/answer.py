@@ -4,6 +4,7 @@ from galbb.primal.judge import NEGLIGIBLE
 from galbb.primal.witness import Witness
 from galbb.result import Result
 from galbb.solver.duals import original_duals
+from galbb.solver.fixed_duals import fixed_duals
 from galbb.solver.session import Session, finite
 
 # A range that reaches this far is as good as unbounded.
@@ -32,7 +33,8 @@ def answer(session: Session) -> Result:
             terms = incumbent.judge.active.terms_at(witness.x)[1:]
             units = [2.0**s for s in session.presolved.scaling.rows]
             session.trace.row_sizes = list(map(max, terms, units))
-        result.duals = None if first_vast else original_duals(incumbent)
+        find_duals = fixed_duals if session.presolved.original.integers else original_duals
+        result.duals = None if first_vast else find_duals(incumbent)
         result.enclosure = _enclosure(session, result.bound)
         if witness and (not incumbent.witness or _leans(witness)):
             result.warnings.append(_leaning(session, witness))

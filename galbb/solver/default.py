@@ -113,3 +113,9 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
         scout = Tree(domain, techniques, rule, limits)
         tree.interlude = Neighbourhoods(tree, scout, session.incumbent.seed)
     return tree, lagrangian
+
+
+def recall_root(tree: Tree) -> None:
+    """Implications and cuts do not travel with the boxes, so a new engine finds them again."""
+    if tree.domain.system.integer_count:
+        tree.revisit_root([t for t in tree.techniques if isinstance(t, Probing | LpBound)])

@@ -102,7 +102,7 @@ def judged(row: Row, reference: Reference | None, options: Options) -> Row:
     """The row with its verdict."""
     if row.status in FAILURES:
         return row
-    if reference is None:
+    if reference is None or options.relax_integrality:  # a reference is about the model itself
         return replace(row, verdict=None, note=None)
     if cause := _wrong_claim(row, reference, options):
         return replace(row, verdict=WRONG, note=cause)
