@@ -138,7 +138,7 @@ def solve_through_file(model: Any, solve_path: Callable[[Path], Result]) -> Resu
 
 
 def _check_sos_sets(model: Any) -> None:
-    """An .nl file has room for one set a variable, and Pyomo writes a fixed member as a free one."""
+    """An .nl file gives a variable one set, and Pyomo writes a fixed member as a free one."""
     owners: dict[int, Any] = {}
     for sos in model.component_data_objects(pyo.SOSConstraint, active=True):
         for member in sos.variables:

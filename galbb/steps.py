@@ -52,6 +52,7 @@ STEPS = {
     "mean rows": UNCHECKED,
     "pole rows": UNCHECKED,
     "divided differences": UNCHECKED,
+    "complemented rows": UNCHECKED,
     # Techniques.
     "local search": CHECKED,
     "monotonicity": PROOF | INTEGERS,
@@ -66,6 +67,7 @@ STEPS = {
     "lifted LP": CHECKED,
     "box-reduction LPs": CHECKED,
     "apex of 0/0": CHECKED,
+    "lone point": UNCHECKED,
     "probing": UNCHECKED,
     "strong branching": UNCHECKED,
     # Parts of those.

@@ -80,6 +80,8 @@ def assignments(problem: Problem, most: int) -> list[tuple[int, ...]] | None:
         math.isinf(hi - lo) for lo, hi in ends
     ):
         return None
+    if any(lo > hi for lo, hi in ends):
+        return []
     return list(product(*[range(int(lo), int(hi) + 1) for lo, hi in ends]))
 
 

@@ -45,8 +45,11 @@ def parse(dag, text, names):
     return build(ast.parse(text.strip().replace("^", "**"), mode="eval").body)
 
 
-def model(text, **bounds):
-    """From "min x*y; x + y <= 1; x^2 == 2", with a number on each row's right."""
+def model(text, whole="", **bounds):
+    """From "min x*y; x + y <= 1; x^2 == 2", with a number on each row's right.
+
+    `whole` names the integer variables.
+    """
     names = list(bounds)
     dag = Dag(len(names))
     goal, *rows = text.split(";")
@@ -56,6 +59,7 @@ def model(text, **bounds):
         lower=[float(lo) for lo, _ in bounds.values()],
         upper=[float(hi) for _, hi in bounds.values()],
         objective=parse(dag, objective, names),
+        integers=frozenset(map(names.index, whole.split())),
         maximize=sense == "max",
         variable_names=names,
     )

@@ -81,7 +81,8 @@ class OddCycles(Separator):
 
     @cython.cfunc
     def separate(self) -> cython.void:
-        values, seen = self.pool.values, set()
+        values = self.pool.values
+        seen: set = set()
         for v in range(self.order):
             for e in range(self.first[v], self.first[v + 1]):
                 both = values[self.factors[v]] + values[self.factors[self.heads[e]]]

@@ -94,6 +94,7 @@ class Net:
     is_free: Indices  # by node: its size is an unknown, and does not follow from its arguments'
     is_void: Indices  # by node: it is 0, and has no size
     is_big: Indices  # by edge: it is a big M, which stands for no bound at all
+    has_big: Indices  # by row's node: it has such an edge, and its constants may be big too
     outer: Indices  # by node: the sum that it is only a part of, or else itself
     weight: Vector  # the size of its coefficient there
     gain: Vector  # by edge: the exponent of that argument
@@ -116,9 +117,10 @@ class Net:
         self.direction, self.product = arena.vector(tape.size), arena.vector(tape.size)
         self.diagonal = arena.vector(tape.size)
         self.outer, self.weight = arena.indices(tape.size), arena.vector(tape.size)
-        self.is_big = arena.indices(tape.edges)
-        has_big = self.find_big_ms(problem)
         self.flatten([tape.position[k] for k in [problem.objective, *problem.rows]])
+        self.is_big, self.has_big = arena.indices(tape.edges), arena.indices(tape.size)
+        if problem.integers:
+            self.find_big_ms(problem)
         for j in range(tape.n):
             bounds = interval(problem.lower[j], problem.upper[j])
             self.add_variable(j, bounds, problem.start.get(j, 0.0))
@@ -130,7 +132,11 @@ class Net:
                 self.anchor(k, magnitude(span), CERTAIN, 0.0)
                 self.anchor(k, mignitude(span), 0.0, CERTAIN)
         for node, lo, hi in zip(problem.rows, problem.row_lower, problem.row_upper, strict=True):
-            for side in () if node in has_big else sorted({abs(lo), abs(hi)}):
+            for side in (
+                ()
+                if self.has_big[cython.cast(Index, tape.position[node])]
+                else sorted({abs(lo), abs(hi)})
+            ):
                 self.anchor(tape.position[node], side, USUAL, USUAL)
 
     @cython.cfunc
@@ -194,7 +200,7 @@ class Net:
     @cython.exceptval(check=False)
     def add_sum(self, k: Index) -> cython.void:
         tape, outer = self.tape, self.outer[k]
-        constant = magnitude(tape.constant[k])
+        constant = self.constant_of(k)
         terms: Index = 0 < constant < INF
         for e in range(tape.first[k], tape.first[k + 1]):
             terms += self.is_term(e) * (1 + (self.outer[tape.arg[e]] == outer))
@@ -211,16 +217,20 @@ class Net:
                 self.link(a, outer, size + self.weight[k], FIRM, USUAL)
 
     @cython.cfunc
-    def find_big_ms(self, problem: Problem) -> set:
-        """Returns the rows that have one."""
-        tape, rows = self.tape, set()
-        for node in problem.rows if problem.integers else ():
-            k: Index = tape.position[node]
-            for e in range(tape.first[k], tape.first[k + 1] if tape.op[k] == c.SUM else 0):
-                if magnitude(tape.coefficient[e]) >= VAST and tape.arg[e] in problem.integers:
-                    self.is_big[e] = True
-                    rows.add(node)
-        return rows
+    def find_big_ms(self, problem: Problem) -> cython.int:
+        tape, rows = self.tape, {self.tape.position[k] for k in problem.rows}
+        for k in range(tape.n, tape.size):
+            if tape.op[k] == c.SUM and self.outer[k] in rows:
+                for e in range(tape.first[k], tape.first[k + 1]):
+                    size = magnitude(tape.coefficient[e]) * exp2(self.weight[k])
+                    if size >= VAST and tape.arg[e] in problem.integers:
+                        self.is_big[e] = self.has_big[self.outer[k]] = True
+        return 0
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def constant_of(self, k: Index) -> float:
+        return 0.0 if self.has_big[self.outer[k]] else magnitude(self.tape.constant[k])
 
     @cython.cfunc
     def flatten(self, roots: list) -> cython.int:
@@ -256,7 +266,7 @@ class Net:
         tape, size = self.tape, self.size
         for k in range(tape.n, tape.size):
             if tape.op[k] == c.SUM and not self.is_void[k]:
-                size[k] = log2(magnitude(tape.constant[k]))
+                size[k] = log2(self.constant_of(k))
                 for e in range(tape.first[k], tape.first[k + 1]):
                     if self.is_term(e):
                         term = size[tape.arg[e]] + log2(magnitude(tape.coefficient[e]))

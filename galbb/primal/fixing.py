@@ -22,8 +22,11 @@ class Fixing:
     def __init__(self, problem: Problem) -> None:
         self.problem, dag = problem, problem.dag
         self.touched: list[int] = []  # the nodes that depend on an integer
+        self.continuous = set(range(problem.n)) - problem.integers  # those that depend on another
         seen = set(problem.integers)
         for k in dag.reachable([problem.objective, *problem.rows]):
+            if not self.continuous.isdisjoint(dag.args[k]):
+                self.continuous.add(k)
             if not seen.isdisjoint(dag.args[k]):
                 seen.add(k)
                 self.touched.append(k)

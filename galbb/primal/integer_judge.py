@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 
-from galbb.model.dag import CONST
 from galbb.presolve.presolved import Presolved
 from galbb.primal.fixing import Fixing
 from galbb.primal.judge import PYTHON_WORK, Judge
@@ -63,15 +62,19 @@ class IntegerJudge(Judge):
             judge = Judge(
                 replace(self.presolved, original=problem, assumed_box=None), self.feas_tol
             )
-            rows = zip(problem.rows, self.active.terms_at(x)[1:], judge.examiner.noise, strict=True)
-            caps = self.feas_tol * BESIDE_CONTINUOUS, self.feas_tol
+            rows = zip(self.problem.rows, self.active.terms_at(x)[1:], strict=True)
             judge.examiner.noise = [
-                max(noise, min(ROUNDING * terms, caps[problem.dag.op[k] is CONST]))
-                for k, terms, noise in rows
+                max(self.presolved.noise, self._forgiven(terms, k in self.fixing.continuous))
+                for k, terms in rows
             ]
             self.values, self.judge, self.shifts = values, judge, shifts
             self.active.work += 10 * PYTHON_WORK * (len(self.fixing.touched) + problem.m)
         return self.judge
+
+    def _forgiven(self, terms: float, is_mixed: bool) -> float:
+        if is_mixed:
+            return min(ROUNDING * terms, BESIDE_CONTINUOUS * self.feas_tol)
+        return min(self.negligible * terms, self.feas_tol)
 
     def _restated(self, witness: Witness | None) -> Witness | None:
         self.active.work, self.judge.active.work = self.active.work + self.judge.active.work, 0.0

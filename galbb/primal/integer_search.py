@@ -47,7 +47,7 @@ class IntegerSearch(LocalSearch):
     def __init__(self, domain: Domain, limits: Limits, incumbent: Incumbent) -> None:
         super().__init__(domain, limits, incumbent)
         self.rounding, self.tried = Rounding(domain), set()
-        self.reach, self.region = self.region, self.arena.intervals(self.system.n)
+        self.reach = self.arena.intervals_of(incumbent.region or ())
 
     def first_points(self) -> list:
         self.incumbent.seed += 1

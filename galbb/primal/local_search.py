@@ -311,7 +311,7 @@ class LocalSearch(Technique):
         """Lets the search see the incumbent."""
         incumbent = self.incumbent
         for j in range(self.system.n):
-            self.best[j] = incumbent.point[j]  # type: ignore[index]
+            self.best[j] = incumbent.point[j]
         self.value, self.domain.cutoff = incumbent.value, incumbent.cutoff
         self.domain.notes.incumbent = self.best
         return 0

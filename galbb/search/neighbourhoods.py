@@ -5,6 +5,7 @@ and Le Pape), and some that share rows. Their share adapts to how the searches e
 """
 
 import random
+from typing import Any
 
 import cython
 from cython.cimports.galbb.interval.arithmetic import INF, Index, Intervals, point
@@ -35,7 +36,7 @@ class Neighbourhoods:
     tree: Tree
     scout: Tree
     box: Intervals
-    random: object
+    random: Any
     free_shares: list
     turns: Index
     credit: float

@@ -17,6 +17,7 @@ from galbb.techniques.apex import Apex
 from galbb.techniques.domain import Domain
 from galbb.techniques.far_ends import FarEnds
 from galbb.techniques.lagrangian import LagrangianBound
+from galbb.techniques.lone_point import LonePoint
 from galbb.techniques.lp_bound import LpBound
 from galbb.techniques.lp_reduction import LpReduction
 from galbb.techniques.monotonicity import Monotonicity
@@ -102,6 +103,7 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
         techniques.insert(0, Probing(domain, limits, lp.implications).with_effort(0.1, 0))
         techniques.insert(techniques.index(lp) + 1, points)
         techniques.append(StrongBranching(domain, limits, lp, costs).with_effort(E("SB", 1.0), 0))
+        techniques.append(LonePoint(domain, limits))
         lp.with_effort(10.0, 4)
         points.with_effort(E("PS", 0.1), 0)
         shaving.with_effort(E("SS", 0.1), E("SW", 5))

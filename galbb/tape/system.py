@@ -12,6 +12,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     interval,
     is_bounded,
     is_subset,
+    is_zero,
     least,
     magnitude,
     most,
@@ -176,10 +177,23 @@ def widen(system: System, feas_tol: float) -> cython.void:
         slack = least(feas_tol / 1000 + 1e-15 * size, feas_tol / 4)
         system.sides[i] = add(sides, interval(-slack, slack))
         keeps_sign = is_denominator[k] or (scales_infinity[k] and sides.lo < sides.hi)
+        keeps_sign |= is_switched(system, k)
         if (keeps_sign or is_in_one_variable(tape, k)) and not is_residue(system, i):
             zero = 0.0 if keeps_sign or k < tape.n else tape.constant[k].lo
             system.sides[i].lo = zero if sides.lo == zero else system.sides[i].lo
             system.sides[i].hi = zero if sides.hi == zero else system.sides[i].hi
+
+
+@cython.cfunc
+def is_switched(system: System, k: Index) -> cython.bint:
+    """Whether node k is a variable times a whole factor, as in the rows of an SOS set."""
+    tape = system.tape
+    if tape.op[k] == c.SUM and tape.first[k + 1] == tape.first[k] + 1 and is_zero(tape.constant[k]):
+        k = tape.arg[tape.first[k]]
+    if tape.op[k] != c.MUL:
+        return False
+    a, b = tape.arg[tape.first[k]], tape.arg[tape.first[k] + 1]
+    return (system.grain[a] > 0 and b < tape.n) or (system.grain[b] > 0 and a < tape.n)
 
 
 @cython.cfunc
@@ -189,6 +203,8 @@ def is_residue(system: System, i: Index) -> cython.bint:
     largest = 0.0
     for e in range(tape.first[k], tape.first[k + 1]):
         largest = most(largest, magnitude(tape.coefficient[e]))
+        if system.grain[tape.arg[e]] > 0 and tape.op[tape.arg[e]] > c.SUM:
+            return False  # integers keep their units, so a product of them can be vast
     return tape.op[k] in (c.CONST, c.SUM) and largest < RESIDUE
 
 

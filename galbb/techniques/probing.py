@@ -1,4 +1,4 @@
-"""Probing (Savelsbergh): shaving of the binaries at the root, which keeps what each value implies."""
+"""Probing (Savelsbergh): shaving of the integers at the root, which keeps what a binary implies."""
 
 import cython
 from cython.cimports.galbb.cuts.implications import Implications

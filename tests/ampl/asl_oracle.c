@@ -1,6 +1,8 @@
 /* The AMPL Solver Library's view of a model, as raw doubles on standard output.
 
    asl_oracle model MODEL.nl        sense, then the bounds and start of variables and rows
+   asl_oracle kinds MODEL.nl        1 for each integer variable, then each row's complementary
+                                    variable, counted from 1
    asl_oracle values MODEL.nl       for each point read: the objective and the rows
    asl_oracle derivatives MODEL.nl  for each point and 1 + m weights read: the gradient of each
                                     function, then the Hessian of their weighted sum
@@ -50,6 +52,22 @@ static void derivatives(ASL *asl, double *x, double *weights)
     free(gradient), free(hessian), free(objective_weights);
 }
 
+/* The classes of variables, as in table 3 of "Hooking Your Solver to AMPL". */
+static void kinds(ASL *asl)
+{
+    for (int j = 0; j < n_var; j++) {
+        double is_integer = j < nlvb ? j >= nlvb - nlvbi
+            : j < nlvc ? j >= nlvc - nlvci
+            : j < nlvo ? j >= nlvo - nlvoi
+            : j >= n_var - nbv - niv;
+        put(&is_integer, 1);
+    }
+    for (int i = 0; i < n_con; i++) {
+        double partner = cvar ? cvar[i] : 0;
+        put(&partner, 1);
+    }
+}
+
 int main(int argc, char **argv)
 {
     char mode = argv[1][0];
@@ -57,11 +75,15 @@ int main(int argc, char **argv)
     FILE *nl = jac0dim(argv[2], strlen(argv[2]));
     double *x = calloc(n_var, sizeof *x), *y = calloc(n_con + 1, sizeof *y);
     want_xpi0 = 1;
+    if (mode == 'k' && n_cc)
+        cvar = calloc(n_con, sizeof *cvar);
     if (mode == 'd')
         pfgh_read(nl, 0);
     else
         fg_read(nl, 0);
 
+    if (mode == 'k')
+        kinds(asl);
     if (mode == 'm') {
         double sense = n_obj && objtype[0];
         put(&sense, 1), put(LUv, 2 * n_var), put(LUrhs, 2 * n_con), put(X0 ? X0 : x, n_var);

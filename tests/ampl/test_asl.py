@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -69,7 +70,7 @@ def assert_same(ours, theirs, label, tolerance=1e-9):
 
 def compare_derivatives(asl, path, problem, points):
     """Each gradient, and a random sum of the Hessians. Returns how many points had them all."""
-    problem = simplify(problem)
+    problem = simplify(problem.relaxed())
     n, functions = problem.n, [problem.objective, *problem.rows]
     derivatives = Derivatives(problem.dag)
     gradients = [derivatives.gradient(f) for f in functions]
@@ -114,12 +115,27 @@ def test_sense_bounds_and_start(asl, models):
         assert ours == asl("model", path).tolist(), path
 
 
+def test_integers_and_complementarities(asl, data):
+    paths = [*(data / "nl-samples").rglob("*.nl"), *(data / "sets" / "integer").glob("*.nl")]
+    paths += (Path(__file__).parents[1] / "traps-integer").glob("*.nl")
+    compared = 0
+    for path in paths:
+        with suppress(GalbbError):
+            problem = read_nl(path).problem
+            partners = {each.row: each.variable + 1 for each in problem.complements}
+            ours = [j in problem.integers for j in range(problem.n)]
+            ours += [partners.get(i, 0) for i in range(problem.m)]
+            assert ours == asl("kinds", path).tolist(), path
+            compared += not problem.is_continuous
+    assert compared > 25
+
+
 def test_values(asl, models):
     for path, problem in models.items():
         points = random_points(problem, 3)
         theirs = asl("values", path, points)
         assert_same(values(problem, points), theirs, path)
-        assert_same(values(simplify(problem), points), theirs, path)
+        assert_same(values(simplify(problem.relaxed()), points), theirs, path)
 
 
 def test_gradients_and_hessians(asl, models):

@@ -33,6 +33,20 @@ def message(data, error=ModelError, name="m.nl"):
         ("\n 1 1\n", "\n 3 1\n", 3, "more nonlinear rows"),
         (" 4 2\n", " 4000 2\n", 8, "more than the file holds"),
         (" 4 2\n", " 5 2\n", 40, "4 entries in J segments"),
+        (" 0 0 0 0 0\n 4", " 0 0 0 1 0\n 4", 7, "integer variables do not fit"),
+        (" 0 0 0 0 0\n 4", " 1 0 0 0 0\n 4", 7, "integer variables do not fit"),
+        ("4 0.25", "5 1 3", 26, "`5 1 3` names no variable's bounds"),
+        ("4 0.25", "5 4 1", 26, "`5 4 1` names no variable's bounds"),
+        (
+            "C0\n",
+            "S0 1 sosno\n2 1\nC0\n",
+            12,
+            "index 2 is not among the header's 2 (in the suffix `sosno`)",
+        ),
+        ("C0\n", "S0 2 sosno\n0 1\nC0\n", 13, "found `C0` (in the suffix `sosno`)"),
+        ("C0\n", "S0 2 sosno\n0 1\n0 2\nC0\n", 13, "v0 has two values"),
+        ("C0\n", "S4 1 ref\n0 nan\nC0\n", 12, "no number (in the suffix `ref`)"),
+        ("C0\n", "S1 1 sosno\n0 1\nC0\n", 11, "`sosno` belongs to variables"),
         ("o41", "o99", 12, "unknown operator o99"),
         ("o41", "o54\n0", 13, "at least one operand"),
         ("o41", "o54\n" + "9" * 30, 15, "found `C1`"),
@@ -94,13 +108,9 @@ def test_more_terms_than_declared_get_a_warning():
 @pytest.mark.parametrize(
     ("old", "new", "feature"),
     [
-        (" 0 0 0 0 0\n 4", " 0 0 0 0 1\n 4", "integer variables"),
         (" 2 2 1 1 1", " 2 2 1 1 1 1", "logical constraints"),
         ("C1\n", "L0\n", "logical constraints"),
-        ("\n 1 1\n", "\n 1 1 1 0\n", "complementarity"),
-        ("4 0.25", "5 1 2", "complementarity"),
         ("C0\n", "F0 0 1 gsl_sf_erf\nC0\n", "imported function `gsl_sf_erf`"),
-        ("C0\n", "S0 1 sosno\n0 -1\nC0\n", "SOS"),
         *(("o41", f"o{code}", name) for code, name in REFUSED.items()),
     ],
 )
@@ -163,3 +173,20 @@ def test_any_edit_gives_a_model_or_one_line(at, cut, new):
         assert str(error).startswith("m.nl") and str(error).isprintable()
     else:
         assert (len(problem.lower), len(problem.row_lower)) == (problem.n, problem.m)
+
+
+@pytest.mark.parametrize(
+    ("suffixes", "cause"),
+    [
+        ("S4 1 sosno\n0 1.5\n", "`sosno` of v0 is 1.5"),
+        ("S4 1 sosno\n0 inf\n", "`sosno` of v0 is inf"),
+        ("S0 1 sosno\n0 1\nS4 1 ref\n0 -inf\n", "`ref` of v0 is -inf"),
+        ("S0 3 sosno\n0 -2\n1 -2\n2 -2\n", "`ref` gives v0 and v1 the same weight"),
+    ],
+)
+def test_a_damaged_sos_suffix_is_named(suffixes, cause):
+    assert cause in message(minimize("v0", before=suffixes))
+
+
+def test_a_complementarity_row_needs_the_bounds_that_it_names():
+    assert "complementary to a bound that v1" in message(SAMPLE.replace("4 0.25", "5 3 2"))

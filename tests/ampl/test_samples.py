@@ -10,18 +10,9 @@ from galbb.model.evaluate import evaluate
 REFUSED = {
     "element": "imported function",
     "feasible": "logical constraints",
-    "hs071_linear_obj": "integer variables",
-    "infeasible": "integer variables",
-    "josephy": "complementarity",
-    "jump_minlp": "integer variables",
-    "linear_quadratic": "integer variables",
     "numberof": "numberof",
-    "order": "integer variables",
-    "sos2": "SOS",
     "ssd": "logical constraints",
     "ssnlbeam": "line 387",
-    "st_miqp5": "integer variables",
-    "st_miqp5_minlplib": "integer variables",
     "test": "logical constraints",
 }
 
@@ -44,7 +35,8 @@ def test_each_sample_is_read_or_refused_by_name(samples):
 @pytest.mark.parametrize(
     ("text", "binary"),
     [
-        *((name, f"{name}_bin") for name in ("FinalPosture", "ch3", "ifabs")),
+        *((name, f"{name}_bin") for name in ("FinalPosture", "ch3", "ifabs", "sos2", "josephy")),
+        ("st_miqp5_text", "st_miqp5_bin"),
         *(("plminmax_text", f"plminmax_{x}") for x in ("bin", "shortlong", "bigendian", "z", "h")),
     ],
 )
@@ -69,3 +61,10 @@ def test_names(samples):
     problem = read_nl(samples["diet"]).problem
     assert problem.variable_names == samples["diet"].with_suffix(".col").read_text().splitlines()
     assert len(problem.row_names) == problem.m
+
+
+def test_integers_sets_and_complementarities(samples):
+    assert read_nl(samples["order"]).problem.integers == {1, 4, 6, 7, 8}
+    (sos,) = read_nl(samples["sos2"]).problem.sos_sets
+    assert (sos.width, len(sos.members)) == (2, len(set(sos.members)))
+    assert len(read_nl(samples["josephy"]).problem.complements) == 4

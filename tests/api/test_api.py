@@ -44,8 +44,9 @@ def test_a_pyomo_model_with_every_variable_fixed():
 
 
 def test_errors_are_galbbs_own(tmp_path):
-    discrete = hyperbola()
-    discrete.x.domain = pyo.Integers
+    foreign = hyperbola()
+    foreign.erf = pyo.ExternalFunction(library="absent.so", function="erf")
+    foreign.row = pyo.Constraint(expr=foreign.erf(foreign.x) <= 1)
     unwritable = hyperbola()
     unwritable.choice = pyo.LogicalConstraint(expr=pyo.BooleanConstant(True))
     for error, words, model, options in [
@@ -53,7 +54,7 @@ def test_errors_are_galbbs_own(tmp_path):
         (galbb.ModelError, "not int", 3, {}),
         (galbb.ModelError, "concrete", pyo.AbstractModel(), {}),
         (galbb.ModelError, "Pyomo cannot write", unwritable, {}),
-        (galbb.UnsupportedError, "^unknown: integer", discrete, {}),
+        (galbb.UnsupportedError, "^unknown, line .*imported function", foreign, {}),
         (galbb.OptionError, "did you mean box", SMALL, {"bx": 1}),
         (galbb.OutputError, "folder", SMALL, {"report": tmp_path}),
     ]:

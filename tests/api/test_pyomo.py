@@ -7,6 +7,8 @@ import pyomo.environ as pyo
 import pytest
 from command_line import GALBB, ROOT, endless, hyperbola
 from pyomo.common.errors import ApplicationError
+from pyomo.gdp import Disjunction
+from pyomo.mpec import Complementarity, complements
 
 import galbb
 import galbb.plugin
@@ -99,5 +101,75 @@ def test_failures_name_their_cause(plugin, caplog):
     assert "did you mean rel_gap" in caplog.text
     model.x.domain = pyo.Integers
     with pytest.raises(ValueError, match="bad status"):
-        plugin.solve(model)
+        plugin.solve(model, options={"method": "alphabb"})
     assert "integer variables" in caplog.text
+
+
+def disjunctive():
+    """Two circles and a square, of which the point has to lie in one."""
+    model = pyo.ConcreteModel()
+    x, y = model.x, model.y = pyo.Var(bounds=(-5, 8)), pyo.Var(bounds=(-5, 8))
+    model.place = Disjunction(
+        expr=[
+            [x**2 + y**2 <= 1],
+            [(x - 4) ** 2 + (y - 1) ** 2 <= 1],
+            [x >= 1, x <= 2, y >= 4, y <= 5],
+        ]
+    )
+    model.cost = pyo.Objective(expr=(x - 3) ** 2 + (y - 2) ** 2)
+    return model
+
+
+@pytest.mark.parametrize("transformation", ["gdp.bigm", "gdp.hull"])
+def test_a_disjunctive_model_has_one_optimum(solver, transformation):
+    model = disjunctive()
+    pyo.TransformationFactory(transformation).apply_to(model)
+    assert pyo.check_optimal_termination(solver.solve(model))
+    assert pyo.value(model.cost) == pytest.approx((2**0.5 - 1) ** 2, rel=2e-4)
+    assert [d.binary_indicator_var.value for d in model.place.disjuncts] == [0, 1, 0]
+
+
+def piecewise():
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(bounds=(0, 4)), pyo.Var()
+    model.curve = pyo.Piecewise(
+        model.y,
+        model.x,
+        pw_pts=[0, 1, 2, 3, 4],
+        f_rule=[0, 3, 1, 4, 2],
+        pw_repn="SOS2",
+        pw_constr_type="EQ",
+    )
+    model.cost = pyo.Objective(expr=model.y + (model.x - 2.6) ** 2)
+    return model
+
+
+def test_an_sos2_curve(solver):
+    model = piecewise()
+    assert pyo.check_optimal_termination(solver.solve(model))
+    assert (model.x.value, model.y.value) == pytest.approx((2, 1), abs=1e-4)
+
+
+def test_a_complementarity_model(solver):
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(), pyo.Var()
+    model.pair = Complementarity(expr=complements(model.x >= 0, model.y - model.x + 1 >= 0))
+    model.cost = pyo.Objective(expr=(model.x - 2) ** 2 + (model.y - 2) ** 2)
+    pyo.TransformationFactory("mpec.nl").apply_to(model)
+    assert pyo.check_optimal_termination(solver.solve(model))
+    assert pyo.value(model.cost) == pytest.approx(0.5, rel=2e-4)
+
+
+@pytest.mark.parametrize("fault", ["is fixed", "is in the SOS sets"])
+def test_sets_that_a_file_cannot_hold_are_refused(plugin, fault):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(3), bounds=(0, 1))
+    model.cost = pyo.Objective(expr=-sum(model.x.values()))
+    model.first = pyo.SOSConstraint(var=model.x, sos=1, index=[0, 1])
+    if fault == "is fixed":
+        model.x[1].fix(1)
+    else:
+        model.second = pyo.SOSConstraint(var=model.x, sos=1, index=[1, 2])
+    for solve in (plugin.solve, galbb.solve):
+        with pytest.raises(galbb.UnsupportedError, match=rf"x\[1\] {fault}"):
+            solve(model)

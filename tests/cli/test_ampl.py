@@ -148,16 +148,22 @@ OPTIMA = {
     "jump/hs071": 17.649399,
     "jump/max_log": 0.785080,
     "pyomo/ifabs": 2.5,
+    "jump/jump_minlp": 6.009759,
+    "jump/linear_quadratic": 8 / 3,
+    **dict.fromkeys(["pyomo/order", "binary/order_bin"], 9.04),
+    **dict.fromkeys(["pyomo/sos2", "binary/sos2_bin"], 4),
+    **{f"binary/st_miqp5_{f}": -333.88889 for f in ("text", "bin", "minlplib_bin")},
     "binary/ch3_bin": 0,
     "binary/ifabs_bin": 2.5,
     **{f"binary/plminmax_{f}": -1 for f in ("text", "bin", "shortlong", "bigendian", "z", "h")},
 }
-REFUSED = """mp/infeasible mp/element mp/ssd mp/feasible mp/numberof mp/test ampl/josephy
-    jump/jump_minlp jump/hs071_linear_obj jump/linear_quadratic pyomo/order pyomo/sos2
-    binary/st_miqp5_text binary/st_miqp5_bin binary/st_miqp5_minlplib_bin binary/order_bin
-    binary/sos2_bin binary/josephy_bin binary/ssd_bin""".split()
+REFUSED = "mp/element mp/ssd mp/feasible mp/numberof mp/test binary/ssd_bin".split()
 CODES = {
     "mp/noobj": 0,
+    "ampl/josephy": 0,
+    "binary/josephy_bin": 0,
+    "mp/infeasible": 200,
+    "jump/hs071_linear_obj": 200,
     "jump/quadratic_interval": 0,
     "jump/infinite_interval": 200,
     "mp/unbounded": 300,

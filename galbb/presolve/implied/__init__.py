@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from galbb.model.problem import Problem
+from galbb.presolve.implied.complements import complement_rows
 from galbb.presolve.implied.denominators import cleared_rows, reciprocal_rows
 from galbb.presolve.implied.differences import difference_rows
 from galbb.presolve.implied.entropies import entropy_rows
@@ -44,6 +45,7 @@ FINDERS: dict[str, Callable[[Problem, list[int], Range], Iterator[Row]]] = {
     "mean rows": mean_rows,
     "pole rows": pole_rows,
     "divided differences": difference_rows,
+    "complemented rows": complement_rows,
 }
 # These write a function anew so that convex groups show in it.
 REVEALING = ("entropy rows", "quotient rows", "mean rows")
