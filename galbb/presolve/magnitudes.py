@@ -132,12 +132,9 @@ class Net:
                 self.anchor(k, magnitude(span), CERTAIN, 0.0)
                 self.anchor(k, mignitude(span), 0.0, CERTAIN)
         for node, lo, hi in zip(problem.rows, problem.row_lower, problem.row_upper, strict=True):
-            for side in (
-                ()
-                if self.has_big[cython.cast(Index, tape.position[node])]
-                else sorted({abs(lo), abs(hi)})
-            ):
-                self.anchor(tape.position[node], side, USUAL, USUAL)
+            at: Index = tape.position[node]
+            for side in [] if self.has_big[at] else sorted({abs(lo), abs(hi)}):
+                self.anchor(at, side, USUAL, USUAL)
 
     @cython.cfunc
     @cython.exceptval(check=False)
