@@ -70,6 +70,7 @@ STEPS = {
     "lone point": UNCHECKED,
     "probing": UNCHECKED,
     "strong branching": UNCHECKED,
+    "neighbourhood search": UNCHECKED,
     # Parts of those.
     "ranges from before the search": UNCHECKED,
     "merged derivatives": UNCHECKED,

@@ -31,7 +31,8 @@ from galbb.primal.incumbent import Incumbent
 from galbb.result import OuterIteration, Progress, Tally
 from galbb.search.box import Box, packed_size
 from galbb.search.tree import Tree
-from galbb.solver.default import assemble, recall_root
+from galbb.solver.default import assemble
+from galbb.solver.integers import recall_root
 from galbb.solver.parts import augmented_lagrangian
 from galbb.solver.session import Session
 from galbb.techniques.lagrangian import LagrangianBound

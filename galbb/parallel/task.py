@@ -12,7 +12,8 @@ from galbb.limits import Limits, resident_megabytes
 from galbb.options import Options
 from galbb.result import Tally
 from galbb.solver.chronicle import summed
-from galbb.solver.default import assemble, recall_root
+from galbb.solver.default import assemble
+from galbb.solver.integers import recall_root
 from galbb.solver.session import Session
 from galbb.steps import Valid
 

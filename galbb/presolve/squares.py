@@ -30,10 +30,8 @@ NOISE = 1e-15
 def write_as_squares(presolved: Presolved) -> Presolved:
     """The result relaxes the problem by rounding errors. Points are judged on the model anyway."""
     problem = presolved.problem
-    dag, signs = (
-        problem.dag,
-        {problem.objective: {1}},
-    )  # by root: each s with s * root bounded above
+    dag = problem.dag
+    signs = {problem.objective: {1}}  # by root: each s with s * root bounded above
     for k, lo, hi in zip(problem.rows, problem.row_lower, problem.row_upper, strict=True):
         signs.setdefault(k, set()).update([1] * (hi < math.inf) + [-1] * (lo > -math.inf))
 

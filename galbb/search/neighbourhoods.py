@@ -15,12 +15,10 @@ from cython.cimports.galbb.search.tree import Tree
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.libc.math import fabs, round
 
-from galbb.xp import E
-
 # The searches may take this share of the other work. Each success earns so many more searches.
-SHARE, WORTH = E("LS", 0.15), 1.5
+SHARE, WORTH = 0.15, 1.5
 # One search may do the work of so many boxes.
-BOXES = E("LB", 30)
+BOXES = 30
 # With fewer open integers, the tree itself is as quick.
 LEAST_INTEGERS = 12
 FIRST_FREE, STEP = 0.3, 1.25

@@ -1,15 +1,12 @@
 """The default strategy: how the model is prepared, and what is done on a box, cheapest first."""
 
-from galbb.branching.pseudocosts import Pseudocosts
-from galbb.branching.reliability import Reliability
-from galbb.branching.strong import StrongBranching
 from galbb.result import Tally
-from galbb.search.neighbourhoods import Neighbourhoods
 from galbb.search.tree import Tree
 from galbb.solver.auglag import outer_loop
 from galbb.solver.blockwise import solve_blockwise
 from galbb.solver.decomposition import Decomposition
 from galbb.solver.dense import dense_technique
+from galbb.solver.integers import integer_tree
 from galbb.solver.parts import branching_rule, named_alpha, point_search
 from galbb.solver.session import Session
 from galbb.solver.structure import exploit_structure
@@ -17,16 +14,13 @@ from galbb.techniques.apex import Apex
 from galbb.techniques.domain import Domain
 from galbb.techniques.far_ends import FarEnds
 from galbb.techniques.lagrangian import LagrangianBound
-from galbb.techniques.lone_point import LonePoint
 from galbb.techniques.lp_bound import LpBound
 from galbb.techniques.lp_reduction import LpReduction
 from galbb.techniques.monotonicity import Monotonicity
 from galbb.techniques.newton import Newton
-from galbb.techniques.probing import Probing
 from galbb.techniques.projection import Projection
 from galbb.techniques.shaving import Shaving
 from galbb.techniques.taylor_bound import TaylorBound
-from galbb.xp import E
 
 # Easy problems are over before this much work, and are spared the set-up of Taylor models.
 EASY_WORK = 5e6
@@ -81,7 +75,7 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
         lagrangian.with_effort(0.1, 20),
         TaylorBound(domain, limits, lagrangian).with_effort(0.05, 20).wait_for(EASY_WORK),
         FarEnds(domain, limits).with_effort(0.03, 5).wait_for(EASY_WORK),
-        shaving := Shaving(domain, limits).with_effort(0.1, 5),
+        Shaving(domain, limits).with_effort(0.1, 5),
         lp.with_effort(1.0, 4),
         reduction.with_effort(0.05, 1.5),
         apex.with_effort(0.03, 20),
@@ -97,27 +91,6 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
         techniques.remove(reduction)
     rule = branching_rule(options.branching or "blame", domain, domain.system.nonlinear_variables())
     if domain.system.integer_count:
-        costs = Pseudocosts(domain.system.n)
-        rule = Reliability(domain, rule, costs)
-        techniques.remove(points)
-        techniques.insert(0, Probing(domain, limits, lp.implications).with_effort(0.1, 0))
-        techniques.insert(techniques.index(lp) + 1, points)
-        techniques.append(StrongBranching(domain, limits, lp, costs).with_effort(E("SB", 1.0), 0))
-        techniques.append(LonePoint(domain, limits))
-        lp.with_effort(10.0, 4)
-        points.with_effort(E("PS", 0.1), 0)
-        shaving.with_effort(E("SS", 0.1), E("SW", 5))
-        reduction.with_effort(E("RS", 0.05), E("RW", 1.5))
-        lagrangian.with_effort(E("AS", 0.03), 20)
+        return integer_tree(session, techniques, rule, lp, points, lagrangian), lagrangian
     techniques = [t for t in techniques if domain.needs.allows(t.name)]
-    tree = Tree(domain, techniques, rule, limits)
-    if domain.system.integer_count and domain.needs.allows("local search"):
-        scout = Tree(domain, techniques, rule, limits)
-        tree.interlude = Neighbourhoods(tree, scout, session.incumbent.seed)
-    return tree, lagrangian
-
-
-def recall_root(tree: Tree) -> None:
-    """Implications and cuts do not travel with the boxes, so a new engine finds them again."""
-    if tree.domain.system.integer_count:
-        tree.revisit_root([t for t in tree.techniques if isinstance(t, Probing | LpBound)])
+    return Tree(domain, techniques, rule, limits), lagrangian

@@ -2,6 +2,7 @@ cimport cython
 
 from galbb.cuts.implications cimport Implications
 from galbb.interval.arithmetic cimport Vector
+from galbb.techniques.cut_rounds cimport CutRounds
 from galbb.techniques.technique cimport Technique
 from galbb.lp.lifted cimport LiftedLp
 
@@ -10,6 +11,7 @@ from galbb.lp.lifted cimport LiftedLp
 cdef class LpBound(Technique):
     cdef readonly LiftedLp lp
     cdef readonly Implications implications
+    cdef CutRounds rounds
     cdef bint takes_plane
     cdef Vector errors  # by node: how far the LP's point is from its value, as a share of its width
     cdef bint is_solved  # the solver holds this box's LP and a point of it

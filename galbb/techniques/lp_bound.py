@@ -24,7 +24,7 @@ from cython.cimports.galbb.lp.basis import Basis, basis_at
 from cython.cimports.galbb.lp.lifted import LiftedLp
 from cython.cimports.galbb.lp.rows import Rows
 from cython.cimports.galbb.lp.scaled import CUT_SHORT, FAILED, INFEASIBLE, SOLVED, UNBOUNDED
-from cython.cimports.galbb.tape.grains import is_fractional
+from cython.cimports.galbb.techniques.cut_rounds import CutRounds
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.technique import Technique
 from cython.cimports.libc.math import fabs
@@ -33,19 +33,12 @@ from cython.cimports.libc.string import memset
 from galbb.limits import Limits
 from galbb.result import Tally
 from galbb.techniques.separators import separators_for
-from galbb.xp import E
 
 # One call may do this much work, and as much again as the whole search has done so far.
 CALL_WORK = cython.declare(cython.double, 1e9)
 # With less room under the memory limit, the search does without the LP.
 MEGABYTES_PER_NODE = cython.declare(cython.double, 1.5e-3)
-ROOT_CUT_ROUNDS = cython.declare(Index, 30)
-CUT_ROUNDS = cython.declare(Index, 4)
 MAX_ROUNDS = cython.declare(Index, 30)
-ROOT_GAIN = cython.declare(cython.double, E("RG", 0.003))
-NODE_GAIN = cython.declare(cython.double, E("NG", 0.15))
-NODE_ROUNDS = cython.declare(cython.double, E("NR", 4))
-Schedule = cython.struct(first=cython.double, last=cython.double, stalls=Index)
 
 
 @cython.final
@@ -54,7 +47,7 @@ class LpBound(Technique):
     def __init__(self, domain: Domain, limits: Limits) -> None:
         super().__init__("lifted LP", domain, limits)
         self.takes_plane = domain.needs.allows("alphaBB plane")
-        self.implications = Implications()
+        self.implications, self.rounds = Implications(), CutRounds(domain)
 
     def tallies(self) -> list:
         separators = self.lp.separators if self.lp else []
@@ -136,7 +129,7 @@ def solve(step: LpBound) -> cython.bint:
     add_underestimator(step)
     lp.load(domain.ranges, domain.notes.basis)
     lp.pool.is_root = domain.depth == 0
-    schedule = Schedule(-INF, -INF, 0)
+    step.rounds.start()
     deadline, rounds = lp.work() + CALL_WORK + domain.work, MAX_ROUNDS
     ceiling = add_up(domain.ranges[step.system.objective].hi, -lp.cost_offset.lo)
     for cut_round in range(rounds + 1):
@@ -162,53 +155,18 @@ def solve(step: LpBound) -> cython.bint:
         if step.is_unfinished:
             return True
         lp.read_point()
-        value = domain.notes.relaxed = lp.values[step.system.objective]
+        domain.notes.relaxed = lp.values[step.system.objective]
         curable = blame_nodes(step)
-        if (
-            cut_round == rounds
-            or status == CUT_SHORT
-            or not is_worth_a_round(step, cython.address(schedule), cut_round, curable)
-        ):
+        if cut_round == rounds or status == CUT_SHORT or not step.rounds.go_on(lp, curable):
             break
         if step.limits.reached() or not lp.separate():
             break
-        schedule.last = value
     for j in range(step.system.n):
         domain.notes.point[j] = clamp(lp.values[j], domain.ranges[j])
     domain.notes.has_fresh_point = True
     if domain.depth == 0 and step.system.integer_count and domain.notes.basis is not None:
         lp.pool.keep_for_good(cython.cast(Basis, domain.notes.basis).cuts)
     return True
-
-
-@cython.cfunc
-@cython.exceptval(check=False)
-def is_worth_a_round(
-    step: LpBound, schedule: cython.pointer[Schedule], cut_round: Index, curable: float
-) -> cython.bint:
-    domain, lp, value = step.domain, step.lp, step.domain.notes.relaxed
-    gap = least(domain.ranges[step.system.objective].hi - value, 1 + fabs(value))
-    gain = value - schedule.last
-    if cut_round == 0:
-        schedule.first = value
-    if not step.system.integer_count:
-        if len(lp.separators) > 1:
-            curable = INF  # the blame does not tell what cones would mend
-        if domain.depth == 0:
-            return cut_round < ROOT_CUT_ROUNDS and not gain < 0.02 * gap
-        return cut_round < CUT_ROUNDS and not gain < 0.15 * gap and not curable < 0.1 * gap
-    is_whole = True
-    for at in range(step.system.integer_count):
-        is_whole &= not is_fractional(lp.values[step.system.integers[at]])
-    if domain.depth == 0:
-        schedule.stalls += gain < ROOT_GAIN * gap
-        if cut_round >= 6 and value - schedule.first > 6 * ROOT_GAIN * gap:
-            domain.notes.is_outdated = True
-        return cut_round < 6 and schedule.stalls < 3
-    if is_whole and curable > 0.3 * gap:
-        schedule.stalls += gain < 0.05 * gap
-        return schedule.stalls < 3
-    return cut_round < NODE_ROUNDS and not gain < NODE_GAIN * gap
 
 
 @cython.cfunc

@@ -17,7 +17,9 @@ from galbb.cuts.tangents import Tangents
 from galbb.symbolic.cliques import voltage_cliques
 from galbb.symbolic.cones import circle_cones, norm_cones, row_cones
 from galbb.symbolic.phasors import phasor_cones
-from galbb.xp import E
+
+# Shares of the LP's work, beyond the root. Gomory cuts pay at the root alone: they are dense.
+IMPLIED_BOUNDS_SHARE, MIR_SHARE, ODD_CYCLES_SHARE = 0.03, 0.05, 0.2
 
 
 def separators_for(domain: Domain, lp: LiftedLp, implications: Implications) -> list:
@@ -42,14 +44,9 @@ def integer_separators(domain: Domain, lp: LiftedLp, implications: Implications)
     pool, products = lp.pool, binary_products(domain.system, domain.root_ranges)
     found = [
         Perspective(pool, implications),
-        ImpliedBounds(pool, implications).with_share(E("IB", 0.03)),
-        Mir(pool, lp.solver, implications, lp.fixed_count).with_share(E("MIR", 0.05)),
+        ImpliedBounds(pool, implications).with_share(IMPLIED_BOUNDS_SHARE),
+        Mir(pool, lp.solver, implications, lp.fixed_count).with_share(MIR_SHARE),
         Gomory(pool, lp.solver).with_share(0.0),
     ]
-    found += [OddCycles(pool, products).with_share(E("OC", 0.2))] if len(products) > 2 else []
-    return [
-        separator
-        for separator in found
-        if domain.needs.allows(separator.name)
-        and separator.name[0] not in __import__("os").environ.get("NO", "")
-    ]
+    found += [OddCycles(pool, products).with_share(ODD_CYCLES_SHARE)] if len(products) > 2 else []
+    return [separator for separator in found if domain.needs.allows(separator.name)]
