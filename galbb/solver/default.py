@@ -91,6 +91,6 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
         techniques.remove(reduction)
     rule = branching_rule(options.branching or "blame", domain, domain.system.nonlinear_variables())
     if domain.system.integer_count:
-        return integer_tree(session, techniques, rule, lp, points, lagrangian), lagrangian
+        return integer_tree(session, domain, techniques, rule, lp, points, lagrangian), lagrangian
     techniques = [t for t in techniques if domain.needs.allows(t.name)]
     return Tree(domain, techniques, rule, limits), lagrangian

@@ -7,6 +7,7 @@ from galbb.branching.strong import StrongBranching
 from galbb.search.neighbourhoods import Neighbourhoods
 from galbb.search.tree import Tree
 from galbb.solver.session import Session
+from galbb.techniques.domain import Domain
 from galbb.techniques.lone_point import LonePoint
 from galbb.techniques.lp_bound import LpBound
 from galbb.techniques.probing import Probing
@@ -15,6 +16,7 @@ from galbb.techniques.technique import Technique
 
 def integer_tree(
     session: Session,
+    domain: Domain,
     techniques: list[Technique],
     spatial: Rule,
     lp: LpBound,
@@ -22,8 +24,7 @@ def integer_tree(
     lagrangian: Technique,
 ) -> Tree:
     """The LP now runs on every box: branching and rounding both start from its point."""
-    domain, limits = lp.domain, session.limits
-    costs = Pseudocosts(domain.system.n)
+    limits, costs = session.limits, Pseudocosts(domain.system.n)
     lp.with_effort(10.0, 4)
     lagrangian.with_effort(0.03, 20)
     techniques = [Probing(domain, limits, lp.implications).with_effort(0.1, 0), *techniques]

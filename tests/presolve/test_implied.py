@@ -147,7 +147,8 @@ def check(finder, template, seed):
 
 
 # The rows of cliques have no sides. tests/lp/test_cliques.py covers what they are for.
-CLAIMING = [finder for finder in FINDERS if finder != "clique rows"]
+# Complemented rows need binaries, and have a test of their own.
+CLAIMING = [finder for finder in FINDERS if finder not in ("clique rows", "complemented rows")]
 CASES = [(finder, template) for finder in CLAIMING for template in FAMILIES[finder][1]]
 
 
@@ -177,3 +178,20 @@ def test_a_row_that_ends_at_the_zero_of_a_factor_gives_its_sign(text, sides):
     problem = simplify(model(f"min {text}", x=FREE, y=FREE))
     nodes = problem.dag.reachable([problem.objective, *problem.rows])
     assert [row[1:] for row in sign_rows(problem, nodes)] == sides
+
+
+@given(seed=seeds)
+def test_a_complemented_row_is_the_row_less_its_side(seed):
+    rng = random.Random(seed)
+    big = rng.choice([-1, 1]) * 10.0 ** rng.randint(8, 14)
+    text = filled(rng, f"min x; #*x + ({big})*y + ({big})*z {rng.choice(['<=', '>='])} {big} + #")
+    problem = simplify(model(text, x=AROUND, y=(0, 1), z=(0, 1)))
+    problem.integers = frozenset({1, 2})
+    ((row, lo, hi),) = find_rows("complemented rows", problem, [], None)
+    sides = problem.row_lower[0], problem.row_upper[0]
+    (side,) = filter(math.isfinite, sides)
+    assert (lo, hi) == (sides[0] - side, sides[1] - side)
+    x = [rng.randint(-32, 32) / 8, rng.randint(0, 1), rng.randint(0, 1)]
+    values = exact_values(problem.dag, [row, *problem.rows], x)
+    assert abs(values[row] + side - values[problem.rows[0]]) < 1e-12 * abs(big)
+    assert abs(values[row]) < 100 or x[1] == x[2]

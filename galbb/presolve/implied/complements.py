@@ -19,7 +19,15 @@ def complement_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterat
             terms, offset = linear_form(dag, node)
             offset, args = exact.add(offset, -side), list(terms)
             for at, (k, c) in enumerate(terms.items()):
-                if k in binaries and abs(c) > VAST and abs(exact.add(offset, c)) < abs(offset):
+                if (
+                    k in binaries
+                    and _size(c) > VAST
+                    and _size(exact.add(offset, c)) < _size(offset)
+                ):
                     offset, args[at] = exact.add(offset, c), dag.sum([k], [1.0], -1.0)
-            if abs(offset) < VAST:
+            if _size(offset) < VAST:
                 yield dag.sum(args, list(terms.values()), offset), *sides
+
+
+def _size(number: exact.Real) -> float:
+    return abs(exact.nearest(number))
