@@ -1,7 +1,9 @@
 """What a run returns. Every value is in the model's own sense, for the model as written."""
 
 import operator
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
 Status = Literal["optimal", "infeasible", "unbounded", "limit"]
@@ -54,6 +56,16 @@ class ClosedBox(NamedTuple):
     technique: str
 
 
+class Existence(NamedTuple):
+    """An exactly feasible point lies in `box`, and its objective within `objective`."""
+
+    box: list[tuple[float, float]]
+    objective: tuple[float, float]
+    # Each row, with the variable that is solved for, and -1 or 1 for the side that it meets.
+    pivots: Sequence[tuple[int, int, int]] = ()
+    point: Sequence[float | Fraction] = ()  # the point itself, if that has short fractions
+
+
 @dataclass
 class Trace:
     """The story of a run, for reports. Not part of the public interface."""
@@ -66,6 +78,7 @@ class Trace:
     row_sizes: list[float] = field(default_factory=list)  # what a slack is small beside
     worst_row: int | None = None
     has_certificate: bool = False
+    existence: Existence | None = None  # beside the result's point
     conflict: list[tuple[str, str, float, float]] = field(default_factory=list)  # kind, name, sides
     is_conflict_minimal: bool = False
     domain_causes: list[str] = field(default_factory=list)  # such as "log in balance"

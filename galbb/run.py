@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 
-from galbb.errors import UnsupportedError
 from galbb.limits import Limits, Stopped
 from galbb.model.problem import Problem
+from galbb.model.selectors import Selectors
 from galbb.options import Options, is_long
-from galbb.presolve.selectors import Selectors
+from galbb.proof.claim import claim
 from galbb.result import Progress, Result
 from galbb.solver.answer import answer
 from galbb.solver.attempts import Attempts
 from galbb.solver.conflict import explain_infeasibility
+from galbb.solver.restatement import restate
 
 
 def run(
@@ -21,10 +22,6 @@ def run(
     digest: str = "",
 ) -> Result:
     """`digest` is the hash of the model's file, which certificates and checkpoints state."""
-    if options.certificate and not problem.is_continuous:
-        raise UnsupportedError(
-            "a certificate cannot cover integer variables, SOS sets or complementarity rows"
-        )
     is_relaxed = options.relax_integrality and bool(problem.integers)
     problem = problem.relaxed() if is_relaxed else problem
     if options.method != "auglag":
@@ -34,7 +31,7 @@ def run(
     if problem.sos_sets or problem.complements:
         selectors = Selectors(problem)
         result = _run(selectors.problem, options, limits, on_progress, digest)
-        selectors.restate(result)
+        restate(selectors, result)
     else:
         result = _run(problem, options, limits, on_progress, digest)
     result.relaxed_integrality = is_relaxed
@@ -81,7 +78,9 @@ def _run(
         )
     result = answer(session)
     if session.certificate:
-        session.certificate.finish(digest, options, result, session.presolved)
+        existence, ray = result.trace.existence, session.unboundedness.has_ray.found
+        stated = claim(digest, options, result, session.presolved, existence, ray)
+        session.certificate.finish(stated, session.presolved)
         result.trace.has_certificate = True
     if result.status == "infeasible":
         limits.step = "conflict"

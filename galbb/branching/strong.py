@@ -3,6 +3,7 @@
 import cython
 from cython.cimports.galbb.branching.pseudocosts import Pseudocosts
 from cython.cimports.galbb.interval.arithmetic import INF, Index, Vector, least, most
+from cython.cimports.galbb.proof.journal import GIVEN
 from cython.cimports.galbb.tape.grains import is_fractional
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.lp_bound import LpBound
@@ -63,6 +64,8 @@ class StrongBranching(Technique):
         while idle < LOOKAHEAD and domain.work < deadline and (j := self.next_candidate()) >= 0:
             value = notes.point[j]
             down, up = self.bound_of(j, value, 0), self.bound_of(j, value, 1)
+            if domain.journal is not None:
+                domain.journal.join(least(down, up) == INF)
             if not domain.raise_lower(least(down, up)):
                 return False
             if most(down, up) == INF:
@@ -94,6 +97,9 @@ class StrongBranching(Technique):
         lower, bound, reached = domain.lower, INF, domain.cutoff
         domain.since_case = trail
         trail.start()
+        if domain.journal is not None:
+            domain.journal.open_case(j, side, value)
+            domain.because(GIVEN, 0)
         try:
             if domain.narrow(j, domain.half(j, value, side)) and propagate(domain, SWEEPS):
                 self.costs.inferences.add(2 * j + side, trail.count)

@@ -13,6 +13,7 @@ from typing import Any
 import gmpy2
 
 from galbb.checker.arithmetic import ONE, ZERO, Q
+from galbb.checker.budget import budget
 from galbb.checker.parsing import require
 
 Monomial = tuple[tuple[int, Any], ...]  # (atom, exponent), by atom
@@ -31,6 +32,7 @@ def constant(c: Any) -> Form:
 
 
 def accumulate(total: Form, form: Form, weight: Any = ONE) -> Form:
+    budget.spend(len(form) / 2)
     for monomial, c in form.items():
         total[monomial] = c = total.get(monomial, ZERO) + weight * c
         if not c:
@@ -68,6 +70,7 @@ class Algebra:
         self.facts: dict[Monomial, Signs] = {}
         self.residues: dict[int, int] = {}  # by sum
         self.firsts: dict[int, Form] = {}  # by residue
+        self.binaries: set[int] = set()  # the atoms that are their own squares
 
     def atom(self, *key: Any) -> int:
         return self.atoms.setdefault(key, len(self.atoms))
@@ -105,6 +108,9 @@ class Algebra:
             whole = int(exponents[root := max(spilled)] // 1)
             exponents[root] -= whole
             include(self.roots[root], whole)
+        budget.spend(2 + len(exponents))
+        for atom in self.binaries.intersection(exponents):
+            exponents[atom] = min(exponents[atom], 1)
         monomial = tuple(sorted(item for item in exponents.items() if item[1]))
         if len(monomial) == 1 and monomial[0][1] == 1 and monomial[0][0] in self.sums:
             return accumulate({}, self.sums[monomial[0][0]], weight)
@@ -233,12 +239,16 @@ class Algebra:
         return total % PRIME
 
     def is_zero(self, form: Form) -> bool:
-        """Multiplies sums out, and clears denominators, until nothing is left."""
-        budget = MAX_EXPANSION
-        while form and budget > 0:
-            sums = {(p > 0, atom) for m in form for atom, p in m if atom in self.sums}
+        return self.expanded(form, clears=True) == {}
+
+    def expanded(self, form: Form, clears: bool = False) -> Form | None:
+        """With its sums multiplied out; None if that takes too long. If it `clears` denominators
+        too, the result is a multiple of the form."""
+        room = MAX_EXPANSION
+        while form:
+            sums = {(p > 0, a) for m in form for a, p in m if a in self.sums and (clears or p > 0)}
             if not sums and not self._split_logarithms(form):
-                return False
+                break
             if not sums:
                 continue
             is_above, atom = max(sums)
@@ -255,16 +265,20 @@ class Algebra:
                     ]
                 else:
                     parts = [term]
-                budget -= len(parts)
-                for part in parts if budget > 0 else [constant(ONE)]:
+                if (room := room - len(parts)) <= 0:
+                    return None
+                for part in parts:
                     accumulate(expanded, part)
             form = expanded
-        return not form and budget > 0
+        return form
 
     def _split_logarithms(self, form: Form) -> bool:
         """Lets log(a * b) be the sum log(a) + log(b), if the form has another multiple of a."""
         numbers = {
-            atom: self.logarithms[atom] for m in form for atom, _ in m if atom in self.logarithms
+            atom: self.logarithms[atom]
+            for m in form
+            for atom, _ in m
+            if atom in self.logarithms and atom not in self.sums
         }
         for atom, n in numbers.items():
             for other in numbers.values():

@@ -81,8 +81,28 @@ def scale(c: Any, x: Interval) -> Interval:
 def mul(x: Interval, y: Interval) -> Interval:
     if x[0] == x[1]:
         return scale(x[0], y)
+    if y[0] == y[1]:
+        return scale(y[0], x)
     corners = [a * b if a and b else ZERO for a in x for b in y]
     return min(corners), max(corners)
+
+
+def floor_of(x: Interval, y: Interval) -> Any:
+    """The lower end of x * y."""
+    c = x[0]
+    return mul(x, y)[0] if c != x[1] else c * y[c < 0] if c else ZERO
+
+
+def common_divisor(a: Any, b: Any) -> Any:
+    return Q(gmpy2.gcd(a.numerator, b.numerator), gmpy2.lcm(a.denominator, b.denominator))
+
+
+def on_grain(x: Interval, grain: Any) -> Interval:
+    """The hull of the multiples of a positive grain in x, which may be empty."""
+    lo, hi = x
+    if -INF < lo < INF:
+        lo = -(-lo // grain) * grain
+    return lo, (hi // grain * grain if -INF < hi < INF else hi)
 
 
 def absolute(x: Interval) -> Interval:

@@ -1,22 +1,30 @@
 """A certificate's claim, and the check of the whole file in one pass."""
 
+import math
 import os
 from collections.abc import Callable, Iterator
 from typing import IO, Any, NamedTuple
 
 from galbb.ampl.reader import NlFile, parse_nl, read_nl
-from galbb.checker.arithmetic import INF, Interval, absolute, is_within, point, scale
-from galbb.checker.equivalence import intervals, read_units, working_problem
+from galbb.checker.arithmetic import INF, Interval, absolute, scale
+from galbb.checker.budget import FIRST_WORK, WORK_PER_BYTE, budget
+from galbb.checker.equivalence import minimization, read_units, working_problem
 from galbb.checker.format import FORMAT, UNBOUNDED, VERSION
-from galbb.checker.graph import Graph, Sweep
+from galbb.checker.graph import Graph
 from galbb.checker.parsing import Refused, index, items, lines, number, require, shown
+from galbb.checker.points import check_existence, check_witness
+from galbb.checker.ray import check_ray
 from galbb.checker.state import State
-from galbb.checker.tree import Tree, approximately
+from galbb.checker.tree import Effort, Tree, approximately
 from galbb.errors import GalbbError
 from galbb.model.entropy import with_entropy_limits
 from galbb.model.problem import Problem
+from galbb.model.selectors import Selectors
 
 STATUSES = ("optimal", "infeasible", "unbounded", "limit")
+KEYS = {"format", "version", "model", "objno", "status", "bound", "x", "box"}
+TOLERANCES = {"abs_gap", "rel_gap", "feas_tol"}
+NEW_KEYS = {"exact", "ray", "is_relaxed"}  # of version 2
 
 # Is told the numbers of boxes and steps checked, and the share of the file that has been read.
 OnProgress = Callable[[int, int, float], None]
@@ -31,6 +39,9 @@ class Proven(NamedTuple):
     bound: float | None
     objective: float | None  # at the witness, rounded: the worse end of its enclosure
     objective_at_best: float | None
+    attained: float | None  # an exactly feasible point is at least this good
+    is_enclosed: bool  # that is within the gap of the bound
+    has_ray: bool
     abs_gap: float
     rel_gap: float
     feas_tol: float
@@ -38,27 +49,37 @@ class Proven(NamedTuple):
     boxes: int
     steps: int
     is_literal: bool  # terms such as u * log(u / v) count as undefined at u = 0
+    is_relaxed: bool = False  # the integers may take any value
 
 
 def verify(
     model: str | os.PathLike[str],
     certificate: str | os.PathLike[str],
     on_progress: OnProgress | None = None,
+    share: tuple[int, int] = (0, 1),
 ) -> Proven:
-    """Raises Refused if the proof fails, and a GalbbError if a file cannot be read."""
+    """Raises Refused if the proof fails, and a GalbbError if a file cannot be read.
+
+    With the `share` (rank, count), the proof holds only if it does for all ranks below that count.
+    """
     nl = read_nl(model)
     if "\0" in os.fspath(certificate):
         raise GalbbError("the certificate's name holds a NUL character")
     try:
         with open(certificate, "rb") as file:
-            return check(nl, file, on_progress)
+            return check(nl, file, on_progress, share)
     except RecursionError:
         raise Refused("an expression is nested too deeply to check") from None
     except OSError as error:
         raise GalbbError(f"cannot read {os.fspath(certificate)!r}: {error.strerror}") from None
 
 
-def check(nl: NlFile, file: IO[bytes], on_progress: OnProgress | None = None) -> Proven:
+def check(
+    nl: NlFile,
+    file: IO[bytes],
+    on_progress: OnProgress | None = None,
+    share: tuple[int, int] = (0, 1),
+) -> Proven:
     size = file.seek(0, os.SEEK_END) if file.seekable() else 0
     if size:
         file.seek(0)
@@ -67,25 +88,32 @@ def check(nl: NlFile, file: IO[bytes], on_progress: OnProgress | None = None) ->
         if on_progress:
             on_progress(boxes, steps, file.tell() / size if size else 0.0)
 
-    records = lines(file)
+    budget.left = FIRST_WORK + WORK_PER_BYTE * len(nl.problem.dag)
+    try:
+        records = lines(file, size, lambda count: budget.spend(-WORK_PER_BYTE * count))
+        return check_records(nl, records, Effort(report, *share))
+    finally:
+        budget.left = math.inf
+
+
+def check_records(nl: NlFile, records: Iterator[Any], effort: Effort) -> Proven:
     claim = _next(records)
     model = read_claim(nl, claim)
-    status, box = claim["status"], claim["box"]
+    searched = model.within(None if claim["box"] is None else float(claim["box"]))
     sign = -1 if model.maximize else 1
-    bound = INF if status == "infeasible" else -INF
+    bound = INF if claim["status"] == "infeasible" else -INF
     if claim["bound"] is not None:
         bound = sign * number(claim["bound"])
-    value = None if claim["x"] is None else scale(sign, check_witness(model, claim))
+    value, attained = check_points(model, searched, claim)
     check_status(claim, bound, value)
 
     given, tree = _next(records), None
     if given is not None or bound > -INF:
         require(type(given) is dict, "the working problem is missing")
         scaling = read_units(model, given.get("units") if claim["version"] > 1 else None)
-        scaled = scaling.apply(model.within(None if box is None else float(box)))
-        if -INF < bound < INF:
-            bound /= number(2.0**scaling.objective)
-        tree = Tree(State(working_problem(scaled, given), bound), report)
+        scaled = bound / number(2.0**scaling.objective) if -INF < bound < INF else bound
+        root = State(working_problem(minimization(searched, scaling), given), scaled)
+        tree = Tree(root, items(given.get("implied", [])), effort)
     while (record := _next(records)) != "end":
         if tree is None:
             raise Refused("there are boxes, but no working problem")
@@ -97,11 +125,19 @@ def check(nl: NlFile, file: IO[bytes], on_progress: OnProgress | None = None) ->
         problem=model,
         objective=None if value is None else approximately(sign * value[1]),
         objective_at_best=None if value is None else approximately(sign * value[0]),
-        boxes=tree.boxes if tree else 0,
-        steps=tree.steps if tree else 0,
+        attained=None if attained is None else sign * _upward(attained[1]),
+        is_enclosed=attained is not None and is_within_gap(claim, bound, attained),
+        has_ray=claim.get("ray") is not None,
+        boxes=effort.boxes,
+        steps=effort.steps,
         is_literal=claim["version"] == 1 and with_entropy_limits(model) is not model,
         **{key: claim[key] for key in Proven._fields if key in claim},
     )
+
+
+def _upward(t: Any) -> float:
+    near = approximately(t)
+    return near if near >= t else math.nextafter(near, INF)
 
 
 def _next(records: Iterator[Any]) -> Any:
@@ -116,35 +152,48 @@ def read_claim(nl: NlFile, claim: Any) -> Problem:
     version = claim.get("version")
     is_known = type(version) is int and 1 <= version <= VERSION
     require(is_known, f"its version is {shown(version)}; this checker reads up to {VERSION}")
-    keys = {"format", "version", "model", "objno", "status", "bound", "x", "box"}
-    tolerances = {"abs_gap", "rel_gap", "feas_tol"}
-    require(claim.keys() == keys | tolerances, "the claim lacks a key, or has an unknown one")
+    keys = KEYS | TOLERANCES | (NEW_KEYS if version > 1 else set())
+    require(claim.keys() == keys, "the claim lacks a key, or has an unknown one")
     require(claim["model"] == nl.digest, "it was made for another model: the hashes differ")
     require(claim["status"] in STATUSES, f"{shown(claim['status'])} is no known status")
-    for key in tolerances | ({"box"} if claim["box"] is not None else set()):
+    for key in TOLERANCES | ({"box"} if claim["box"] is not None else set()):
         require(number(claim[key]) >= 0, f"{key} is negative")
-    require(nl.problem.is_continuous, "the checker takes continuous models only")
+    require(type(claim.get("is_relaxed", False)) is bool, "is_relaxed is neither true nor false")
+    require(version > 1 or nl.problem.is_continuous, "version 1 is for continuous models")
     objno = index(claim["objno"], max(nl.header.objectives, 1) + 1)
     model = nl.problem if objno == 1 else parse_nl(nl.data, nl.problem.name, objno).problem
     if version == 1:
         model = model.literal or model
     model.name, model.row_names = nl.problem.name, nl.problem.row_names
     model.variable_names = nl.problem.variable_names
-    return model
+    claim["is_relaxed"] = claim.get("is_relaxed", False) and bool(model.integers)
+    model = model.relaxed() if claim["is_relaxed"] else model
+    return Selectors(model).problem if model.sos_sets or model.complements else model
 
 
-def check_witness(model: Problem, claim: dict[str, Any]) -> Interval:
-    """Returns the objective's range at the witness."""
-    x = [point(number(v)) for v in items(claim["x"], model.n)]
-    for j, bounds in enumerate(intervals(model.lower, model.upper)):
-        require(is_within(x[j], bounds), f"the witness breaks a bound of {model.variable_name(j)}")
-    at, slack = Sweep(Graph(model.dag), dict(enumerate(x))), number(claim["feas_tol"])
-    for i, (lo, hi) in enumerate(intervals(model.row_lower, model.row_upper)):
-        k, name = model.rows[i], model.row_name(i)
-        require(at.regularity(k), f"row {name} may be undefined at the witness")
-        require(is_within(at[k], (lo - slack, hi + slack)), f"the witness violates row {name}")
-    require(at.regularity(model.objective), "the objective may be undefined at the witness")
-    return at[model.objective]
+def check_points(
+    model: Problem, searched: Problem, claim: dict[str, Any]
+) -> tuple[Interval | None, Interval | None]:
+    """The minimization's values at the witness, and at an exactly feasible point."""
+    exact, sign, value, attained = claim.get("exact"), -1 if model.maximize else 1, None, None
+    if claim["x"] is not None:
+        graph = Graph(model.dag.copy())
+        value, is_exact = check_witness(model, graph, claim["x"], claim["feas_tol"])
+        value = scale(sign, value)
+        attained = value if is_exact and claim["box"] is None else None
+    if exact is not None:
+        require(value, "the exact point needs a witness")
+        box = check_existence(searched, graph, exact)
+        attained = scale(sign, box[model.objective])
+    if claim.get("ray") is not None:
+        require(exact is not None, "the ray needs an exact point")
+        check_ray(searched, box, claim["ray"])
+    return value, attained
+
+
+def is_within_gap(claim: dict[str, Any], bound: Any, value: Interval) -> bool:
+    gap = max(number(claim["abs_gap"]), number(claim["rel_gap"]) * absolute(value)[0])
+    return value[1] - bound <= gap
 
 
 def check_status(claim: dict[str, Any], bound: Any, value: Interval | None) -> None:
@@ -155,9 +204,8 @@ def check_status(claim: dict[str, Any], bound: Any, value: Interval | None) -> N
     elif status != "limit":
         if value is None:
             raise Refused("the claim needs a witness")
-        gap = max(number(claim["abs_gap"]), number(claim["rel_gap"]) * absolute(value)[0])
         if status == "optimal":
-            is_close = value[1] - bound <= gap
+            is_close = is_within_gap(claim, bound, value)
             require(is_close, "the witness's objective is not within the gap of the bound")
-        else:
+        elif claim.get("ray") is None:
             require(value[1] < -UNBOUNDED, "the witness's objective is not beyond 1e20 in size")

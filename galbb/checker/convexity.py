@@ -16,6 +16,7 @@ from galbb.checker.arithmetic import (
     shorten,
     sub,
 )
+from galbb.checker.budget import budget
 from galbb.checker.graph import Graph
 from galbb.model.dag import Op
 
@@ -128,6 +129,7 @@ def is_semidefinite(matrix: Matrix) -> bool:
         for j in row:
             del matrix[j][i]
         others = [(j, c) for j, c in row.items() if c]
+        budget.spend(len(others) ** 2 + len(matrix) / 10)
         if pivot < 0 or (not pivot and others):
             return False
         for at, (j, c) in enumerate(others):

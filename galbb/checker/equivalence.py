@@ -14,13 +14,13 @@ from galbb.checker.arithmetic import (
     ENTIRE,
     INF,
     ONE,
+    ZERO,
     Interval,
     exact,
 )
-from galbb.checker.implied import implied_rows
+from galbb.checker.moves import Minimization, break_symmetry, tighten
 from galbb.checker.parsing import index, items, require
 from galbb.checker.rewriting import Rewriter, Undefined
-from galbb.checker.symmetry import Minimization, break_symmetry
 from galbb.model.dag import Dag, Op
 from galbb.model.exact import Real, demote
 from galbb.model.problem import Problem
@@ -49,36 +49,52 @@ def _real(value: Any) -> Real:
     return demote(Fraction(int(q.numerator), int(q.denominator)))
 
 
-def working_problem(model: Problem, given: dict[str, Any]) -> Minimization:
-    bounds = intervals(model.lower, model.upper)
-    kept = [index(j, model.n) for j in items(given.get("variables"))]
-    dag = read_dag(len(kept), items(given.get("nodes")))
-    roots = [index(k, len(dag)) for k in [given.get("objective"), *items(given.get("rows"))]]
+def minimization(model: Problem, scaling: Scaling) -> Minimization:
+    """An integer stays one only if it keeps its unit and its origin."""
+    scaled = scaling.apply(model.rounded())
+    return Minimization(
+        scaled.dag,
+        intervals(scaled.lower, scaled.upper),
+        scaled.dag.sum([scaled.objective], [-1.0 if model.maximize else 1.0]),
+        list(zip(scaled.rows, intervals(scaled.row_lower, scaled.row_upper), strict=True)),
+        frozenset(j for j in model.integers if (scaling.units[j], scaling.origins[j]) == (1, 0)),
+    )
+
+
+def working_problem(source: Minimization, given: dict[str, Any]) -> Minimization:
+    m, bounds = len(source.rows), source.bounds
+    kept = [index(j, source.dag.n) for j in items(given.get("variables"))]
+    lifted = index(given.get("lifted", 0), len(items(given.get("rows"))) + 1)
+    dag = read_dag(len(kept) + lifted, items(given.get("nodes")))
+    roots = [index(k, len(dag)) for k in [given.get("objective"), *given["rows"]]]
     # The guards stand before the rows that symmetries add. They are matched last, with nothing.
     guards, places = index(given.get("guards", 0), len(roots)), list(range(1, len(roots)))
-    places = places[: model.m] + places[model.m + guards :] + places[model.m :][:guards]
-    source = Minimization(
-        model.dag,
-        bounds,
-        model.dag.sum([model.objective], [-1.0 if model.maximize else 1.0]),
-        list(zip(model.rows, intervals(model.row_lower, model.row_upper), strict=True)),
-    )
+    places = places[:m] + places[m + guards :] + places[m:][:guards]
     try:
         for stage in items(given.get("symmetries", [])):
             source = break_symmetry(source, stage)
-        sides = match(source, given.get("solved"), dag, [roots[i] for i in (0, *places)], kept)
+        if given.get("tight") is not None:
+            source = tighten(source, given["tight"])
+        ordered, definitions = [roots[i] for i in (0, *places)], roots[len(roots) - lifted :]
+        sides = match(source, given.get("solved"), dag, ordered, kept, definitions)
         rows = [(roots[i], x) for i, x in sorted(zip(places, sides, strict=True))]
-        problem = Minimization(dag, [source.bounds[j] for j in kept], roots[0], rows)
-        return problem._replace(implied=implied_rows(problem, items(given.get("implied", []))))
+        bounds = source.bounds
     except Undefined:
-        return Minimization(dag, [bounds[j] for j in kept], roots[0], [(roots[0], EMPTY)])
+        rows = [(roots[0], EMPTY)]
+    integers = frozenset(at for at, j in enumerate(kept) if j in source.integers)
+    return Minimization(
+        dag, [bounds[j] for j in kept] + [ENTIRE] * lifted, roots[0], rows, integers
+    )
 
 
 def match(
-    model: Minimization, solved: Any, dag: Dag, roots: list[int], kept: list[int]
+    model: Minimization, solved: Any, dag: Dag, roots: list[int], kept: list[int], lifted: list[int]
 ) -> list[Interval]:
-    """Returns the sides of the working problem's rows."""
-    n, m, rewriter = model.dag.n, len(model.rows), Rewriter(model.bounds)
+    """Returns the sides of the working problem's rows.
+
+    Each lifted variable gets the value that its row has while all of those are 0.
+    """
+    n, m, rewriter = model.dag.n, len(model.rows), Rewriter(model.bounds, model.integers)
     require(len(roots) > m, "the working problem has fewer rows than the model")
     solved_for = {index(items(pair, 2)[1], m): index(pair[0], n) for pair in items(solved)}
     if solved_for:
@@ -88,12 +104,15 @@ def match(
     originals, sides = rewriter.read(model.dag, model.roots), [x for _, x in model.rows]
     for i, j in solved_for.items():
         originals[i + 1], sides[i] = rewriter.variables[j], model.bounds[j]
-    copies = rewriter.forms(dag, roots, [rewriter.variables[j] for j in kept])
+    variables = [rewriter.variables[j] for j in kept]
+    variables += rewriter.forms(dag, lifted, variables + [{}] * len(lifted))
+    copies = rewriter.forms(dag, roots, variables)
     for at, (original, copy) in enumerate(zip(originals, copies, strict=False)):
         name = f"row {at - 1}" if at else "objective"
         is_same = rewriter.is_zero(accumulate(dict(original), copy, -ONE))
         require(is_same, f"the working problem's {name} cannot be matched with the model's")
-    return sides + [ENTIRE] * (len(roots) - 1 - m)
+    further = zip(roots[m + 1 :], copies[m + 1 :], strict=True)
+    return sides + [(ZERO, ZERO) if k in lifted and not form else ENTIRE for k, form in further]
 
 
 def intervals(lower: list[float], upper: list[float]) -> list[Interval]:

@@ -1,6 +1,9 @@
 """A DAG under exact interval evaluation."""
 
+import math
 from collections.abc import Collection
+from functools import reduce
+from heapq import heappop, heappush
 from typing import Any
 
 from galbb.checker.arithmetic import (
@@ -8,7 +11,9 @@ from galbb.checker.arithmetic import (
     ONE,
     ZERO,
     Interval,
+    Q,
     add,
+    common_divisor,
     div,
     exact,
     has_zero,
@@ -19,6 +24,7 @@ from galbb.checker.arithmetic import (
     point,
     shorten,
 )
+from galbb.checker.budget import budget
 from galbb.checker.operators import (
     DEFINED,
     PARTIAL,
@@ -32,6 +38,8 @@ from galbb.model.chain_rule import ChainRule
 from galbb.model.dag import Dag, Op
 
 Affine = tuple[Interval, list[tuple[int, Interval]]]  # a constant, and nodes with coefficients
+# A sum's grain is of no use below this share of its largest step.
+FINEST = Q(1, 10**13)
 
 
 class Graph:
@@ -69,6 +77,7 @@ class Graph:
 
     def enclose(self, k: int, ranges: Any) -> Interval:
         """Node k's range where it is defined, given those of its arguments."""
+        budget.spend(1 + len(self.dag.args[k]))
         if form := self.affine[k]:
             total = form[0]
             for a, coefficient in form[1]:
@@ -109,6 +118,7 @@ class Graph:
         """Node k and the nodes that it needs, arguments first."""
         if ("below", k) not in self._known:
             self._known["below", k] = self.dag.reachable([k])
+        budget.spend(len(self._known["below", k]) / 20)
         return self._known["below", k]
 
     def function(self, k: int, leaves: tuple[int, ...]) -> tuple["Graph", int]:
@@ -138,16 +148,39 @@ class Graph:
 
     def flatten(self, k: int, kept: Collection[int] = ()) -> tuple[Interval, dict[int, Interval]]:
         """Node k as a constant and a sum, looking through all affine nodes but the kept ones."""
-        offset, terms, waiting = point(ZERO), {}, {k: point(ONE)}
+        offset, terms, waiting = point(ZERO), {k: point(ONE)}, [-k]
         while waiting:
-            weight = waiting.pop(node := max(waiting))
-            if node in kept or not (form := self.affine[node]):
-                terms[node] = weight
-                continue
-            offset = add(offset, mul(weight, form[0]))
-            for a, coefficient in form[1]:
-                waiting[a] = add(waiting.get(a, point(ZERO)), mul(weight, coefficient))
+            node = -heappop(waiting)
+            if node not in kept and (form := self.affine[node]):
+                budget.spend(1 + len(form[1]))
+                weight = terms.pop(node)
+                offset = add(offset, mul(weight, form[0]))
+                for a, coefficient in form[1]:
+                    if a in terms:
+                        terms[a] = add(terms[a], mul(weight, coefficient))
+                    else:
+                        terms[a] = mul(weight, coefficient)
+                        heappush(waiting, -a)
         return offset, terms
+
+    def grains(self, integers: Collection[int]) -> list[Any]:
+        """For each node, a number of which all its values are multiples; 0 if none is known."""
+        dag = self.dag
+        grains = [Q(j in integers) for j in range(dag.n)]
+        for k in range(dag.n, len(dag)):
+            op, below, grain = dag.op[k], [grains[a] for a in dag.args[k]], ZERO
+            if not (below and all(below)):
+                pass
+            elif op is Op.SUM:
+                steps = [exact(c) * g for c, g in zip(dag.data[k], [ONE, *below], strict=True)]
+                grain = reduce(common_divisor, steps)
+                grain = grain if grain > FINEST * max(map(abs, steps[1:])) else ZERO
+            elif op is Op.MUL or op is Op.ABS:
+                grain = math.prod(below)
+            elif op is Op.POWER and (p := self.exponent[k]) > 0:
+                grain = Q(p.denominator == 1 == below[0].denominator)
+            grains.append(grain if shorten(point(grain)) == point(grain) else ZERO)
+        return grains
 
 
 class Sweep:

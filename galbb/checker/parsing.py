@@ -5,12 +5,14 @@ import json
 import math
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import IO, Any, NoReturn
 
 from galbb.checker.arithmetic import Q
 
-MAX_LINE_BYTES = 2**26
+MAX_LINE_BYTES, MAX_LINE_LISTS = 2**26, 2**22
+# A compressed file may unpack to so many bytes, and so many times its own size more.
+FREE_BYTES, MAX_RATIO = 2**23, 100
 FRACTION = re.compile(r"(-?[0-9a-f]{1,4000})/([1-9a-f][0-9a-f]{0,4000})")
 
 
@@ -30,16 +32,20 @@ def shown(value: object) -> str:
     return text if len(text) <= 70 else text[:67] + "..."
 
 
-def lines(file: IO[bytes]) -> Iterator[Any]:
-    """The JSON value of each line. The file is gzip or plain text."""
+def lines(file: IO[bytes], size: int, on_read: Callable[[int], None]) -> Iterator[Any]:
+    """The JSON value of each line. The file is gzip or plain text; its size is 0 if unknown."""
     is_compressed = file.peek(1)[:1] == b"\x1f"  # type: ignore[attr-defined]
     stream = gzip.GzipFile(fileobj=file) if is_compressed else file
-    count = 0
+    count, room = 0, FREE_BYTES + MAX_RATIO * size if size else math.inf
     try:
-        while line := stream.readline(MAX_LINE_BYTES + 1):
-            count += 1
+        while line := stream.readline(int(min(room, MAX_LINE_BYTES)) + 1):
+            count, room = count + 1, room - len(line)
             require(len(line) <= MAX_LINE_BYTES, f"line {count} is over {MAX_LINE_BYTES:,} bytes")
-            yield json.loads(line.decode(), parse_constant=_refuse_constant)
+            require(room >= 0, f"the file unpacks to over {MAX_RATIO} times its size")
+            if line.count(b"[") + line.count(b"{") > MAX_LINE_LISTS:
+                raise Refused(f"line {count} has over {MAX_LINE_LISTS:,} lists")
+            on_read(len(line))
+            yield DECODER.decode(line.decode())
     except EOFError:
         raise Refused("the file is truncated") from None
     except (gzip.BadGzipFile, zlib.error) as error:
@@ -52,6 +58,9 @@ def lines(file: IO[bytes]) -> Iterator[Any]:
 
 def _refuse_constant(name: str) -> NoReturn:
     raise Refused(f"the file holds {name}, which is not a finite number")
+
+
+DECODER = json.JSONDecoder(parse_constant=_refuse_constant)
 
 
 def items(value: Any, count: int | None = None) -> list[Any]:
@@ -87,7 +96,7 @@ def number(value: Any) -> Q:
     if (type(value) is float and math.isfinite(value)) or (
         type(value) is int and abs(value) < 2**1023
     ):
-        return Q(*float(value).as_integer_ratio())
+        return Q(float(value))
     raise Refused(f"expected a finite number, not {shown(value)}")
 
 

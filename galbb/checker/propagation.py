@@ -1,4 +1,4 @@
-"""The rules `forward` and `backward`: one operator narrows its node, or an argument."""
+"""The rules `forward`, `natural` and `backward`: operators narrow their nodes or arguments."""
 
 from typing import Any
 
@@ -9,6 +9,7 @@ from galbb.checker.arithmetic import (
     ZERO,
     Interval,
     factor,
+    floor_of,
     is_empty,
     is_within,
     meet,
@@ -16,6 +17,7 @@ from galbb.checker.arithmetic import (
     neg,
     point,
 )
+from galbb.checker.budget import budget
 from galbb.checker.operators import DOMAINS, images, unary
 from galbb.checker.parsing import index, require
 from galbb.checker.state import Judge, State, outside
@@ -27,6 +29,12 @@ def forward(state: State, node: Any) -> Judge:
     require(k >= state.problem.dag.n, "a variable has no operator")
     derived = meet(state.ranges[k], state.graph.enclose(k, state.ranges))
     return lambda target, claim: target == k and is_within(derived, claim)
+
+
+def natural(state: State) -> Judge:
+    """Each node lies in its enclosure over the variables' ranges, with nothing rounded between."""
+    sweep = state.sweep()
+    return lambda k, claim: is_within(meet(state.ranges[k], sweep[k]), claim)
 
 
 def backward(state: State, node: Any) -> Judge:
@@ -50,10 +58,11 @@ def at_most(state: State, terms: list[tuple[int, Interval]], ceiling: Any) -> Ju
     """The consequences of: the sum of coefficient * node is at most the ceiling."""
     if ceiling == INF:
         return lambda target, claim: False
+    budget.spend(len(terms))
     ranges, room, unbounded = state.ranges, ceiling, 0
     floors: dict[int, list[tuple[Interval, Any]]] = {}
     for k, coefficient in terms:
-        floor = mul(coefficient, ranges[k])[0]
+        floor = floor_of(coefficient, ranges[k])
         floors.setdefault(k, []).append((coefficient, floor))
         if floor == -INF:
             unbounded += 1

@@ -1,5 +1,6 @@
 """Brings the nodes of a DAG into normal form, with all that is known at feasible points."""
 
+from collections.abc import Collection
 from typing import Any
 
 from galbb.checker.algebra import (
@@ -30,13 +31,15 @@ class Undefined(Exception):
 
 
 class Rewriter(Algebra):
-    def __init__(self, bounds: list[Interval]) -> None:
+    def __init__(self, bounds: list[Interval], integers: Collection[int] = ()) -> None:
         super().__init__()
         self.bounds, self.variables = bounds, []
         self.defined: dict[tuple, Form] = {}  # operations that are defined at feasible points
         for j, (lo, hi) in enumerate(bounds):
             self.variables.append(constant(lo) if lo == hi else self.opaque("variable", j))
             self.assume(self.variables[j], signs_of(lo, hi))
+            if j in integers and (lo, hi) == (0, 1):
+                self.binaries.add(self.atom("variable", j))
 
     def solve(self, j: int, row: Form, sides: Interval) -> None:
         """Replaces variable j by what an equality gives for it."""
@@ -99,8 +102,9 @@ class Rewriter(Algebra):
             merged = [({monomial: ONE}, c) for monomial, c in total.items()]
             self.assume(total, self.signs_of_sum(terms) & self.signs_of_sum(merged))
             return total
-        if op in EVEN and self.single(operands[0])[1] < 0:
-            operands = [accumulate({}, operands[0], -ONE)]
+        if op in (*EVEN, Op.SIN) and self.single(operands[0])[1] < 0:
+            mirrored = self._operation(op, [accumulate({}, operands[0], -ONE)], data, is_assumed)
+            return accumulate({}, mirrored or {}, ONE if op in EVEN else -ONE)
         key, u = _key(op, operands, data), operands[-1]
         if key in self.defined:
             return self.defined[key]

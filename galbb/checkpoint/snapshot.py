@@ -127,6 +127,7 @@ def describe(session: Session) -> Data:
         "objective_size": presolved.objective_size,
         "is_lenient": presolved.is_lenient,
         "is_sharp": presolved.is_sharp,
+        "tight": presolved.tight,
         "root": root,
     }
 
@@ -143,6 +144,7 @@ def build_presolved(data: Data, original: Problem) -> Presolved:
     presolved.objective_size = float(data["objective_size"])
     presolved.is_lenient, presolved.is_sharp = data["is_lenient"], data["is_sharp"]
     presolved.stages = [(order, list(map(dict, maps))) for order, maps in data["stages"]]
+    presolved.tight = data.get("tight")
     presolved.symmetry_rows = range(*data["symmetry_rows"])
     return presolved
 

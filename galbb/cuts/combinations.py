@@ -142,6 +142,7 @@ class Mir(Separator):
                         low + slack < top < INF
                         and -slack < room < combination.distance(end, True) + slack
                     ):
+                        combination.switches[end] = case
                         start, stop = (low, top) if case.value == 0 else (top, low)
                         combination.limits[end] = Limit(
                             case.variable, sign * add_up(stop, -start), sign * start

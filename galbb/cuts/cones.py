@@ -19,7 +19,7 @@ from cython.cimports.galbb.interval.arithmetic import (
 )
 from cython.cimports.libc.math import fabs, sqrt
 
-from galbb.symbolic.cones import ONE
+from galbb.symbolic.cones import ONE, placed
 
 # A point this close to the cone, as a share of its norm, is not worth a row.
 SLIGHT = cython.declare(cython.double, 1e-9)
@@ -38,12 +38,14 @@ class Cones(Separator):
     nodes: Indices  # by term; -1 for the constant
     coefficients: Vector
     values: Vector  # by form
+    phasors: list  # by cone
 
     def __init__(self, pool: Pool, cones: list) -> None:
         super().__init__("cone cuts", pool)
         position, arena = self.rows.tape.position | {ONE: -1}, self.arena
         forms = [form for cone in cones for form in (cone.top, *cone.sides)]
         self.count, self.values = len(cones), arena.vector(len(forms))
+        self.phasors = [placed(cone.phasors, position) for cone in cones]
         self.first_form = arena.indices_of([0, *accumulate([1 + len(c.sides) for c in cones])])
         self.first_term = arena.indices_of([0, *accumulate(map(len, forms))])
         self.nodes = arena.indices_of([position[k] for form in forms for k in form])
@@ -81,6 +83,7 @@ class Cones(Separator):
         # This covers the rounding of the norm and of the weights.
         norm *= 1 + (stop - first + 4) * 2.3e-16
         constant: Interval = point(0.0)
+        terms: list = []
         for form in range(first, stop):
             weight = 1.0 if form == first else -self.values[form] / norm
             if fabs(weight) < NEGLIGIBLE:
@@ -89,7 +92,11 @@ class Cones(Separator):
                 term = scale(weight, point(self.coefficients[e]))
                 if self.nodes[e] >= 0:
                     self.rows.add(self.nodes[e], term)
+                    if self.rows.reasons is not None:
+                        terms.append((self.nodes[e], term.lo))  # a phasor's is exact
                 else:
                     constant = add(constant, term)
+        if self.rows.reasons is not None:
+            self.rows.reasons[self.rows.count] = ("hermitian", terms, self.phasors[cone]), ()
         self.rows.close(interval(neg(constant).lo, INF), -1)
         return self.pool.offer()

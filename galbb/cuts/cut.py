@@ -8,6 +8,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     Interval,
     Intervals,
     Vector,
+    finite,
     is_subset,
     midpoint,
     most,
@@ -15,6 +16,8 @@ from cython.cimports.galbb.interval.arithmetic import (
 from cython.cimports.galbb.lp.rows import Rows
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memcpy
+
+from galbb.proof.lemmas import Lemma
 
 
 @cython.final
@@ -55,12 +58,24 @@ def last_row_as_cut(rows: Rows, scope_count: Index, scope_nodes: Indices, ranges
     cut.scope_nodes = cut.columns + count
     cut.count, cut.scope_count = count, scope_count
     cut.sides, cut.owner = rows.sides[i], rows.owner[i]
-    cut.reason = None if rows.reasons is None else rows.reasons[i]
     memcpy(cut.entries, rows.entry + first, count * cython.sizeof(Interval))
     memcpy(cut.columns, rows.entry_column + first, count * cython.sizeof(Index))
     for at in range(scope_count):
         cut.scope_nodes[at], cut.scope[at] = scope_nodes[at], ranges[scope_nodes[at]]
+    if rows.reasons is not None:
+        cut.reason = rows.reasons[i] = as_lemma(cut, rows.reasons[i])
     return cut
+
+
+@cython.cfunc
+def as_lemma(cut: Cut, reason: tuple) -> tuple:
+    scope, facts = [], []
+    for at in range(cut.scope_count):
+        k, x = cut.scope_nodes[at], cut.scope[at]
+        scope += [(k, ">=", x.lo)] * finite(x.lo) + [(k, "<=", x.hi)] * finite(x.hi)
+        facts += [2 * k, 2 * k + 1]
+    lemma = Lemma(*reason, scope)
+    return ("lemma", lemma), (*facts, lemma)
 
 
 def violation(

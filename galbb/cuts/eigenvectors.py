@@ -1,5 +1,7 @@
 """Eigenvector cuts: v* W v >= 0 for a semidefinite Hermitian matrix W, and any vector v."""
 
+from fractions import Fraction
+from functools import partial
 from itertools import accumulate
 from typing import Any
 
@@ -20,6 +22,9 @@ from cython.cimports.galbb.interval.arithmetic import (
 )
 from cython.cimports.galbb.interval.memory import vector_view
 
+from galbb.proof.writer import exactly
+from galbb.symbolic.cones import placed
+
 # An eigenvalue this close to 0, as a share of the largest, is not worth a row.
 SLIGHT = 1e-8
 CALL_WORK, CLIQUE_WORK = 1e5, 1e4
@@ -38,6 +43,7 @@ class Eigenvectors(Separator):
     coefficients: Vector
     matrices: Vector
     vector: Vector
+    phasors: list  # by clique
 
     def __init__(self, pool: Pool, cliques: list) -> None:
         super().__init__("eigenvector cuts", pool)
@@ -57,6 +63,7 @@ class Eigenvectors(Separator):
         ]
         nodes, places, coefficients = zip(*[term for own in terms for term in own], strict=True)
         self.count, self.order = len(cliques), order
+        self.phasors = [placed(clique.phasors, position) for clique in cliques]
         self.first = arena.indices_of([0, *accumulate(map(len, terms))])
         self.nodes, self.places = arena.indices_of(nodes), arena.indices_of(places)
         self.coefficients = arena.vector_of(coefficients)
@@ -94,6 +101,7 @@ class Eigenvectors(Separator):
     @cython.cfunc
     def write(self, clique: Index) -> cython.bint:
         """An entry above the diagonal counts twice: as 2 Re(conj(v_i) v_j W_ij)."""
+        products: list = []
         for e in range(self.first[clique], self.first[clique + 1]):
             i: Index = self.places[e] // 2 // self.order
             j: Index = self.places[e] // 2 % self.order
@@ -104,5 +112,21 @@ class Eigenvectors(Separator):
                 sub(scale(b, c), scale(a, d)) if is_imaginary else add(scale(a, c), scale(b, d))
             )
             self.rows.add(self.nodes[e], scale(self.coefficients[e] * (1 + (i != j)), weight))
+            if self.rows.reasons is not None:
+                parts = [b, c.lo, -a, d.lo] if is_imaginary else [a, c.lo, b, d.lo]
+                products.append((self.nodes[e], self.coefficients[e] * (1 + (i != j)), *parts))
+        if self.rows.reasons is not None:
+            self.rows.reasons[self.rows.count] = (
+                partial(as_hint, products, self.phasors[clique]),
+                (),
+            )
         self.rows.close(interval(0.0, INF), -1)
         return self.pool.offer()
+
+
+def as_hint(products: list, phasors: list) -> tuple:
+    terms = []
+    for k, *numbers in products:
+        weight, a, b, c, d = map(Fraction, numbers)
+        terms.append((k, exactly(weight * (a * b + c * d))))
+    return "hermitian", terms, phasors

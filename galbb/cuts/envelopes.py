@@ -220,6 +220,10 @@ def whole_secant(rows: Rows, k: Index, sign: Index, x: Interval, t: float) -> cy
         return False
     y = scale(sign, unary(op, u, p))
     gradient = sub(scale(sign, unary(op, v, p)), y)
+    if rows.reasons is not None:
+        inner = tape.arg[tape.first[k]]
+        facts = () if bend(op, entire(), p) else (2 * inner, 2 * inner + 1)
+        rows.reasons[rows.count] = ("secant", k, sign, a, whole), facts
     close_line(rows, k, sign, a, gradient, sub(y, scale(whole, gradient)).lo)
     return True
 

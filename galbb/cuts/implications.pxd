@@ -3,6 +3,7 @@ cimport cython
 from galbb.interval.arithmetic cimport Index, Indices, Interval, Intervals, Vector
 from galbb.interval.memory cimport Arena
 from galbb.lp.rows cimport Rows
+from galbb.proof.journal cimport Journal
 
 
 @cython.final
@@ -14,12 +15,15 @@ cdef class Case:
     cdef Index count
     cdef Indices nodes  # those that the case narrows
     cdef Intervals ranges  # by place among them
+    cdef Journal journal  # None unless a certificate is being written
+    cdef bytes entries  # the journal's, in this case
 
     cdef inline double weight(self, Vector values) noexcept:
         """1 in this case and 0 in the other, at a point of the LP."""
         return (values[self.variable] - self.other) * (self.value - self.other)
 
     cdef Interval add_weight(self, Rows rows, Interval factor) noexcept
+    cdef tuple reason(self, tuple cut, double sign, double slope, double level, list facts, list last)
 
 
 @cython.final
@@ -29,5 +33,5 @@ cdef class Implications:
     cdef Py_ssize_t version
 
     cdef int record(
-        self, Index j, Index side, Index count, Indices nodes, Intervals ranges
+        self, Index j, Index side, Index count, Indices nodes, Intervals ranges, Journal journal
     ) except -1

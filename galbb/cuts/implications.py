@@ -4,6 +4,9 @@ import cython
 from cython.cimports.galbb.interval.arithmetic import Index, Indices, Interval, Intervals, scale
 from cython.cimports.galbb.interval.memory import Arena
 from cython.cimports.galbb.lp.rows import Rows
+from cython.cimports.galbb.proof.journal import Journal
+
+from galbb.proof.lemmas import CaseSteps
 
 # The cases hold at most so many ranges together, which is 20 MB.
 MAX_SIZE = cython.declare(cython.Py_ssize_t, 1_000_000)
@@ -18,6 +21,15 @@ class Case:
         rows.add(self.variable, slope)
         return scale(-self.other, slope)
 
+    def reason(
+        self, cut: tuple, sign: float, slope: float, level: float, facts: list, last: list
+    ) -> tuple:
+        """Of sign * (the cut's terms) >= level + slope * the binary. In this case, that rests on
+        these facts and the `last` steps."""
+        j, steps = self.variable, CaseSteps(self.journal, self.entries, facts, last)
+        hint = "switch", cut, int(sign), j, slope, level, self.value, steps
+        return hint, (2 * j, 2 * j + 1, *facts, steps)
+
 
 @cython.final
 @cython.cclass
@@ -26,7 +38,13 @@ class Implications:
         self.cases: dict = {}
 
     def record(
-        self, j: Index, side: Index, count: Index, nodes: Indices, ranges: Intervals
+        self,
+        j: Index,
+        side: Index,
+        count: Index,
+        nodes: Indices,
+        ranges: Intervals,
+        journal: Journal,
     ) -> cython.int:
         """`ranges` are by node, with variable j at its value."""
         case: Case = self.cases.pop(2 * j + side, None)
@@ -36,6 +54,8 @@ class Implications:
             return 0
         case = self.cases[2 * j + side] = Case()
         case.arena, case.variable, case.value = Arena(), j, ranges[j].lo
+        if journal is not None:
+            case.journal, case.entries = journal, journal.case()
         case.other = case.value + (-1 if side else 1)
         case.nodes, case.ranges = case.arena.indices(count), case.arena.intervals(count)
         for at in range(count):

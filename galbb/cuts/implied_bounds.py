@@ -78,6 +78,11 @@ class ImpliedBounds(Separator):
         gain = add_down(top, -scale(sign, case.ranges[at]).hi)
         self.rows.add(k, point(sign))
         constant = case.add_weight(self.rows, point(gain))
-        self.rows.close(sub(interval(-INF, top), constant), -1)
+        sides = sub(interval(-INF, top), constant)
+        if self.rows.reasons is not None:
+            slope, facts = (case.value - case.other) * gain, [2 * k + (sign > 0)]
+            reason = case.reason(("range", k), -sign, slope, -sides.hi, facts, [])
+            self.rows.reasons[self.rows.count] = reason
+        self.rows.close(sides, -1)
         pool.rely_on(k)
         return pool.offer()

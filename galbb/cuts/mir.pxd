@@ -16,6 +16,7 @@ ctypedef struct Term:
     double value  # at the LP's point
     double span
     bint is_whole
+    double weight  # in the cut
 
 # A variable bound: the column is at most, or at least, end + slope * binary.
 ctypedef struct Limit:
@@ -43,6 +44,9 @@ cdef class Combination:
     cdef Intervals wholes  # by column: an integer's coefficient, with those of its variable bounds
     cdef Terms terms
     cdef Index count
+    cdef Terms idle  # the terms that add nothing to a cut
+    cdef Index idle_count
+    cdef list switches  # by end: the case that its limit came from, for a certificate
     cdef double side  # the sum of coefficient * v is at most this
 
     cdef void clear(self) noexcept

@@ -10,6 +10,7 @@ those of the root, so a cut holds wherever its rows do.
 """
 
 import cython
+from cython.cimports.galbb.cuts.implications import Case
 from cython.cimports.galbb.cuts.mir import Limit, Limits, Term, Terms
 from cython.cimports.galbb.cuts.pool import Pool
 from cython.cimports.galbb.interval.arithmetic import (
@@ -61,6 +62,8 @@ class Combination:
         self.used, self.weights = arena.indices(n + 1), arena.vector(n + 1)
         self.limits = cython.cast(Limits, arena.allocate(2 * n * cython.sizeof(Limit)))
         self.terms = cython.cast(Terms, arena.allocate((2 * n + 1) * cython.sizeof(Term)))
+        self.idle = cython.cast(Terms, arena.allocate((2 * n + 1) * cython.sizeof(Term)))
+        self.switches = [None] * (2 * n)
 
     def clear(self) -> cython.void:
         for at in range(self.column_count):
@@ -94,7 +97,7 @@ class Combination:
 
     def measure(self, sign: float, may_switch: cython.bint) -> cython.bint:
         """Writes sign times the identity as `terms` and `side`. False if a bound is lacking."""
-        self.count, self.side = 0, 0.0
+        self.count, self.idle_count, self.side = 0, 0, 0.0
         self.pool.work += 50 + 40 * (self.column_count + self.used_count)
         for at in range(self.column_count):
             self.wholes[self.columns[at]] = scale(sign, self.sums[self.columns[at]])
@@ -143,13 +146,18 @@ class Combination:
         for at in range(self.count):
             term = self.terms + at
             c = rounded(div_down(term.coefficient, unit), part, term.is_whole)
+            term.weight = 0.0
             if c < 0 and -c * term.span < SLIGHT:
                 top = add_up(top, SLIGHT * 2)
             elif c < 0 or c * term.span > SLIGHT:
                 constant = add(constant, scale(-c * term.sign, point(term.end)))
                 add_term(self, term, c * term.sign)
+                term.weight = c
         rows.close(sub(interval(-INF, top), constant), -1)
-        if is_wieldy(self):
+        dropped: list = []
+        if is_wieldy(self, dropped):
+            if rows.reasons is not None:
+                rows.reasons[rows.count - 1] = reason(self, unit, side, dropped)
             return self.pool.offer()
         rows.truncate(rows.count - 1)
         return False
@@ -184,6 +192,9 @@ def take(self: Combination, term: Term, c: Interval) -> cython.void:
     if term.span > 0 and (term.is_whole or term.coefficient < 0):
         self.terms[self.count] = term
         self.count += 1
+    else:
+        self.idle[self.idle_count] = term
+        self.idle_count += 1
 
 
 @cython.cfunc
@@ -200,10 +211,12 @@ def measure_column(self: Combination, j: Index, may_switch: cython.bint) -> cyth
     sign, span = -1.0 if is_upper else 1.0, add_up(x.hi, -x.lo)
     end = x.hi if is_upper else x.lo
     is_whole: cython.bint = self.is_whole(j) and fabs(end) < LARGEST and end == floor(end)
-    term = Term(j, -1, 0.0, end, sign, 0.0, above if is_upper else below, span, is_whole)
+    term = Term(j, -1, 0.0, end, sign, 0.0, above if is_upper else below, span, is_whole, 0.0)
     limit = self.limits + 2 * j + is_upper
     if may_switch and limit.binary >= 0:
         term.binary, term.slope, term.end, term.span = limit.binary, limit.slope, limit.end, INF
+        # A checker bounds the error of c by the column's own range.
+        self.side = add_up(self.side, 2 * width(c) * (fabs(limit.end) + fabs(limit.slope)))
         enlist(self, limit.binary)
         self.wholes[limit.binary] = add(self.wholes[limit.binary], scale(limit.slope, c))
     take(self, term, c)
@@ -224,7 +237,7 @@ def measure_row(self: Combination, i: Index, weight: float) -> cython.void:
         is_upper = weight < 0  # so that an equality drops out
     sign, end = -1.0 if is_upper else 1.0, x.hi if is_upper else x.lo
     span = add_up(x.hi, -x.lo) if x.lo <= x.hi else INF
-    term = Term(rows.width + i, -1, 0.0, end, sign, 0.0, sign * (value - end), span, is_whole)
+    term = Term(rows.width + i, -1, 0.0, end, sign, 0.0, sign * (value - end), span, is_whole, 0.0)
     take(self, term, point(weight))
 
 
@@ -244,8 +257,7 @@ def add_term(self: Combination, term: Terms, c: float) -> cython.void:
 
 
 @cython.cfunc
-@cython.exceptval(check=False)
-def is_wieldy(self: Combination) -> cython.bint:
+def is_wieldy(self: Combination, dropped: list) -> cython.bint:
     """Clears the last row of its slight terms, and judges what is left."""
     rows, pool, i = self.rows, self.pool, self.rows.count - 1
     top, end, norm, excess = rows.sides[i].hi, rows.first[i], 0.0, 0.0
@@ -254,6 +266,7 @@ def is_wieldy(self: Combination) -> cython.bint:
         term = mul(entry, pool.root[rows.node[j]])
         if width(term) < SLIGHT * (1 + fabs(term.lo) * SLIGHT):
             top = add_up(top, -term.lo)
+            dropped.append(rows.node[j])
         else:
             rows.entry_column[end], rows.entry[end] = j, entry
             end += 1
@@ -264,3 +277,31 @@ def is_wieldy(self: Combination) -> cython.bint:
     rows.sides[i].hi = top
     is_short: cython.bint = end - rows.first[i] <= LENGTH + DENSITY * rows.width
     return is_short and norm < LARGEST**2 and excess - top > LEAST_DISTANCE * sqrt(norm)
+
+
+@cython.cfunc
+def reason(self: Combination, unit: float, side: float, dropped: list) -> tuple:
+    rows, terms = self.rows, []
+    facts = [
+        2 * rows.node[self.columns[at]] + end for at in range(self.column_count) for end in range(2)
+    ]
+    for at in range(self.count + self.idle_count):
+        term = self.terms + at if at < self.count else self.idle + at - self.count
+        if term.source >= rows.width:
+            cut, needs = rows.reasons[term.source - rows.width]
+        elif term.binary >= 0:
+            case: Case = self.switches[2 * term.source + (term.sign < 0)]
+            k, slope, level = rows.node[term.source], term.sign * term.slope, term.sign * term.end
+            cut, needs = case.reason(
+                ("range", k), term.sign, slope, level, [2 * k + (term.sign < 0)], []
+            )
+            terms.append((term.coefficient, term.weight, 1, level, cut))
+            facts += needs
+            continue
+        elif at < self.count:
+            cut, needs = ("range", rows.node[term.source]), ()
+        else:
+            continue
+        terms.append((term.coefficient, term.weight, int(term.sign), term.end, cut))
+        facts += needs
+    return ("round", rows.sums, terms, unit, side, dropped), facts

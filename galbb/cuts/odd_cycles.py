@@ -4,6 +4,8 @@ d = x + y - 2 x y is 1 where two binaries differ. Round a cycle, an even number 
 So for an odd set F of its edges, the sum of 1 - d over F and of d over the rest is at least 1.
 """
 
+from collections import Counter
+from functools import partial
 from itertools import accumulate
 
 import cython
@@ -141,10 +143,29 @@ class OddCycles(Separator):
         k: Index
         for k, is_flipped in steps:
             sign = -1.0 if is_flipped else 1.0
-            rows.add(k, point(-2 * sign))
-            rows.add(tape.arg[tape.first[k]], point(sign))
-            rows.add(tape.arg[tape.first[k] + 1], point(sign))
+            rows.add(k, point(sign))
+            rows.add(tape.arg[tape.first[k]], point(-0.5 * sign))
+            rows.add(tape.arg[tape.first[k] + 1], point(-0.5 * sign))
             least_sum -= sign < 0
-        rows.close(interval(least_sum, INF), -1)
+        if rows.reasons is not None:
+            edges = [
+                (k, tape.arg[tape.first[k]], tape.arg[tape.first[k] + 1], flip) for k, flip in steps
+            ]
+            facts = [2 * u + side for edge in edges for u in edge[:3] for side in range(2)]
+            rows.reasons[rows.count] = partial(as_rounding, rows.sums, edges), facts
+        rows.close(interval(-INF, -0.5 * least_sum), -1)
         self.pool.work += 300 * len(steps)
         return self.pool.offer()
+
+
+def as_rounding(sums: list, edges: list) -> tuple:
+    """Each d or 1 - d is a sum of two of McCormick's slacks, and all of those add up to an odd number."""
+    terms, weights = [], Counter()
+    for k, a, b, is_flipped in edges:
+        for s in (1, -1):
+            t = s if is_flipped else -s
+            terms.append((-1, -1, 1, None, ("product", k, s, (1 - s) // 2, t, (1 - t) // 2)))
+        for u, weight in ((k, -2), (a, 1), (b, 1)):
+            weights[u] += -weight if is_flipped else weight
+    terms += [(c, c // 2, 1, None, ("range", u)) for u, c in weights.items() if c]
+    return "round", sums, terms, 2, None, []

@@ -113,7 +113,15 @@ class Perspective(Separator):
         rows.add(k, point(sign))
         rows.add(a, neg(gradient))
         constant = case.add_weight(rows, point(-lift))
-        rows.close(sub(interval(intercept, INF), constant), k)
+        sides = sub(interval(intercept, INF), constant)
+        if rows.reasons is not None:
+            tangent, rise = ("tangent", k, sign, ((a, t),)), (case.value - case.other) * lift
+            end = (k, ">=", at_off.lo) if sign > 0 else (k, "<=", at_off.hi)
+            last = [["forward", k, [end]]]
+            rows.reasons[rows.count] = case.reason(
+                tangent, 1.0, rise, sides.lo, [2 * a, 2 * a + 1], last
+            )
+        rows.close(sides, k)
         if not bend(op, entire(), p):
             pool.rely_on(a)
         return pool.offer()

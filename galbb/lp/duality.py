@@ -25,7 +25,6 @@ from cython.cimports.galbb.interval.arithmetic import (
     point,
     sub,
 )
-from cython.cimports.galbb.interval.codes import SUM
 from cython.cimports.galbb.interval.memory import Arena
 from cython.cimports.galbb.lp.rows import Rows
 from cython.cimports.galbb.proof.journal import Journal
@@ -73,11 +72,8 @@ class SafeBound:
                 place[i] = len(cuts)
                 cuts.append((dual[i], *cut))
                 facts += needs
-        sums = []
         for j in range(rows.width):
             k = rows.node[j]
-            if rows.tape.op[k] == SUM:
-                sums.append(k)
             if self.reduced[j].hi > 0:
                 facts.append(2 * k)
             if self.reduced[j].lo < 0:
@@ -87,7 +83,7 @@ class SafeBound:
             for r in range(self.repair_count)
             if self.repairs[2 * r] in place
         ]
-        return journal.hint(["linear", goal, sign, sums, cuts, repairs], facts)
+        return journal.hint(["linear", goal, sign, rows.sums, cuts, repairs], facts)
 
     def total(self, ranges: Intervals) -> float:
         bound = self.base

@@ -61,10 +61,9 @@ class LiftedLp:
         system, rows = self.system, self.rows
         cuts: list = [(("range", system.objective), (2 * system.objective + 1,))]
         cuts += [(("range", system.rows[i]), ()) for i in range(system.total)]
-        for j in range(system.n, rows.width):
-            if system.tape.op[rows.node[j]] == c.SUM:
-                cuts.append((("sum", rows.node[j]), ()))
-        rows.reasons = dict(enumerate(cuts))
+        nodes = [rows.node[j] for j in range(rows.width)]
+        rows.sums = [k for k in nodes if system.tape.op[cython.cast(Index, k)] == c.SUM]
+        rows.reasons = dict(enumerate(cuts + [(("sum", k), ()) for k in rows.sums]))
         return 0
 
     def build(self, ranges: Intervals, guess: Vector, best: Vector) -> cython.int:

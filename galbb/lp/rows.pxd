@@ -29,6 +29,7 @@ cdef class Rows:
     cdef Indices owner  # by row: the node that it relaxes, or -1
     cdef bint has_irregular  # rows for x^y, atan2 and IF, and the secants of min and max
     cdef dict reasons  # by row, for a certificate: why it holds, and on which facts; or None
+    cdef list sums  # for a certificate: those that are columns
     cdef Index row_capacity
     cdef Index entry_capacity
 

@@ -39,7 +39,7 @@ class Problem:
     row_lower: list[float] = field(default_factory=list)
     row_upper: list[float] = field(default_factory=list)
     integers: frozenset[int] = frozenset()
-    # The solver sees these two as binaries and rows: see `galbb.presolve.selectors`.
+    # The solver sees these two as binaries and rows: see `galbb.model.selectors`.
     sos_sets: tuple[Sos, ...] = ()
     complements: tuple[Complement, ...] = ()
     maximize: bool = False

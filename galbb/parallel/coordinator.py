@@ -189,7 +189,6 @@ class Coordinator:
         tree.work_elsewhere += outcome.work
         session.chronicle.carry(outcome.tallies)
         if session.certificate:
-            session.certificate.drain()
             session.certificate.append(outcome.records)
         # A worker that ran out of boxes should have had more.
         enough = outcome.nodes / NODES_PER_BOX if outcome.open.data else 2 * len(loan.boxes)

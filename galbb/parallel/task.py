@@ -85,6 +85,8 @@ class Engine:
             accept_cutoff(incumbent, task.best.cutoff)
             show_incumbent(tree, incumbent)
         self.lagrangian.set_multipliers(task.multipliers, task.rho)
+        if domain.journal is not None:
+            domain.journal.forget()
         tree.clear()
         tree.nodes, tree.node_limit = 0, task.nodes
         tree.open.capacity = 0 if task.is_depth_first else math.inf

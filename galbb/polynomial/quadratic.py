@@ -23,6 +23,12 @@ class Minorant(NamedTuple):
     constant: float
     slopes: np.ndarray
     bends: np.ndarray
+    # What it was made of: the multipliers of the rows, of the products, and of the equalities.
+    y: np.ndarray
+    products: np.ndarray
+    weights: np.ndarray
+    error: float  # of rounding, in all entries of the matrix together
+    pull: float  # the most that an error in the functions is multiplied by
 
 
 class QuadraticProgram:
@@ -40,11 +46,13 @@ class QuadraticProgram:
         factors: list[np.ndarray] = []
         equalities, misses, rows, units = [], [], [], []
         self.names: list[tuple[int, int]] = []  # of the factors that are rows: function and sign
+        self.tied: list[tuple[int, float]] = []  # of the equalities: function and weight
         for f in np.flatnonzero(np.isfinite(lower) | np.isfinite(upper)).tolist():
             form, unit = 2 * matrices[f, 0], power_of_two(spreads[f] + 1e-100)
             if not is_curved[f] and sides[f, 1] - sides[f, 0] < NARROW * spreads[f]:
                 form[0] = constants[f] - sides[f, 0]
                 equalities.append(form / unit)
+                self.tied.append((f, 1 / unit))
                 misses.append((sides[f, 1] - sides[f, 0] + 4 * ROUNDOFF * spreads[f]) / unit)
             elif is_curved[f] or len(factors) >= MAX_INEQUALITIES:
                 rows.append(f)
@@ -104,6 +112,37 @@ class QuadraticProgram:
             constant - 2 * (error + pulls @ self.misses) - 1e-200,
             rise - fall + 2 * (rise2 - fall2),
             2 * (rise2 + fall2 - both),
+            y,
+            products,
+            weights,
+            2 * error,
+            1 + np.abs(y).sum() + pulls @ [weight for _, weight in self.tied],
+        )
+
+    def hints(self, minorant: Minorant, nodes: list[int]) -> tuple[list, list, list]:
+        """For a certificate: the multipliers, the factors and their products, but for those in one
+        variable alone. `nodes` are by function."""
+        _, factors, equalities, _, _ = self.program
+        k, count, tied = self.order - 1, len(factors), len(equalities)
+        sources = [(0, 0.0)] * (2 * k + 1)
+        sources += [
+            (f, sign / unit) for (f, sign), unit in zip(self.names, self.units, strict=True)
+        ]
+        sources += self.tied + [(0, 0.0)] * tied
+        forms = np.vstack([factors, equalities, minorant.weights]).tolist()
+        weights = np.triu(2 * minorant.products - np.diag(minorant.products.diagonal()))
+        up = np.arange(1, k + 1)
+        weights[0, : 2 * k + 1] = weights[up, up] = weights[up, up + k] = weights[
+            up + k, up + k
+        ] = 0
+        products = [(a, b, weights[a, b]) for a, b in np.argwhere(weights).tolist()]
+        return (
+            [(nodes[f], y) for f, y in zip(self.rows, minorant.y.tolist(), strict=True) if y],
+            [
+                (form[0], [(p, c) for p, c in enumerate(form[1:]) if c], nodes[f], weight)
+                for form, (f, weight) in zip(forms, sources, strict=True)
+            ],
+            products + [(count + e, count + tied + e, -2) for e in range(tied)],
         )
 
 

@@ -52,6 +52,7 @@ class Presolved:
     symmetries: int = 0  # the bounds and rows that break them
     stages: list[symmetry.Stage] = field(default_factory=list)
     symmetry_rows: range = range(0)
+    tight: tuple[int, int] | None = None  # a variable, and the row that it has moved to
     objective_size: float = 1.0  # typical of the model's objective, which the default gap follows
     is_lenient: bool = False  # the rows agree only roughly, so a point may be a little further off
     is_sharp: bool = False  # no row is widened
@@ -120,7 +121,7 @@ def presolve(
 def eliminate(presolved: Presolved) -> None:
     """Replaces fixed variables by their values, and defined ones by their definitions."""
     if presolved.problem.integers:
-        presolved.problem = tighten_epigraph(presolved.problem)
+        presolved.problem, presolved.tight = tighten_epigraph(presolved.problem)
     problem = presolved.problem
     fixed = {
         j: problem.dag.const(lo + 0.0)

@@ -100,6 +100,9 @@ class ActiveSet:
         rows = [self.pivot_row[p] for p in range(self.factors.rank)]
         return {i: self.target[cython.cast(Index, i)] for i in rows}
 
+    def pivot_variables(self) -> list:
+        return [self.factors.column[p] for p in range(self.factors.rank)]
+
     def linearized(self, x: Sequence[float]) -> list:
         """For each row: its value, the size of its terms, and its nonzero slopes by variable."""
         if not load(self, x):

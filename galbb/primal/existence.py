@@ -8,7 +8,8 @@ from galbb.model.dag import Op
 from galbb.model.precise import RATIONAL, precise_ranges
 from galbb.primal.krawczyk import solution_box
 from galbb.primal.redundancy import implied_values
-from galbb.primal.witness import Examiner, Existence
+from galbb.primal.witness import Examiner
+from galbb.result import Existence
 
 # A short fraction has at most this denominator, and stands for the doubles this close to it.
 MAX_DENOMINATOR = 10_000
@@ -40,7 +41,9 @@ def by_newton(examiner: Examiner) -> Existence | None:
             return None
         values |= implied
     holds = all([problem.row_lower[i] <= v <= problem.row_upper[i] for i, v in values.items()])
-    return Existence(box, objective) if holds else None
+    pairs = zip(targets.items(), examiner.active.pivot_variables(), strict=True)
+    pivots = [(i, j, -1 if v == problem.row_lower[i] else 1) for (i, v), j in pairs]
+    return Existence(box, objective, pivots) if holds else None
 
 
 def by_fractions(examiner: Examiner, x: list[float], units: list[float]) -> Existence | None:
@@ -62,4 +65,4 @@ def by_fractions(examiner: Examiner, x: list[float], units: list[float]) -> Exis
     ranges = precise_ranges(dag, examiner.roots, point, dag.poll)
     if ranges is None or any(examiner.violations(ranges[1:])) or math.isinf(sum(ranges[0])):
         return None
-    return Existence(box, ranges[0])
+    return Existence(box, ranges[0], (), point)

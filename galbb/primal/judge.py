@@ -15,7 +15,8 @@ from galbb.presolve.presolved import Presolved
 from galbb.primal import existence
 from galbb.primal.active_set import ActiveSet
 from galbb.primal.interior import step_inside
-from galbb.primal.witness import Box, Examiner, Existence, Witness
+from galbb.primal.witness import Box, Examiner, Witness
+from galbb.result import Existence
 
 # Distances are shares of a variable's size. One this near a bound, or 0, is first tried there.
 SNAP = 1e-9

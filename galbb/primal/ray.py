@@ -37,6 +37,7 @@ class RaySearch:
         self.incumbent, self.poll = incumbent, poll
         self.rays: Rays | None = None
         self.directions: list[Direction] = []
+        self.found: Direction = {}  # in the solver's units
         self.calls = 0
 
     def __call__(self) -> bool:
@@ -54,7 +55,8 @@ class RaySearch:
         if self.calls.bit_count() > 1:
             return False
         start = presolved.scaling.box_from_model(witness.existence.box)
-        return any(self.rays.holds(start, direction) for direction in self.directions)
+        self.found = next((d for d in self.directions if self.rays.holds(start, d)), {})
+        return bool(self.found)
 
 
 class Rays:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from galbb.model.precise import precise_ranges
 from galbb.presolve.presolved import Presolved
 from galbb.primal.active_set import ActiveSet
+from galbb.result import Existence
 
 Box = list[tuple[float, float]]
 
@@ -17,13 +18,6 @@ ROUNDING = 2.0**-50
 # Terms count up to this many times the row's typical size. Far enough out, x - y >= 1 and x <= y
 # would agree up to rounding.
 MAX_GROWTH = 2.0**20
-
-
-class Existence(NamedTuple):
-    """An exactly feasible point lies in `box`, and its objective within `objective`."""
-
-    box: Box
-    objective: tuple[float, float]
 
 
 class Witness(NamedTuple):

@@ -50,6 +50,9 @@ cdef class Journal:
     cdef Index subject
     cdef Index step
     cdef Index case_start
+    cdef Index first_case  # of the two in hand, or -1
+    cdef Index lemma_count  # that a checker knows; -1 until it is told to forget all others
+    cdef Py_ssize_t era  # counts the times that it has forgotten them
     cdef Index bound  # a node past the tape's end, whose lower end is the box's bound
     cdef Indices needed  # by fact
     cdef Indices joined
@@ -67,5 +70,6 @@ cdef class Journal:
     cdef void raised(self, double old, double bound, double ceiling) noexcept
     cdef void open_case(self, Index j, Index half, double cut) noexcept
     cdef void join(self, bint is_empty) noexcept
+    cdef bytes case(self)
     cdef int begin(self, object name) except -1
     cpdef int end(self, Index j=*, double cut=*) except -1

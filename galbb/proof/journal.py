@@ -6,6 +6,7 @@ needed, and the facts that its rule read are then needed in turn.
 
 import gzip
 import json
+from typing import Any
 
 import cython
 from cython.cimports.cpython.mem import PyMem_Free, PyMem_Realloc
@@ -33,9 +34,12 @@ from cython.cimports.galbb.proof.journal import (
 from cython.cimports.galbb.tape.system import System
 from cython.cimports.libc.string import memcpy, memset
 
+from galbb.proof.lemmas import Lemma
+
 ROOT = 1
 MAX_ENTRIES = cython.declare(Index, 1 << 28)
-encode = json.JSONEncoder(separators=(",", ":"), check_circular=False, allow_nan=False).encode
+# A checker is told to forget its lemmas once it has so many. Those still in use are stated again.
+MAX_LEMMAS = 50_000
 
 
 @cython.final
@@ -52,6 +56,7 @@ class Journal:
         self.hints: list = []
         self.lines: list = []
         self.name: object = ROOT
+        self.first_case, self.lemma_count = -1, -1
 
     def __dealloc__(self) -> None:
         PyMem_Free(self.entries)
@@ -112,15 +117,46 @@ class Journal:
         """What follows assumes that variable j is below the cut (half 0) or above it (half 1)."""
         self.push(CASE, self.case_start, j, LOW if half else HIGH, cut)
         self.case_start = self.count - 1
+        self.first_case = self.first_case if half else self.case_start
 
     def join(self, is_empty: cython.bint) -> cython.void:
         self.push(JOIN, self.case_start, 0, is_empty, 0.0)
         self.because(HULL, 0)
+        self.first_case = -1
+
+    def case(self) -> bytes:
+        """The entries of the case in hand."""
+        start = cython.cast(cython.p_char, self.entries + self.case_start + 1)
+        return start[: (self.count - self.case_start - 1) * cython.sizeof(Entry)]
+
+    def steps_of(self, case: bytes, facts: list) -> tuple:
+        """The steps by which a `case` shows these facts, and the facts that they start from."""
+        copy, entries, arena = bytearray(case), self.entries, Arena()
+        needed = arena.indices(2 * self.bound + 2)
+        for fact in facts:
+            needed[cython.cast(Index, fact)] = True
+        self.entries = cython.cast(Entries, cython.cast(cython.p_char, copy))
+        try:
+            steps = trim(self, 0, len(case) // cython.sizeof(Entry), needed)
+        finally:
+            self.entries = entries
+        return steps, [at for at in range(2 * self.bound) if needed[at]]
+
+    def start_from(self, earlier: "Journal") -> None:
+        """Takes the propagation of a tape with fewer nodes as its first steps."""
+        place = [self.tape.position[k] for k in earlier.tape.nodes]
+        for fact in range(2 * earlier.bound):
+            earlier.needed[fact] = True
+        steps = [
+            [rule, *[place[k] for k in nodes], [(place[k], *rest) for k, *rest in claims]]
+            for rule, *nodes, claims in trim(earlier, 0, earlier.count, earlier.needed)
+        ]
+        self.write({"first": steps})
 
     def begin(self, name: object) -> cython.int:
         """The root box also takes over what was derived before the search."""
         if name != ROOT:
-            self.count, self.step, self.hints = 0, 0, []
+            self.count, self.step, self.hints, self.first_case = 0, 0, [], -1
         self.name = name
         return 0
 
@@ -128,15 +164,43 @@ class Journal:
         """Records the box. It is a leaf, unless variable j is split at the cut."""
         if self.is_full:
             raise MemoryError
+        if self.first_case >= 0:  # a limit has cut a case short
+            self.count, self.first_case = self.first_case, -1
         clear(self, self.needed)
         self.needed[2 * self.bound] = True
         if j >= 0:
             for fact in range(2 * (self.tape.size if self.name == ROOT else self.tape.n)):
                 self.needed[fact] = True
         record = [f"{self.name:x}", trim(self, 0, self.count, self.needed)]
-        self.lines.append(encode([*record, j, cut] if j >= 0 else record) + "\n")
+        if self.lemma_count > MAX_LEMMAS:
+            self.forget()
+        self.write([*record, j, cut] if j >= 0 else record)
         self.name = None
         return 0
+
+    def write(self, record: object) -> None:
+        text = json.dumps(
+            record, separators=(",", ":"), check_circular=False, allow_nan=False, default=self.spell
+        )
+        self.lines.append(text + "\n")
+
+    def spell(self, part: Any) -> Any:
+        """What is left to be made in a hint. A lemma is written before the record that names it."""
+        if not isinstance(part, Lemma):
+            return part()
+        if self.lemma_count < 0:
+            self.lemma_count = 0
+            self.write("forget")
+        if part.era != self.era:
+            self.write({"scope": part.scope, "cut": part.cut})
+            part.number, part.era = self.lemma_count, self.era
+            self.lemma_count += 1
+        return part.number
+
+    def forget(self) -> None:
+        """For when another journal's records may come before the next ones."""
+        self.lemma_count = -1
+        self.era += 1
 
     def take(self) -> bytes:
         """The records since the last call, as a gzip member."""
@@ -256,7 +320,11 @@ def trim_step(journal: Journal, start: Index, stop: Index, needed: Indices) -> l
     if rule == HINTED:
         step, facts = journal.hints[k]
         for fact in facts:
-            needed[cython.cast(Index, fact)] = True
+            if type(fact) is int:
+                needed[cython.cast(Index, fact)] = True
+            elif journal.name == ROOT:  # every other box starts from all of the root's facts
+                for premise in fact.root_facts:
+                    journal.needed[cython.cast(Index, premise)] = True
         return [*step, claims]
     if rule == CURVE:
         return ["curve", k, journal.system.base[k], claims]

@@ -10,14 +10,11 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import IO, Any
 
-from galbb.checker.format import FORMAT, UNBOUNDED, VERSION
 from galbb.errors import OutputError
 from galbb.model.dag import CONST, POWER, SUM
-from galbb.options import Options
 from galbb.output import atomic_write
 from galbb.presolve.presolved import Presolved
-from galbb.proof.journal import Journal
-from galbb.result import Result
+from galbb.proof.journal import ROOT, Journal
 from galbb.tape.system import System
 
 
@@ -26,6 +23,7 @@ class Writer:
         self.path = path
         self.system: System | None = None
         self.journal: Journal | None = None
+        self.has_others = False  # records of workers, or of an earlier run
         with self._reported():
             # Beside the target, since the usual folder for temporary files may be in memory.
             is_file = os.path.isfile(path) or not os.path.exists(path)
@@ -37,11 +35,15 @@ class Writer:
         self.system, self.journal = system, journal
 
     def drain(self) -> None:
-        if self.journal:
-            self.append(self.journal.take())
+        with self._reported():
+            self.spool.write(self.journal.take() if self.journal else b"")
 
     def append(self, chunk: bytes) -> None:
-        """Adds what `Journal.take` or `save` gave. A box must come after its parent."""
+        """Adds another journal's records. A box must come after its parent."""
+        self.drain()
+        self.has_others = True
+        if self.journal:
+            self.journal.forget()
         with self._reported():
             self.spool.write(chunk)
 
@@ -51,12 +53,11 @@ class Writer:
         self.spool.seek(0)
         shutil.copyfileobj(self.spool, file)
 
-    def finish(self, digest: str, options: Options, result: Result, presolved: Presolved) -> None:
-        self.drain()
-        if self.journal and not self.spool.tell():
+    def finish(self, claim: dict[str, Any], presolved: Presolved) -> None:
+        if self.journal and self.journal.name == ROOT and not self.has_others:
             self.journal.end()  # the search never finished the root box
         problem = working_problem(presolved, self.system) if self.system else None
-        lines = [claim(digest, options, result, presolved.sign), problem]
+        lines = [claim, problem]
         text = "".join([json.dumps(line, separators=(",", ":")) + "\n" for line in lines])
         with self.spool, atomic_write(self.path, binary=True) as file:
             file.write(gzip.compress(text.encode(), compresslevel=1, mtime=0))
@@ -69,26 +70,6 @@ class Writer:
             yield
         except OSError as error:
             raise OutputError(f"cannot write {self.path!r}: {error.strerror}") from error
-
-
-def claim(digest: str, options: Options, result: Result, sign: float) -> dict[str, Any]:
-    # A ray has no rule, so all that is left of such a result is its point.
-    is_ray = result.status == "unbounded" and sign * (result.objective or 0.0) >= -UNBOUNDED
-    violation = result.max_violation or 0.0
-    return {
-        "format": FORMAT,
-        "version": VERSION,
-        "model": digest,
-        "objno": options.objno,
-        "status": "limit" if is_ray else result.status,
-        "bound": result.bound,
-        "x": result.x,
-        "abs_gap": result.abs_gap,
-        "rel_gap": options.rel_gap,
-        # A row with vast terms is met only up to rounding, and the claim says so.
-        "feas_tol": options.feas_tol if violation < options.feas_tol else 2 * violation,
-        "box": result.assumed_box,
-    }
 
 
 def working_problem(presolved: Presolved, system: System) -> dict[str, Any]:
@@ -108,15 +89,16 @@ def working_problem(presolved: Presolved, system: System) -> dict[str, Any]:
         "rows": list(scaling.rows),
         "objective": scaling.objective,
     }
+    kept = [j for j, k in enumerate(presolved.variables) if k < problem.n and j not in solved]
     return {
         "units": None if scaling.is_identity else units,
-        "variables": [
-            j for j, k in enumerate(presolved.variables) if k < problem.n and j not in solved
-        ],
+        "variables": kept,
+        "lifted": problem.n - len(kept),
         "symmetries": [
             [order, [[(j, image, int(sign)) for j, (image, sign) in g.items()] for g in maps]]
             for order, maps in presolved.stages
         ],
+        "tight": presolved.tight,
         "solved": in_order(presolved, solved),
         "nodes": nodes,
         "objective": position[problem.objective],

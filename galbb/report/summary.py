@@ -202,8 +202,6 @@ def facts(outcome: Outcome) -> Facts:
 
 def certificate_text(outcome: Outcome) -> str:
     file = outcome.options.certificate
-    if file is None and outcome.problem and not outcome.problem.is_continuous:
-        return ABSENT
     if file is None:
         return "none; the certificate option writes a proof that anyone can check"
     if not outcome.result.trace.has_certificate:

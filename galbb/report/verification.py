@@ -15,6 +15,9 @@ def refusal(certificate: str, reason: str) -> list[Part]:
 def verification(proven: Proven, seconds: float) -> list[Part]:
     where = "" if proven.box is None else " within the assumed box"
     status = "stopped run" if proven.status == "limit" else proven.status
+    if proven.status == "optimal" and not proven.is_enclosed:
+        status = "a bound and a point within tolerance"
+    where += " with integrality relaxed" if proven.is_relaxed else ""
     effort = [
         counted(proven.boxes, "box record"),
         counted(proven.steps, "step"),
@@ -49,7 +52,20 @@ def statements(proven: Proven) -> list[str]:
     if proven.status == "optimal":
         gaps = f"{proven.abs_gap!r} absolute or {proven.rel_gap!r} relative"
         sentences.append(f"Proven: its gap to the bound is within {gaps}.")
-    if proven.status == "unbounded":
+    if proven.attained is not None:
+        most = "at least" if proven.problem.maximize else "at most"
+        value = rounded(proven.attained, up=not proven.problem.maximize)
+        sentences.append(
+            f"Proven: a point meets every row exactly, with an objective of {most} {value}."
+        )
+    if proven.objective is not None and proven.attained is None:
+        sentences.append(
+            "Not proven: that any point meets the rows exactly. So the optimum may be far from the "
+            "witness's objective, or there may be none."
+        )
+    if proven.has_ray:
+        sentences.append("Proven: along a ray of feasible points, the objective has no bound.")
+    elif proven.status == "unbounded":
         sentences.append(
             "An objective beyond 1e20 counts as unbounded. No more than that is proven."
         )
@@ -58,6 +74,8 @@ def statements(proven: Proven) -> list[str]:
             f"Assumed: abs(x) <= {proven.box!r} where the model gives no bound. "
             "Nothing is claimed outside that box."
         )
+    if proven.is_relaxed:
+        sentences.append("All of this is about the model in which integers may take any value.")
     if proven.is_literal:
         sentences.append(
             "In this certificate, of version 1, a term such as u*log(u/v) is undefined at u = 0. "

@@ -80,12 +80,16 @@ class Neighbourhoods:
         before, cutoff = domain.work, domain.cutoff
         scout.clear()
         scout.receive([new_box(system.n, self.box, domain.notes.incumbent, tree.bound(), 1)])
-        while (
-            scout.least_open() < domain.cutoff
-            and domain.work < before + budget
-            and not scout.must_stop()
-        ):
-            scout.search(INF, before + budget - domain.work)
+        journal, domain.journal = domain.journal, None
+        try:
+            while (
+                scout.least_open() < domain.cutoff
+                and domain.work < before + budget
+                and not scout.must_stop()
+            ):
+                scout.search(INF, before + budget - domain.work)
+        finally:
+            domain.journal = journal
         domain.work += 300 * len(integers)
         self.work += domain.work - before
         self.credit += WORTH * (domain.work - before) if domain.cutoff < cutoff else 0.0

@@ -49,7 +49,7 @@ def _state_point(result: Result, witness: Witness) -> None:
     result.x, result.objective = witness.x, witness.objective + 0.0
     result.feasibility = "exact" if witness.existence else "tolerance"
     result.max_violation = max(witness.violations, default=0.0)
-    result.trace.row_values = witness.row_values
+    result.trace.row_values, result.trace.existence = witness.row_values, witness.existence
     if result.max_violation:
         result.trace.worst_row = witness.violations.index(result.max_violation)
     if result.bound is not None:

@@ -42,5 +42,5 @@ def integer_tree(
 
 def recall_root(tree: Tree) -> None:
     """Implications and cuts do not travel with the boxes, so a new engine finds them again."""
-    if tree.domain.system.integer_count:
+    if tree.domain.system.integer_count and tree.domain.needs.allows("a second look at the root"):
         tree.revisit_root([t for t in tree.techniques if isinstance(t, Probing | LpBound)])

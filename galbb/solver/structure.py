@@ -6,11 +6,13 @@ from collections.abc import Callable
 from typing import Any
 
 from galbb.model.problem import Problem
-from galbb.presolve.implied import FINDERS, REVEALING, find_rows
+from galbb.presolve.implied import FINDERS, REVEALING, SCREENED, find_rows
 from galbb.presolve.implied.parallel import sign_rows
+from galbb.presolve.implied.row import Row
 from galbb.result import Tally
 from galbb.solver.parts import point_search
 from galbb.solver.session import Session
+from galbb.steps import Valid
 from galbb.symbolic.curvature import Range, convex_groups
 from galbb.symbolic.means import mean_groups
 from galbb.symbolic.simplify import required
@@ -20,7 +22,6 @@ from galbb.techniques.propagation import propagate
 
 SWEEPS = 50
 ENTIRE = (-math.inf, math.inf)
-EARLY_RANGES = "ranges from before the search"
 
 
 def seek_first_point(session: Session) -> Domain:
@@ -35,7 +36,7 @@ def seek_first_point(session: Session) -> Domain:
         if not propagate(domain, SWEEPS):
             domain.close()
             return domain
-        if needs.allows(EARLY_RANGES):
+        if needs.allows("bound from before the search"):
             session.report(domain.lower, session.nodes, 1)
         search = point_search(domain, session.limits, session.incumbent)
         tallied(session, "first point", search.first_points)
@@ -57,7 +58,7 @@ def exploit_structure(session: Session) -> Domain:
         return Domain(system, needs)
     ranges = dict(zip(system.tape.nodes, domain.node_ranges(), strict=True))
     range_of = defaultdict(lambda: ENTIRE, ranges).__getitem__
-    found = implied_rows(session, system, nodes, range_of)
+    found = implied_rows(session, nodes, range_of)
     implied = [row for rows in found.values() for row in rows]
     if revealed := [row[0] for finder in REVEALING for row in found.get(finder, ())]:
         nodes = sorted(required(problem.dag, nodes + revealed, {}))
@@ -65,28 +66,29 @@ def exploit_structure(session: Session) -> Domain:
     if needs.allows("power means"):
         groups += tallied(session, "power means", mean_groups, problem.dag, nodes, range_of)
     if groups or implied:
-        system = System(problem, feas_tol, implied, groups)
+        first, system = domain, System(problem, feas_tol, implied, groups)
         domain = Domain(system, needs)
         domain.cutoff = session.incumbent.cutoff
-        is_open = not needs.allows(EARLY_RANGES) or domain.restrict(ranges)
-        if not (is_open and propagate(domain, SWEEPS)):
-            return Domain(System(problem, feas_tol, implied), needs)
+        if domain.journal:
+            domain.journal.start_from(first.journal)
+        if not (domain.restrict(ranges) and propagate(domain, SWEEPS)):
+            domain.close()
+            return domain
     merges = needs.allows("merged derivatives")
     tallied(session, "univariate curves", system.add_curves, domain.node_ranges(), merges)
     domain.revisit()
     return domain
 
 
-def implied_rows(session: Session, system: System, nodes: list[int], ranges: Range) -> dict:
+def implied_rows(session: Session, nodes: list[int], ranges: Range) -> dict[str, list[Row]]:
     """By finder."""
-    problem, rows = system.problem, {}
+    problem, rows = session.presolved.problem, {}
     for finder in filter(session.needs.allows, FINDERS):
-        known = ranges
-        if finder == "logarithm rows" and not session.needs.allows(EARLY_RANGES):
-            # A checker starts from the bounds, so that is where logarithms have to be defined.
-            natural = system.tape.ranges(list(zip(problem.lower, problem.upper, strict=True)))[0]
-            known = dict(zip(system.tape.nodes, natural, strict=True)).__getitem__
-        rows[finder] = tallied(session, finder, find_rows, finder, problem, nodes, known)
+        rows[finder] = tallied(session, finder, find_rows, finder, problem, nodes, ranges)
+        if rows[finder] and finder in SCREENED and Valid.PROOF in session.needs:
+            from galbb.proof.screening import provable
+
+            rows[finder] = provable(problem, ranges, rows[finder])
     return rows
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from galbb.model.dag import MUL, POWER, Dag, Op
 from galbb.model.problem import Problem
 from galbb.symbolic.algebra import Algebra
-from galbb.symbolic.cones import Form
+from galbb.symbolic.cones import Form, Phasors
 from galbb.symbolic.curvature import factors, summands
 from galbb.symbolic.phasors import polar_parts, rectangular_lines, square_nodes, voltage_parts
 
@@ -21,6 +21,7 @@ REFERENCE = -1  # stands for the angle of a bus that has none
 
 Graph = dict[int, set[int]]
 Entry = Callable[[int, int], tuple[Form, Form]]  # the real and imaginary parts of V W*
+Network = tuple[Graph, Entry, dict[int, Phasors]]  # the last is by bus
 
 
 class Clique(NamedTuple):
@@ -28,6 +29,7 @@ class Clique(NamedTuple):
 
     order: int
     entries: dict[tuple[int, int], tuple[Form, Form]]  # on and above the diagonal
+    phasors: Phasors = ()
 
     def nodes(self) -> set[int]:
         return {k for parts in self.entries.values() for form in parts for k in form}
@@ -39,10 +41,14 @@ def voltage_cliques(problem: Problem, nodes: list[int]) -> Iterator[Clique]:
     squares, products = square_nodes(dag, nodes), [k for k in nodes if dag.op[k] is MUL]
     if len(squares) < 3 or len(products) < 6:
         return
-    for graph, entry in (polar(dag, products, squares), rectangular(problem, products, squares)):
+    for graph, entry, phasors in (
+        polar(dag, products, squares),
+        rectangular(problem, products, squares),
+    ):
         for buses in cliques_of(graph) if len(graph) <= MAX_BUSES else ():
             pairs = [(i, j) for j in range(len(buses)) for i in range(j + 1)]
-            yield Clique(len(buses), {(i, j): entry(buses[i], buses[j]) for i, j in pairs})
+            entries = {(i, j): entry(buses[i], buses[j]) for i, j in pairs}
+            yield Clique(len(buses), entries, [each for u in buses for each in phasors[u]])
 
 
 def cliques_of(graph: Graph) -> list[list[int]]:
@@ -63,7 +69,7 @@ def cliques_of(graph: Graph) -> list[list[int]]:
     return [sorted(clique) for clique in found]
 
 
-def polar(dag: Dag, products: list[int], squares: dict[int, int]) -> tuple[Graph, Entry]:
+def polar(dag: Dag, products: list[int], squares: dict[int, int]) -> Network:
     """A bus is its magnitude's node. Its angle is the one that all its lines have."""
     graph: Graph = {}
     angles: dict[int, set[int]] = {}
@@ -90,12 +96,11 @@ def polar(dag: Dag, products: list[int], squares: dict[int, int]) -> tuple[Graph
         )
         return {real: 1.0}, {imaginary: 1.0 if order[:1] == [a] else -1.0}
 
-    return graph, entry
+    own = {u: min(angles[u], default=REFERENCE) for u in graph}
+    return graph, entry, {u: [(u, None if a == REFERENCE else a)] for u, a in own.items()}
 
 
-def rectangular(
-    problem: Problem, products: list[int], squares: dict[int, int]
-) -> tuple[Graph, Entry]:
+def rectangular(problem: Problem, products: list[int], squares: dict[int, int]) -> Network:
     """A bus is its real part. The sign of its imaginary one follows that of its neighbours."""
     dag, graph = problem.dag, dict[int, set[int]]()
     voltages, signs = voltage_parts(problem, squares), {}
@@ -124,4 +129,4 @@ def rectangular(
                 (real if (c * d).real else imaginary)[k] = (c * d).real + (c * d).imag + 0.0
         return real, imaginary
 
-    return graph, entry
+    return graph, entry, {u: [(part, None) for part in voltages[u]] for u in graph}

@@ -1,7 +1,7 @@
 """Second-order cones that a model writes out as squares, or hides in its products."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from galbb.symbolic.curvature import MAX_ORDER, Range, summands
 
 ONE = -1  # stands for the constant in a form
 Form = dict[int, float]  # coefficients by node
+Phasors = Sequence[tuple[int, int | None]]  # magnitudes, each with its angle unless that is 0
 
 
 class Cone(NamedTuple):
@@ -21,12 +22,18 @@ class Cone(NamedTuple):
 
     top: Form
     sides: list[Form]
+    phasors: Phasors = ()  # if it is a cone of their products
 
 
-def rotated(a: Form, b: Form, sides: list[Form]) -> Cone:
+def placed(phasors: Phasors, position: dict[int, int]) -> Phasors:
+    """With the numbers that the nodes have on a tape."""
+    return [(position[u], None if angle is None else position[angle]) for u, angle in phasors]
+
+
+def rotated(a: Form, b: Form, sides: list[Form], phasors: Phasors = ()) -> Cone:
     """a * b is at least the sum of the sides' squares, and a and b are nonnegative and disjoint."""
     top = {k: c / 2 for k, c in (a | b).items()}
-    return Cone(top, [*sides, {k: -c if k in b else c for k, c in top.items()}])
+    return Cone(top, [*sides, {k: -c if k in b else c for k, c in top.items()}], phasors)
 
 
 def row_cones(problem: Problem, ranges: Range) -> Iterator[Cone]:

@@ -45,9 +45,10 @@ def polar_cones(dag: Dag, products: list[int], squares: dict[int, int]) -> Itera
         if parts := polar_parts(dag, factors(dag, k) or {}):
             u, v, wave = parts
             lines.setdefault((u, v, dag.args[wave][0]), {})[dag.op[wave]] = k
-    for (u, v, _), waves in lines.items():
+    for (u, v, angle), waves in lines.items():
         if len(waves) == 2 and u in squares and v in squares:
-            yield rotated({squares[u]: 1.0}, {squares[v]: 1.0}, [{k: 1.0} for k in waves.values()])
+            sides = [{k: 1.0} for k in waves.values()]
+            yield rotated({squares[u]: 1.0}, {squares[v]: 1.0}, sides, [(u, angle), (v, None)])
 
 
 def rectangular_cones(
@@ -59,7 +60,8 @@ def rectangular_cones(
         if sign:
             ee, ef, fe, ff = found
             sides = [{ee: 1.0, ff: sign}, {ef: 1.0, fe: -sign}]
-        yield rotated({squares[u]: 1.0 for u in one}, {squares[u]: 1.0 for u in other}, sides)
+        left, right = [{squares[u]: 1.0 for u in voltage} for voltage in (one, other)]
+        yield rotated(left, right, sides, [(u, None) for u in one + other])
 
 
 def voltage_parts(problem: Problem, squares: dict[int, int]) -> dict[int, Voltage]:

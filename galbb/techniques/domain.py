@@ -21,7 +21,7 @@ from cython.cimports.galbb.interval.arithmetic import (
 )
 from cython.cimports.galbb.interval.bits import insert
 from cython.cimports.galbb.interval.memory import Arena, pairs
-from cython.cimports.galbb.proof.journal import GIVEN, Journal
+from cython.cimports.galbb.proof.journal import CLASH, GIVEN, Journal
 from cython.cimports.galbb.tape.grains import on_grain
 from cython.cimports.galbb.tape.system import System
 from cython.cimports.galbb.techniques.agenda import Agenda
@@ -90,6 +90,8 @@ class Domain:
             if self.system.grain[k] > 0:
                 new = meet(new, on_grain(new, self.system.grain[k]))
                 if is_empty(new):
+                    if self.journal is not None:
+                        self.journal.push(CLASH, k, k, 0, 0.0)
                     return False
             self.overwrite(k, new)
             if is_worthwhile(old, new):
@@ -159,6 +161,7 @@ class Domain:
     def restrict(self, ranges: dict) -> bool:
         """Takes over ranges, by DAG node, that another domain of the same problem has found."""
         k: Index
+        self.because(GIVEN, 0)
         for node, (lo, hi) in ranges.items():
             k = self.tape.position[node]
             if self.tape.required[k] and not self.narrow(k, interval(lo, hi)):

@@ -25,6 +25,7 @@ cdef class LagrangianBound(Technique):
     cdef Vector weights  # the objective's, then the rows' multipliers as used on this box
     cdef Indices is_penalizable  # by row
     cdef Vector penalties  # by row
+    cdef Vector used_penalties  # by row: as far as they pay on this box
     cdef Vector targets  # by row: the side that its multiplier presses on
     cdef Intervals values
     cdef Intervals adjoints

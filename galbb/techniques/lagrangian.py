@@ -152,6 +152,7 @@ def prepare(step: LagrangianBound) -> cython.int:
     system, arena = step.system, step.arena
     step.jacobian = jacobian = Jacobian(system)
     step.weights, step.penalties = arena.vector(system.m + 1), arena.vector(system.m)
+    step.used_penalties = arena.vector(system.m)
     step.targets, step.is_penalizable = arena.vector(system.m), arena.indices(system.m)
     step.values = arena.intervals(system.tape.size)
     step.adjoints = arena.intervals(system.tape.size)
@@ -288,7 +289,7 @@ def choose_terms(step: LagrangianBound) -> cython.void:
         step.targets[i] = sides.hi if y > 0 else sides.lo
         is_used = domain.natural.decorations[k] == SMOOTH and finite(step.targets[i]) and finite(y)
         step.weights[i + 1] = y if is_used else 0.0
-        step.penalties[i] = 0.0
+        step.penalties[i] = step.used_penalties[i] = 0.0
 
 
 @cython.cfunc
@@ -358,7 +359,7 @@ def add_row(step: LagrangianBound, i: Index, size: float) -> cython.void:
         reach = magnitude(allowed)
         rho = least(rho, most(2 * fabs(y) / reach, 1e-10 / (reach * reach)))
         rho = rho if rho > 0 and finite(rho * norm * error.hi) and is_bounded(h) else 0.0
-    slack = scale(y, allowed).hi
+    slack, step.used_penalties[i] = scale(y, allowed).hi, rho
     if rho > 0:
         slack = most(penalty_at(y, rho, allowed.lo), penalty_at(y, rho, allowed.hi))
         model.constant = add(model.constant, scale(0.25, scale(rho, square(h))))
@@ -402,7 +403,12 @@ def explain(step: LagrangianBound) -> cython.int:
     """Gives the journal the quadratic model."""
     model = step.model
     system, journal, n = step.system, step.domain.journal, model.order
-    weights = [(i, step.weights[i + 1]) for i in range(system.m) if step.weights[i + 1] != 0]
+    facts, weights = [*journal.box_facts(), 2 * system.objective + 1], []
+    for i in range(system.m):
+        k, y, rho = system.rows[i], step.weights[i + 1], step.used_penalties[i]
+        if rho or y:
+            weights.append([i, y, rho, step.targets[i]] if rho else [i, y])
+            facts += [2 * k, 2 * k + 1] if rho else [2 * k + (y > 0)]
     terms = []
     for p in range(n):
         j = model.variable[p]
@@ -412,6 +418,4 @@ def explain(step: LagrangianBound) -> cython.int:
         terms.append(
             (j, model.unit[j], -0.5 * model.diagonal[p], model.t[p], [*row, (j, model.corners[p])])
         )
-    facts = [*journal.box_facts(), 2 * system.objective + 1]
-    facts += [2 * system.rows[i] + (y > 0) for i, y in weights]
     return journal.hint(["lagrangian", floats(model.x, system.n), weights, terms], facts)

@@ -1,7 +1,7 @@
 """Settles a box that is one point, with more digits. Doubles cannot tell n^2 from 2 k^2 at 1e16."""
 
 import cython
-from cython.cimports.galbb.interval.arithmetic import Index
+from cython.cimports.galbb.interval.arithmetic import Index, empty
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.technique import Technique
 
@@ -33,8 +33,10 @@ class LonePoint(Technique):
         ranges = precise_ranges(problem.dag, [problem.objective, *problem.rows], x)
         if ranges is None:
             return True
+        if domain.journal is not None:
+            domain.journal.hint(["natural"], domain.journal.box_facts())
         i: Index
         for i, (lo, hi) in enumerate(ranges[1:]):
             if lo > self.system.sides[i].hi or hi < self.system.sides[i].lo:
-                return False
+                return domain.narrow(self.system.rows[i], empty())
         return domain.raise_lower(ranges[0][0])

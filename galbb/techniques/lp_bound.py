@@ -87,12 +87,10 @@ class LpBound(Technique):
         ceiling = add_up(domain.ranges[self.system.objective].hi, -lp.cost_offset.lo)
         status = lp.solver.resolve(ceiling, work)
         if status in (SOLVED, CUT_SHORT):
-            bound = add_down(
-                lp.safe.derive(lp.cost, lp.solver.dual, domain.ranges), lp.cost_offset.lo
-            )
-        elif (
-            status == INFEASIBLE and lp.safe.derive(cython.NULL, lp.solver.dual, domain.ranges) > 0
-        ):
+            bound = lp.safe.derive(lp.cost, lp.solver.dual, domain.ranges)
+            bound = add_down(bound, lp.cost_offset.lo)
+            lp.safe.explain(domain.journal, lp.solver.dual, self.system.objective, 1)
+        elif status == INFEASIBLE and self.is_refuted():
             bound = INF
         domain.work += lp.work() - before
         return bound

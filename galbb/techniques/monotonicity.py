@@ -40,7 +40,7 @@ class Monotonicity(Technique):
         super().__init__("monotonicity", domain, limits)
         self.slopes = self.arena.intervals(domain.tape.size)
         self.locks = self.arena.indices(domain.tape.size)
-        self.regular = CONTINUOUS if domain.needs.allows("monotonicity at kinks") else SMOOTH
+        self.regular = CONTINUOUS if domain.needs.allows("slopes at kinks") else SMOOTH
         self.moves_objective = domain.needs.allows("monotonicity of the objective's variable")
 
     @cython.ccall

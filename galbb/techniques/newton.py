@@ -21,7 +21,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     sub,
     width,
 )
-from cython.cimports.galbb.interval.codes import CONTINUOUS
+from cython.cimports.galbb.interval.codes import CONTINUOUS, SMOOTH
 from cython.cimports.galbb.tape.jacobian import Jacobian
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.technique import Technique
@@ -42,6 +42,7 @@ class Newton(Technique):
     isolate a variable. It serves systems that are square, or nearly so."""
 
     is_useful: cython.bint
+    regular: Index  # the decoration that a row must have
     elimination_work: float
     jacobian: Jacobian
     count: Index
@@ -59,6 +60,7 @@ class Newton(Technique):
         rows = [i for i in range(system.m) if sides[i].lo == sides[i].hi]
         is_nonlinear = any([not system.is_linear[system.rows[cython.cast(Index, i)]] for i in rows])
         self.is_useful = is_nonlinear and len(rows) >= 2 and 3 * system.n <= 4 * len(rows)
+        self.regular = CONTINUOUS if domain.needs.allows("slopes at kinks") else SMOOTH
         self.count, self.rows = len(rows), arena.indices_of(rows)
         self.elimination_work = 4.0 * self.count * self.count * (system.n + self.count)
 
@@ -107,7 +109,10 @@ class Newton(Technique):
         for r in range(self.count):
             i, row = self.rows[r], self.tableau + r * length
             self.pivots[r] = -1
-            if not jacobian.has(i) or domain.natural.decorations[self.system.rows[i]] < CONTINUOUS:
+            if (
+                not jacobian.has(i)
+                or domain.natural.decorations[self.system.rows[i]] < self.regular
+            ):
                 continue
             domain.work += jacobian.row(i, domain.natural.ranges, self.slopes)
             size = 1e-300
@@ -170,4 +175,10 @@ class Newton(Technique):
                 rest = add(rest, mul(self.combined[j], sub(domain.ranges[j], self.values[j])))
         step = sub(domain.ranges[pivot], self.values[pivot])
         step = factor(step, self.combined[pivot], neg(rest))
-        return not is_empty(step) and domain.narrow(pivot, add(self.values[pivot], step))
+        if domain.journal is not None:
+            used = [
+                (system.rows[self.rows[s]], weights[s]) for s in range(self.count) if weights[s]
+            ]
+            centre = [self.values[j].lo for j in range(n)]
+            domain.journal.hint(["newton", centre, used], domain.journal.box_facts())
+        return domain.narrow(pivot, step if is_empty(step) else add(self.values[pivot], step))

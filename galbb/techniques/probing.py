@@ -48,6 +48,8 @@ class Probing(Shaving):
     def unite(self, j: Index, half: Index) -> cython.int:
         if self.is_binary:
             trail = self.trail
-            self.implications.record(j, half, trail.count, trail.changed, self.domain.ranges)
+            self.implications.record(
+                j, half, trail.count, trail.changed, self.domain.ranges, self.domain.journal
+            )
             self.domain.work += 500 + 5 * trail.count
         return Shaving.unite(self, j, half)

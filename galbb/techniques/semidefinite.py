@@ -20,7 +20,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     point,
     width,
 )
-from cython.cimports.galbb.interval.memory import vector_view
+from cython.cimports.galbb.interval.memory import floats, vector_view
 from cython.cimports.galbb.polynomial.shifted import Shifted
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.quadratic_model import QuadraticModel
@@ -99,7 +99,7 @@ class SemidefiniteBound(Technique):
         while is_open and len(bounds) < MAX_BATCHES and self.shrinkage() < RESTART:
             splitting.iterate(BATCH)
             domain.notes.plane_bound = -INF
-            is_open = self.cut(program.minorant(*splitting.multipliers()))
+            is_open = self.cut(program, program.minorant(*splitting.multipliers()))
             bounds.append(max(bounds[-1], domain.notes.plane_bound))
             lack = least(domain.cutoff - bounds[-1], np.abs(objective[1:]).sum())
             if bounds[-1] - bounds[-3] < SLOW * lack or self.limits.reached():
@@ -112,7 +112,7 @@ class SemidefiniteBound(Technique):
         return is_open
 
     @cython.cfunc
-    def cut(self, minorant: Minorant) -> cython.bint:
+    def cut(self, program: QuadraticProgram, minorant: Minorant) -> cython.bint:
         model, n = self.model, self.model.order + 1
         matrix = minorant.matrix
         if not (np.isfinite(matrix).all() and finite(minorant.constant)):
@@ -123,12 +123,28 @@ class SemidefiniteBound(Technique):
             self.shifts[p] = shift
         if not is_semidefinite(n, self.matrix, self.shifts, self.scratch):
             return True
+        if self.domain.journal is not None:
+            # A checker has the exact matrix, so that has to be semidefinite too.
+            errors = floats(self.shifted.errors, self.shifted.count)
+            shift -= minorant.error + minorant.pull * max(errors)
         constant = add_down(minorant.constant, -self.shifted.errors[0])
         model.constant = point(add_down(constant, shift))
         for p in range(model.order):
             model.gradient[model.variable[p]] = point(minorant.slopes[p])
             model.diagonal[p], model.t[p] = add_down(minorant.bends[p], 2 * shift), 0.0
+        if self.domain.journal is not None:
+            self.explain(program, minorant)
         return model.cut()
+
+    @cython.cfunc
+    def explain(self, program: QuadraticProgram, minorant: Minorant) -> cython.int:
+        model, shifted, system, journal = self.model, self.shifted, self.system, self.domain.journal
+        nodes = [system.objective, *[system.rows[shifted.rows[f]] for f in range(1, shifted.count)]]
+        frame = floats(shifted.centre, shifted.n), floats(shifted.radius, shifted.n)
+        alphas = [-0.5 * model.diagonal[p] for p in range(model.order)]
+        rest = model.constant.lo, minorant.slopes.tolist(), alphas
+        step = ["semidefinite", *frame, *program.hints(minorant, nodes), rest]
+        return journal.hint(step, [*journal.box_facts(), 2 * system.objective + 1])
 
     @cython.cfunc
     @cython.exceptval(check=False)

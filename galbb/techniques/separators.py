@@ -28,9 +28,12 @@ def separators_for(domain: Domain, lp: LiftedLp, implications: Implications) -> 
     nodes = [tape.nodes[k] for k in range(tape.n, tape.size) if tape.required[k]]
     found: list = [Tangents(lp.pool, lp.groups)]
     if domain.needs.allows("cone cuts"):
-        ranges = dict(zip(tape.nodes, pairs(domain.root_ranges, tape.size), strict=True))
-        cones = [*row_cones(problem, ranges.__getitem__), *norm_cones(problem.dag, nodes)]
-        cones += [*circle_cones(problem.dag, nodes), *phasor_cones(problem, nodes)]
+        cones = []
+        if domain.needs.allows("cones of rows, norms and circles"):
+            ranges = dict(zip(tape.nodes, pairs(domain.root_ranges, tape.size), strict=True))
+            cones += [*row_cones(problem, ranges.__getitem__), *norm_cones(problem.dag, nodes)]
+            cones += circle_cones(problem.dag, nodes)
+        cones += phasor_cones(problem, nodes)
         found += [Cones(lp.pool, cones)] if cones else []
     if domain.needs.allows("eigenvector cuts"):
         present = set(nodes)

@@ -14,6 +14,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     scale,
     sub,
 )
+from cython.cimports.galbb.interval.memory import floats
 from cython.cimports.galbb.polynomial.hull import Hull
 from cython.cimports.galbb.polynomial.shifted import Shifted
 from cython.cimports.galbb.techniques.domain import Domain
@@ -41,9 +42,23 @@ class VertexBound(Technique):
         is_open = True
         if hull.shifted.move_to(domain.ranges, self.system.sides):
             bound = hull.bound(ceiling)
+            if domain.journal is not None and bound > -INF:
+                self.explain()
             is_open = domain.raise_lower(bound) and (bound == -INF or self.narrow(bound, ceiling))
         domain.work += hull.work() - before
         return is_open
+
+    @cython.cfunc
+    def explain(self) -> cython.int:
+        hull, shifted, journal = self.hull, self.hull.shifted, self.domain.journal
+        rows = [
+            (self.system.rows[shifted.rows[f]], hull.y[f])
+            for f in range(1, shifted.count)
+            if hull.y[f]
+        ]
+        frame = floats(shifted.centre, shifted.n), floats(shifted.radius, shifted.n)
+        facts = [*journal.box_facts(), 2 * self.system.objective + 1]
+        return journal.hint(["vertices", *frame, rows, floats(hull.tilts, hull.order)], facts)
 
     @cython.cfunc
     def narrow(self, bound: float, ceiling: float) -> cython.bint:

@@ -49,6 +49,9 @@ FINDERS: dict[str, Callable[[Problem, list[int], Range], Iterator[Row]]] = {
 }
 # These write a function anew so that convex groups show in it.
 REVEALING = ("entropy rows", "quotient rows", "mean rows")
+# The checker's algebra can miss these, so a run with a certificate asks it first.
+SCREENED = {"parallel sums", "cleared rows", "reciprocal rows", "phasor rows", "entropy rows"}
+SCREENED |= {"quotient rows", "pole rows", "complemented rows"}
 
 
 def find_rows(finder: str, problem: Problem, nodes: list[int], ranges: Range) -> list[Row]:

@@ -10,7 +10,6 @@ from itertools import pairwise
 
 from galbb.model.dag import Dag
 from galbb.model.problem import Complement, Problem, Sos
-from galbb.result import Result
 
 
 class Selectors:
@@ -66,32 +65,6 @@ class Selectors:
                 self.holds[self.problem.m] = i, is_there
                 is_away = dag.sum([is_there], [-1.0], 1.0)
                 self._add_row(name, dag.mul(is_away, self.problem.rows[i]), *sides)
-
-    def restate(self, result: Result) -> None:
-        """Puts a result of `problem` in the model's own variables and rows."""
-        n, m, trace = self.model.n, self.model.m, result.trace
-        if result.x is not None and result.duals is not None:
-            for new, (i, is_there) in self.holds.items():
-                result.duals[i] += (1 - result.x[is_there]) * result.duals[new]
-            del result.duals[m:]
-        result.x = None if result.x is None else result.x[:n]
-        del trace.row_values[m:], trace.row_sizes[m:]
-        if trace.worst_row is not None and trace.worst_row >= m:
-            trace.worst_row = self.holds.get(trace.worst_row, (None,))[0]
-        if result.conflict:
-            self._restate_conflict(result)
-
-    def _restate_conflict(self, result: Result) -> None:
-        """A set or a complementarity row stands for all of its binaries and rows."""
-        kinds = dict.fromkeys(self.names[self.model.n :], "complementarity")
-        kinds |= {each.name: "SOS set" for each in self.sets}
-        members = {}
-        for name, member in zip(result.conflict or (), result.trace.conflict, strict=True):
-            if kind := kinds.get(member[1]):
-                name, member = member[1], (kind, member[1], -math.inf, math.inf)
-                result.trace.is_conflict_minimal = False
-            members[name] = member
-        result.conflict, result.trace.conflict = list(members), list(members.values())
 
 
 def widened(model: Problem, count: int) -> Problem:

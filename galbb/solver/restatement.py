@@ -1,0 +1,34 @@
+"""The result of a model with SOS sets or complementarity rows, without their binaries."""
+
+import math
+
+from galbb.model.selectors import Selectors
+from galbb.result import Result
+
+
+def restate(selectors: Selectors, result: Result) -> None:
+    """Puts a result of `selectors.problem` in the model's own variables and rows."""
+    n, m, trace = selectors.model.n, selectors.model.m, result.trace
+    if result.x is not None and result.duals is not None:
+        for new, (i, is_there) in selectors.holds.items():
+            result.duals[i] += (1 - result.x[is_there]) * result.duals[new]
+        del result.duals[m:]
+    result.x = None if result.x is None else result.x[:n]
+    del trace.row_values[m:], trace.row_sizes[m:]
+    if trace.worst_row is not None and trace.worst_row >= m:
+        trace.worst_row = selectors.holds.get(trace.worst_row, (None,))[0]
+    if result.conflict:
+        _restate_conflict(selectors, result)
+
+
+def _restate_conflict(selectors: Selectors, result: Result) -> None:
+    """A set or a complementarity row stands for all of its binaries and rows."""
+    kinds = dict.fromkeys(selectors.names[selectors.model.n :], "complementarity")
+    kinds |= {each.name: "SOS set" for each in selectors.sets}
+    members = {}
+    for name, member in zip(result.conflict or (), result.trace.conflict, strict=True):
+        if kind := kinds.get(member[1]):
+            name, member = member[1], (kind, member[1], -math.inf, math.inf)
+            result.trace.is_conflict_minimal = False
+        members[name] = member
+    result.conflict, result.trace.conflict = list(members), list(members.values())
