@@ -61,8 +61,8 @@ class Existence(NamedTuple):
 
     box: list[tuple[float, float]]
     objective: tuple[float, float]
-    # Each row, with the variable that is solved for, and -1 or 1 for the side that it meets.
-    pivots: Sequence[tuple[int, int, int]] = ()
+    # Each row, with the variable that is solved for, and the value that it takes.
+    pivots: Sequence[tuple[int, int, float | Fraction]] = ()
     point: Sequence[float | Fraction] = ()  # the point itself, if that has short fractions
 
 

@@ -247,7 +247,7 @@ class Algebra:
         room = MAX_EXPANSION
         while form:
             sums = {(p > 0, a) for m in form for a, p in m if a in self.sums and (clears or p > 0)}
-            if not sums and not self._split_logarithms(form):
+            if not (sums or (clears and self._split_logarithms(form))):
                 break
             if not sums:
                 continue

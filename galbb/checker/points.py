@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from galbb.checker import parsing
 from galbb.checker.algebra import Form, accumulate, constant
 from galbb.checker.arithmetic import (
-    INF,
     ZERO,
     Interval,
+    Q,
     add,
+    is_bounded,
     is_within,
     point,
     round_down,
@@ -23,9 +23,9 @@ from galbb.checker.slopes import slopes
 from galbb.model.problem import Problem
 
 # A box that fails is replaced by a far smaller one round a better point, so many times.
-REFINEMENTS, SHRINKAGE = 2, 2**-40
+REFINEMENTS, NARROW = 2, Q(1, 2**80)
 
-Pivot = tuple[int, int, Any]  # a row, a variable, and the side that the row is to meet
+Pivot = tuple[int, int, Any]  # a row, a variable, and the value that the row is to have
 
 
 def check_witness(model: Problem, graph: Graph, x: Any, feas_tol: Any) -> tuple[Interval, bool]:
@@ -65,8 +65,8 @@ def check_existence(model: Problem, graph: Graph, proof: Any) -> Sweep:
     ]
     for hint in items(proof.get("pivots")):
         i, j = index(items(hint, 3)[0], model.m), index(hint[1], model.n)
-        pivots.append((i, j, side := sides[i][parsing.sign(hint[2]) > 0]))
-        require(abs(side) < INF and sides[i][0] <= sides[i][1], f"row {i} has no such side")
+        pivots.append((i, j, value := rational(hint[2])))
+        require(is_within(point(value), sides[i]), f"row {i} may not have that value")
     require(len({j for _, j, _ in pivots}) == len(pivots), "a variable is a pivot twice")
     require(all(lo <= hi for lo, hi in box), "the exact point's box is empty")
     sweep = within_bounds(model, graph, with_root(model, graph, box, pivots), "the exact point")
@@ -81,7 +81,7 @@ def check_existence(model: Problem, graph: Graph, proof: Any) -> Sweep:
 
 
 def with_root(model: Problem, graph: Graph, box: list[Interval], pivots: list[Pivot]) -> list:
-    """A box in which the pivots' rows meet their sides, by the interval Newton method.
+    """A box in which the pivots' rows have their values, by the interval Newton method.
 
     If Newton's step from a point of the box, with all slopes over the box, stays within it, then
     the box holds a root (Brouwer).
@@ -105,10 +105,14 @@ def with_root(model: Problem, graph: Graph, box: list[Interval], pivots: list[Pi
         image = newton(centre, box)
         if image and all(map(is_within, image, box)):
             return image
-        for j, (lo, hi) in enumerate(newton(centre, centre) or ()):
-            if j in place and hi - lo < INF:
-                middle, radius = round_down(lo), (box[j][1] - box[j][0]) * number(SHRINKAGE)
-                centre[j], box[j] = point(middle), (middle - radius, middle + radius)
+        better = newton(centre, centre)
+        if not (better and all(map(is_bounded, better))):
+            break
+        radii = {j: 4 * (hi - lo) + abs(lo) * NARROW for j in place for lo, hi in [better[j]]}
+        least = max(radii.values()) * NARROW
+        for j, radius in radii.items():
+            middle, radius = round_down(better[j][0]), radius + least
+            centre[j], box[j] = point(middle), (middle - radius, middle + radius)
     require(not pivots, "Newton's method does not show that the rows meet in the box")
     return box
 

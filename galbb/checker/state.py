@@ -70,8 +70,8 @@ class State:
 
     def is_whole(self, k: int, weight: Interval = (ONE, ONE)) -> bool:
         """Whether weight * node k has whole values."""
-        grain = self.grains[k]
-        return bool(grain) and weight[0] == weight[1] and (weight[0] * grain).denominator == 1
+        (c, other), grain = weight, self.grains[k]
+        return c == other and (not c or (bool(grain) and (c * grain).denominator == 1))
 
     def confine(self, j: int, x: Interval) -> None:
         self.region = self.region[:]  # forks share it

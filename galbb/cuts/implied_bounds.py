@@ -72,16 +72,16 @@ class ImpliedBounds(Separator):
 
     @cython.cfunc
     def write(self, case: Case, at: Index, sign: float) -> cython.int:
-        """sign * node + gain * weight <= top."""
+        """-sign * node - gain * weight >= -top."""
         k, pool = case.nodes[at], self.pool
         top = scale(sign, pool.ranges[k]).hi
         gain = add_down(top, -scale(sign, case.ranges[at]).hi)
-        self.rows.add(k, point(sign))
-        constant = case.add_weight(self.rows, point(gain))
-        sides = sub(interval(-INF, top), constant)
+        self.rows.add(k, point(-sign))
+        constant = case.add_weight(self.rows, point(-gain))
+        sides = sub(interval(-top, INF), constant)
         if self.rows.reasons is not None:
             slope, facts = (case.value - case.other) * gain, [2 * k + (sign > 0)]
-            reason = case.reason(("range", k), -sign, slope, -sides.hi, facts, [])
+            reason = case.reason(("range", k), -sign, slope, sides.lo, facts, [])
             self.rows.reasons[self.rows.count] = reason
         self.rows.close(sides, -1)
         pool.rely_on(k)

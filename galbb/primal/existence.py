@@ -42,7 +42,7 @@ def by_newton(examiner: Examiner) -> Existence | None:
         values |= implied
     holds = all([problem.row_lower[i] <= v <= problem.row_upper[i] for i, v in values.items()])
     pairs = zip(targets.items(), examiner.active.pivot_variables(), strict=True)
-    pivots = [(i, j, -1 if v == problem.row_lower[i] else 1) for (i, v), j in pairs]
+    pivots = [(i, j, v) for (i, v), j in pairs]
     return Existence(box, objective, pivots) if holds else None
 
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from galbb.model import exact
 from galbb.presolve.presolved import Presolved
 from galbb.primal.fixing import Fixing
 from galbb.primal.judge import PYTHON_WORK, Judge
@@ -81,4 +82,7 @@ class IntegerJudge(Judge):
         if witness is None:
             return None
         values = zip(witness.row_values, self.shifts, strict=True)
+        if proof := witness.existence:
+            pivots = [(i, j, exact.add(value, self.shifts[i])) for i, j, value in proof.pivots]
+            witness = witness._replace(existence=proof._replace(pivots=pivots))
         return witness._replace(row_values=[value + shift for value, shift in values])

@@ -47,7 +47,7 @@ def exact_point(existence: Existence) -> dict[str, Any]:
     box: list[Any] = [lo if lo == hi else [lo, hi] for lo, hi in existence.box]
     return {
         "box": [*map(exactly, existence.point)] or box,
-        "pivots": [*map(list, existence.pivots)],
+        "pivots": [[i, j, exactly(value)] for i, j, value in existence.pivots],
     }
 
 
