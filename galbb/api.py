@@ -73,6 +73,7 @@ def solve_file(
                 stop_reason=limits.reason,
                 seconds=limits.elapsed(),
                 method=options.method,
+                solutions=[] if options.all else None,
             )
             return Outcome(stem(source.name), None, options, result)
         if on_warning:

@@ -111,7 +111,7 @@ ALPHAS = (
 RULES = ("blame", "least-reduced-axis", "iir")
 # The options that only some methods have a use for.
 METHODS_WITH = {
-    **dict.fromkeys(("certificate", "workers", "scheduler"), ("auglag",)),
+    **dict.fromkeys(("all", "certificate", "workers", "scheduler"), ("auglag",)),
     **dict.fromkeys(("checkpoint", "checkpoint_interval", "resume"), ("auglag",)),
     **dict.fromkeys(("alpha", "box_reduction"), ("auglag", *SUBPROBLEM_METHODS, "alphabb")),
     **dict.fromkeys(("rho1", "gamma", "tau"), ("auglag", *SUBPROBLEM_METHODS)),
@@ -139,6 +139,7 @@ class Options:
     box: float | None = option(
         None, float, "Assume abs(x) <= R where the model gives no bound.", "R", least=0.0
     )
+    all: bool = option(False, bool, "List every solution, or every global optimum.")
     relax_integrality: bool = option(False, bool, "Let integer variables take any real value.")
     time_limit: float | None = option(None, float, "Stop after S seconds.", "S", least=0.0)
     node_limit: int | None = option(None, int, "Stop after N boxes.", "N", least=0)
@@ -181,6 +182,11 @@ class Options:
                 raise OptionError(
                     f"method {self.method} has no option {name}; it is for {', '.join(methods)}"
                 )
+        if self.all and (self.certificate or is_long(self)):
+            raise OptionError(
+                "option all cannot go with a certificate, a checkpoint or several workers: "
+                "those cover one optimum only"
+            )
 
 
 SPECS: dict[str, Spec] = {f.name: f.metadata["spec"] for f in fields(Options)}

@@ -67,6 +67,17 @@ class Existence(NamedTuple):
 
 
 @dataclass
+class Solution:
+    """One entry of `Result.solutions`."""
+
+    x: list[float]
+    objective: float
+    box: list[list[float]]  # the two ends for each variable
+    exists: bool  # a point in the box is proven to meet every row exactly
+    unique: bool  # no two feasible points lie in it
+
+
+@dataclass
 class Trace:
     """The story of a run, for reports. Not part of the public interface."""
 
@@ -78,6 +89,7 @@ class Trace:
     row_sizes: list[float] = field(default_factory=list)  # what a slack is small beside
     worst_row: int | None = None
     has_certificate: bool = False
+    is_optimum_proven: bool = False  # even if the list of solutions is not complete
     existence: Existence | None = None  # beside the result's point
     conflict: list[tuple[str, str, float, float]] = field(default_factory=list)  # kind, name, sides
     is_conflict_minimal: bool = False
@@ -89,7 +101,7 @@ class Result:
     """The answer, and what is proven about it."""
 
     status: Status
-    stop_reason: str | None = None  # for `limit`: time, nodes, memory, interrupt, stalled, workers
+    stop_reason: str | None = None  # for `limit`
     objective: float | None = None
     bound: float | None = None
     gap: float | None = None  # abs(objective - bound)
@@ -108,4 +120,5 @@ class Result:
     conflict: list[str] | None = None  # for `infeasible`: rows and bounds that contradict
     warnings: list[str] = field(default_factory=list)
     relaxed_integrality: bool = False  # the answer is about the continuous relaxation
+    solutions: list[Solution] | None = None  # if all were asked for
     trace: Trace = field(default_factory=Trace, repr=False, compare=False)

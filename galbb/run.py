@@ -75,8 +75,13 @@ def _run(
             stop_reason=limits.reason,
             method=options.method,
             seconds=limits.elapsed(),
+            solutions=[] if options.all else None,
         )
     result = answer(session)
+    if options.all:
+        from galbb.solver.enumeration import list_solutions
+
+        list_solutions(result, session)
     if session.certificate:
         existence, ray = result.trace.existence, session.unboundedness.has_ray.found
         stated = claim(digest, options, result, session.presolved, existence, ray)

@@ -54,7 +54,7 @@ STEPS = {
     "divided differences": UNCHECKED,
     "complemented rows": CHECKED,
     # Techniques.
-    "local search": CHECKED,
+    "local search": PROOF | INTEGERS,  # each point lowers the cutoff past its equals
     "monotonicity": PROOF | INTEGERS,
     "interval Newton": CHECKED,
     "alphaBB on S": CHECKED,
@@ -70,7 +70,7 @@ STEPS = {
     "lone point": CHECKED,
     "probing": CHECKED,
     "strong branching": CHECKED,
-    "neighbourhood search": CHECKED,
+    "neighbourhood search": PROOF | INTEGERS,
     # Parts of those.
     "bound from before the search": UNCHECKED,
     "merged derivatives": UNCHECKED,

@@ -83,6 +83,8 @@ def mul(x: Interval, y: Interval) -> Interval:
         return scale(x[0], y)
     if y[0] == y[1]:
         return scale(y[0], x)
+    if x[0] > 0 and y[0] > 0:
+        return x[0] * y[0], x[1] * y[1]
     corners = [a * b if a and b else ZERO for a in x for b in y]
     return min(corners), max(corners)
 

@@ -177,7 +177,7 @@ def check_points(
     """The minimization's values at the witness, and at an exactly feasible point."""
     exact, sign, value, attained = claim.get("exact"), -1 if model.maximize else 1, None, None
     if claim["x"] is not None:
-        graph = Graph(model.dag.copy())
+        graph = Graph(model.dag)
         value, is_exact = check_witness(model, graph, claim["x"], claim["feas_tol"])
         value = scale(sign, value)
         attained = value if is_exact and claim["box"] is None else None

@@ -1,8 +1,7 @@
 """The operators over intervals: range, regularity and curvature.
 
 A range covers the points where the operator is defined, and may be empty. Irrational values come
-from mpmath. Its directed rounding is applied to an approximation, so it is not relied on: each
-value is taken to 160 bits and widened by 2^-128 of its size.
+from MPFR, which rounds them correctly, here to 128 bits.
 """
 
 import math
@@ -10,7 +9,6 @@ from functools import lru_cache
 from typing import Any
 
 import gmpy2
-from mpmath import libmp
 
 from galbb.checker.arithmetic import (
     EMPTY,
@@ -40,7 +38,7 @@ from galbb.checker.arithmetic import (
 )
 from galbb.model.dag import Op
 
-PRECISION, MARGIN = 160, Q(1, 2**128)
+DOWN = gmpy2.context(precision=128, round=gmpy2.RoundDown)
 FAR = 2500  # beyond this, exponentials are bounded by their value here
 MAX_POWER_BITS = 20_000
 UNIT, HALF = (-ONE, ONE), Q(1, 2)
@@ -52,18 +50,18 @@ DOMAINS |= dict.fromkeys([Op.ASIN, Op.ACOS, Op.ATANH], UNIT) | {Op.ACOSH: (ONE, 
 OPEN_DOMAINS = (Op.LOG, Op.LOG10, Op.ATANH)
 
 
-def _widened(value: tuple) -> Interval:
-    t = Q(*libmp.to_rational(value))
-    return t - abs(t) * MARGIN, t + abs(t) * MARGIN
+def _enclosure(function: Any, *arguments: Any) -> Interval:
+    """Of one of `DOWN`'s functions, at binary fractions."""
+    value = function(*[gmpy2.mpfr(t, max(t.numerator.bit_length(), 2)) for t in arguments])
+    return Q(value), Q(DOWN.next_above(value) if value.rc else value)
 
 
-PI = _widened(libmp.mpf_pi(PRECISION))
+PI = _enclosure(DOWN.const_pi)
 HALF_PI = scale(HALF, PI)
 LIMITS: dict[Op, dict[Any, Interval]] = {
-    Op.EXP: {-INF: point(ZERO), 0: point(ONE)},
+    Op.EXP: {-INF: point(ZERO)},
     Op.LOG: {0: point(-INF)},
-    Op.COS: {0: point(ONE)},
-    Op.COSH: {0: point(ONE)},
+    Op.LOG10: {0: point(-INF)},
     Op.ATAN: {-INF: neg(HALF_PI), INF: HALF_PI},
     Op.TANH: {-INF: point(-ONE), INF: point(ONE)},
     Op.ATANH: {-1: point(-INF), 1: point(INF)},
@@ -79,12 +77,7 @@ def at(op: Op, t: Any) -> Interval:
         return t, t
     if abs(t) > FAR and op in (Op.EXP, Op.SINH, Op.COSH, Op.TANH):
         return hull(at(op, Q(FAR if t > 0 else -FAR)), at(op, t * INF))
-    argument = libmp.from_man_exp(t.numerator, 1 - t.denominator.bit_length())
-    # Near 1, the inverse functions lose as many bits as the argument has. And with fewer bits
-    # than that, mpmath's logarithm mistakes an argument just above 1/4 for one just above 1.
-    bits = PRECISION + (t.numerator.bit_length() if op in DOMAINS else 0)
-    name = "ln" if op is Op.LOG and hasattr(libmp, "mpf_ln") else op.name.lower()
-    return _widened(getattr(libmp, f"mpf_{name}")(argument, bits))
+    return _enclosure(getattr(DOWN, op.name.lower()), t)
 
 
 def _binary(x: Interval) -> Interval:
@@ -99,7 +92,8 @@ def _binary(x: Interval) -> Interval:
 
 def _ends(op: Op, x: Interval) -> Interval:
     """The range of a monotone function."""
-    return hull(*[at(op, t) for t in _binary(x)])
+    lo, hi = _binary(x)
+    return at(op, lo) if lo == hi else hull(at(op, lo), at(op, hi))
 
 
 def _turns(x: Interval, phase: Interval) -> range:
@@ -127,6 +121,7 @@ def _entropy(x: Interval) -> Interval:
     return hull(*ends, EMPTY if is_empty(meet(x, lowest)) else neg(lowest))
 
 
+@lru_cache(maxsize=1 << 14)
 def _raised(t: Any, p: Any) -> Interval:
     """t ** p for t >= 0 and p > 0."""
     if t in (0, 1, INF):
@@ -177,8 +172,6 @@ def images(op: Op, x: Interval, p: Any = None) -> list[Interval]:
             return [(Q(whole(lo)) if lo > -INF else lo, Q(whole(hi)) if hi < INF else hi)]
         case Op.XLOGX:
             return [_entropy(x)]
-        case Op.LOG10:
-            return [div(_ends(Op.LOG, x), at(Op.LOG, Q(10)))]
         case Op.COSH:
             return [meet(_ends(op, absolute(x)), (ONE, INF))]
         case Op.TANH:
@@ -192,6 +185,9 @@ def _near_pole(x: Interval) -> list[Interval]:
 
 
 def unary(op: Op, x: Interval, p: Any = None) -> Interval:
+    if p == 2:  # by far the most common, and so worth a short cut
+        lo, hi = absolute(x)
+        return shorten((lo * lo, hi * hi))
     return shorten(hull(*images(op, x, p)))
 
 

@@ -73,12 +73,12 @@ class Dag:
     def __len__(self) -> int:
         return len(self.op)
 
-    def copy(self) -> "Dag":
-        """The same nodes, in a DAG that can grow on its own."""
+    def copy(self, polls: bool = True) -> "Dag":
+        """The same nodes, in a DAG that can grow on its own. Unless it polls, no limit stops that."""
         twin = Dag(0)
         vars(twin).update(
             {name: copy(part) for name, part in vars(self).items() if name != "poll"},
-            poll=self.poll,
+            poll=self.poll if polls else None,
         )
         return twin
 

@@ -1,5 +1,6 @@
 """What a certificate states of a result: its bound, its points and its ray."""
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -58,10 +59,11 @@ def checked_ray(presolved: Presolved, exact: dict, ray: dict[int, Fraction]) -> 
     from galbb.checker.points import check_existence
     from galbb.checker.ray import check_ray
 
-    model, units = presolved.searched, presolved.scaling.units
+    model = replace(presolved.searched, dag=presolved.original.dag.copy(polls=False))
+    units = presolved.scaling.units
     direction = [[j, exactly(step * Fraction(units[j]))] for j, step in ray.items()]
     try:
-        check_ray(model, check_existence(model, Graph(model.dag.copy()), exact), direction)
+        check_ray(model, check_existence(model, Graph(model.dag), exact), direction)
     except Refused:
         return None
     return direction

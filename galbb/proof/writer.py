@@ -110,7 +110,7 @@ def working_problem(presolved: Presolved, system: System) -> dict[str, Any]:
 
 def in_order(presolved: Presolved, solved: dict[int, int]) -> list[tuple[int, int]]:
     """The pairs (variable, row), each after those whose variables its row uses."""
-    model = presolved.original
+    model, dag = presolved.original, presolved.original.dag.copy(polls=False)
     order, seen, stack = [], set(), list(solved)
     while stack:
         j = stack.pop()
@@ -118,7 +118,7 @@ def in_order(presolved: Presolved, solved: dict[int, int]) -> list[tuple[int, in
             order.append((~j, solved[~j]))
         elif j not in seen:
             seen.add(j)
-            stack += [~j, *[k for k in model.dag.reachable([model.rows[solved[j]]]) if k in solved]]
+            stack += [~j, *[k for k in dag.reachable([model.rows[solved[j]]]) if k in solved]]
     return order
 
 

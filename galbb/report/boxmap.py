@@ -36,10 +36,12 @@ def box_map(problem: Problem, result: Result) -> str:
     marks += _contours(problem, plot)
     note = "Thin lines are contours of the objective"
     note += ", thick ones the edges of rows." if problem.m else "."
+    for x, y in _points(result):
+        marks.append(f'<circle class="best" cx="{plot.x(x)}" cy="{plot.y(y)}" r="5"/>')
     if result.x is not None:
-        x, y = plot.x(result.x[0]), plot.y(result.x[1])
-        marks.append(f'<circle class="best" cx="{x}" cy="{y}" r="5"/>')
-        note += " The dot is the best point."
+        note += (
+            " The dots are the solutions." if result.solutions else " The dot is the best point."
+        )
     closed = sum(tally.prunes for tally in result.trace.tallies)
     if len(result.trace.boxes) < closed:
         note += f" Of {closed:,} closed boxes, {len(result.trace.boxes):,} are drawn."
@@ -50,14 +52,18 @@ def box_map(problem: Problem, result: Result) -> str:
     return figure(title, svg, legend, note)
 
 
+def _points(result: Result) -> list[list[float]]:
+    return [each.x for each in result.solutions or ()] or ([result.x] if result.x else [])
+
+
 def _window(problem: Problem, result: Result, j: int) -> tuple[float, float]:
-    """The bounds of variable j; where it has none, the surroundings of the best point."""
+    """The bounds of variable j; where it has none, the surroundings of the points."""
     low, high = problem.lower[j], problem.upper[j]
-    centre = min(max(0.0, low), high) if result.x is None else result.x[j]
-    centre = centre if math.isfinite(centre) else 0.0
-    reach = 2 * max(1.0, abs(centre))
-    low = low if math.isfinite(low) else centre - reach
-    high = high if math.isfinite(high) else centre + reach
+    values = [x[j] for x in _points(result)] or [min(max(0.0, low), high)]
+    values = [v for v in values if math.isfinite(v)] or [0.0]
+    reach = 2 * max(1.0, *map(abs, values))
+    low = low if math.isfinite(low) else min(values) - reach
+    high = high if math.isfinite(high) else max(values) + reach
     return view(min(low, high), max(low, high))
 
 

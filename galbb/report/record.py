@@ -10,6 +10,8 @@ from galbb.result import Result
 
 def to_json(result: Result, stats: bool = False) -> str:
     record = {f.name: getattr(result, f.name) for f in fields(result) if f.name != "trace"}
+    if result.solutions:
+        record["solutions"] = [vars(solution) for solution in result.solutions]
     if stats:
         record["stats"] = [tally._asdict() for tally in result.trace.tallies]
     return json.dumps(_finite(record), allow_nan=False)

@@ -4,6 +4,7 @@ from galbb import __version__
 from galbb.ampl.source import printable
 from galbb.errors import GalbbError, UnsupportedError
 from galbb.report.document import ABSENT, counted, number
+from galbb.report.solutions import list_sentences
 from galbb.report.summary import Outcome, caveats, conflict_sentences, enclosure_text, status_text
 from galbb.result import Result
 
@@ -36,7 +37,7 @@ def message(outcome: Outcome) -> str:
         clauses.append(f"objective {number(result.objective)}")
     if result.bound is not None:
         clauses.append(f"proven bound {outcome.bound_text(result.bound)}")
-    notes = [*conflict_sentences(outcome), *caveats(result)]
+    notes = [*list_sentences(result), *conflict_sentences(outcome), *caveats(result)]
     if result.feasibility:
         enclosed = enclosure_text(result)
         grade = f"feasibility {result.feasibility}"

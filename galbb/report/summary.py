@@ -17,6 +17,7 @@ from galbb.report.document import (
     number,
     rounded,
 )
+from galbb.report.solutions import list_sentences, solutions_table
 from galbb.result import Result
 
 STOPS = {
@@ -25,6 +26,8 @@ STOPS = {
     "memory": "stopped at the memory limit",
     "interrupt": "interrupted",
     "workers": "stopped, since workers kept dying",
+    "continuum": "the solutions are not isolated",
+    "solutions": "too many solutions to list",
     "stalled": "stopped, unable to narrow the gap further",
 }
 MOST_NAMED = 12  # in a sentence; the table has the whole conflict
@@ -57,7 +60,7 @@ class Outcome(NamedTuple):
 
 def summary(outcome: Outcome, stats: bool = False) -> list[Part]:
     tables = [conflict_table(outcome.result), point_table(outcome), active_rows_table(outcome)]
-    tables.append(outer_table(outcome))
+    tables += [solutions_table(outcome.problem, outcome.result), outer_table(outcome)]
     if stats:
         tables.append(tally_table(outcome.result))
     return [*verdict(outcome), facts(outcome), *(table for table in tables if table.rows)]
@@ -66,7 +69,7 @@ def summary(outcome: Outcome, stats: bool = False) -> list[Part]:
 def verdict(outcome: Outcome) -> list[Part]:
     proven = outcome.result.status in ("optimal", "infeasible")
     headline = Headline(f"{outcome.name}: {status_text(outcome)}", "good" if proven else "warning")
-    sentences = claims(outcome) + caveats(outcome.result)
+    sentences = list_sentences(outcome.result) + claims(outcome) + caveats(outcome.result)
     if proven or outcome.result.bound is not None:
         sentences.append(ARITHMETIC)
     return [headline, *map(Paragraph, sentences)]
@@ -105,7 +108,7 @@ def claims(outcome: Outcome) -> list[str]:
         proof = f"Proven: no {point} has an objective {side} {outcome.bound_text(result.bound)}."
     if result.x is None:
         return [proof, "No feasible point was found, which does not prove that there is none."]
-    if result.status != "optimal":
+    if result.status != "optimal" and not result.trace.is_optimum_proven:
         return [proof, *point_claims(outcome), "The point is not proven optimal."]
     gaps = f"{result.abs_gap:.3g} absolute or {outcome.options.rel_gap:g} relative"
     closed = f"Its gap to the bound is within the tolerance of {gaps}."

@@ -14,7 +14,7 @@ cdef class Tree:
     cdef readonly Gate gate
     cdef readonly list techniques
     cdef Technique entry
-    cdef Rule rule
+    cdef public Rule rule
     cdef Plunge plunge  # None without integers
     cdef public object interlude  # if not None, it is called before each stretch of the search
     cdef object limits

@@ -222,9 +222,13 @@ class Tree:
         self.floor_sharpness = system.sharp_count
         # A certificate has one record for a box, and those boxes have had theirs.
         if self.domain.journal is None:
-            boxes, self.unsplittable, self.floor = self.unsplittable, [], self.lost
-            self.receive(boxes)
+            self.reopen()
         self.gave_up_early |= self.floor < self.domain.cutoff
+
+    def reopen(self) -> None:
+        """Gives the boxes that could not be split another turn."""
+        boxes, self.unsplittable, self.floor = self.unsplittable, [], self.lost
+        self.receive(boxes)
 
     def lend(self, count: cython.Py_ssize_t) -> list:
         """Removes the boxes that are next in turn. The caller answers for them, through `lent`."""

@@ -25,7 +25,7 @@ def answer(session: Session) -> Result:
         result.status = "optimal" if incumbent.witness else "infeasible"
     else:
         result.stop_reason = session.limits.reason or "stalled"
-        result.needs_bounds = _unbounded_variables(session)
+        result.needs_bounds = unbounded_variables(session)
     if result.status != "infeasible":
         first_vast = incumbent.first_vast if session.is_unbounded else None
         if witness := first_vast or incumbent.witness or incumbent.last_resort:
@@ -92,7 +92,7 @@ def _near_miss(session: Session, witness: Witness) -> str:
     )
 
 
-def _unbounded_variables(session: Session) -> list[str]:
+def unbounded_variables(session: Session) -> list[str]:
     """The variables that are unbounded in the boxes that hold the bound down."""
     tree, presolved = session.tree, session.presolved
     if not tree:

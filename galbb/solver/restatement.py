@@ -3,7 +3,7 @@
 import math
 
 from galbb.model.selectors import Selectors
-from galbb.result import Result
+from galbb.result import Result, Solution
 
 
 def restate(selectors: Selectors, result: Result) -> None:
@@ -17,6 +17,8 @@ def restate(selectors: Selectors, result: Result) -> None:
     del trace.row_values[m:], trace.row_sizes[m:]
     if trace.worst_row is not None and trace.worst_row >= m:
         trace.worst_row = selectors.holds.get(trace.worst_row, (None,))[0]
+    if result.solutions:
+        result.solutions = _merged(result.solutions, n, result.status == "optimal")
     if result.conflict:
         _restate_conflict(selectors, result)
 
@@ -32,3 +34,21 @@ def _restate_conflict(selectors: Selectors, result: Result) -> None:
             result.trace.is_conflict_minimal = False
         members[name] = member
     result.conflict, result.trace.conflict = list(members), list(members.values())
+
+
+def _merged(solutions: list[Solution], n: int, is_complete: bool) -> list[Solution]:
+    """One point can have several values of the binaries. Only a whole list shows which there are."""
+    kept: list[Solution] = []
+    for each in solutions:
+        each.x, each.box = each.x[:n], each.box[:n]
+        for other in kept:
+            pairs = list(zip(each.box, other.box, strict=True))
+            if all(a <= hi and lo <= b for (a, b), (lo, hi) in pairs):
+                other.box = [[min(a, lo), max(b, hi)] for (a, b), (lo, hi) in pairs]
+                other.exists, other.unique = other.exists or each.exists, False
+                break
+        else:
+            kept.append(each)
+    for each in kept:
+        each.unique = (each.unique and is_complete) or all(lo == hi for lo, hi in each.box)
+    return kept

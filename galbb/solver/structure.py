@@ -38,8 +38,9 @@ def seek_first_point(session: Session) -> Domain:
             return domain
         if needs.allows("bound from before the search"):
             session.report(domain.lower, session.nodes, 1)
-        search = point_search(domain, session.limits, session.incumbent)
-        tallied(session, "first point", search.first_points)
+        if needs.allows("local search"):
+            search = point_search(domain, session.limits, session.incumbent)
+            tallied(session, "first point", search.first_points)
     return session.first_domain
 
 

@@ -178,6 +178,9 @@ class Domain:
         """Remembers that the box was found empty."""
         self.lower = INF
 
+    def box(self) -> list:
+        return pairs(self.ranges, self.system.n)
+
     def root_box(self) -> list:
         return pairs(self.root_ranges, self.system.n)
 
