@@ -85,7 +85,7 @@ def _run(
     if session.certificate:
         existence, ray = result.trace.existence, session.unboundedness.has_ray.found
         stated = claim(digest, options, result, session.presolved, existence, ray)
-        session.certificate.finish(stated, session.presolved)
+        session.certificate.finish(stated, session.presolved, session.bound)
         result.trace.has_certificate = True
     if result.status == "infeasible":
         limits.step = "conflict"

@@ -29,9 +29,9 @@ STEPS = {
     "symmetry": PROOF | INTEGERS,
     "substitution": CHECKED,
     "periods": INTEGERS,
-    "squares of a convex form": UNCHECKED,
+    "squares of a convex form": CHECKED,
     "lifted forms": CHECKED,
-    "independent blocks": INTEGERS,
+    "independent blocks": PROOF | INTEGERS,
     "decomposition": Valid.PLAIN,
     # Implied rows.
     "sign rows": UNCHECKED,

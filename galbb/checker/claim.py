@@ -7,6 +7,7 @@ from typing import IO, Any, NamedTuple
 
 from galbb.ampl.reader import NlFile, parse_nl, read_nl
 from galbb.checker.arithmetic import INF, Interval, absolute, scale
+from galbb.checker.blocks import take_block
 from galbb.checker.budget import FIRST_WORK, WORK_PER_BYTE, budget
 from galbb.checker.equivalence import minimization, read_units, working_problem
 from galbb.checker.format import FORMAT, UNBOUNDED, VERSION
@@ -117,7 +118,10 @@ def check_records(nl: NlFile, records: Iterator[Any], effort: Effort) -> Proven:
     while (record := _next(records)) != "end":
         if tree is None:
             raise Refused("there are boxes, but no working problem")
-        tree.take(record)
+        if type(record) is dict and "block" in record:
+            take_block(tree.root, record, iter(lambda: _next(records), "join"), effort)
+        else:
+            tree.take(record)
     require(next(records, records) is records, "the file goes on after its end")
     if tree:
         tree.finish()

@@ -20,7 +20,7 @@ from galbb.checker.budget import budget
 from galbb.checker.graph import Graph
 from galbb.model.dag import Op
 
-Matrix = dict[int, dict[int, Any]]  # symmetric; each row has its diagonal entry
+Matrix = dict[Any, dict[Any, Any]]  # symmetric; each row has its diagonal entry
 
 
 def is_convex(graph: Graph, k: int, sign: int, box: dict[int, Interval]) -> bool:

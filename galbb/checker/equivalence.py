@@ -1,14 +1,15 @@
 """Checks the working problem, on which the boxes are proven, against the model as written.
 
 Only one direction matters: at each feasible point of the model, the working problem is defined,
-and its objective and rows have the values that the certificate says they have.
+meets its rows, and has no higher objective.
 """
 
 from fractions import Fraction
+from itertools import product
 from typing import Any
 
 from galbb.checker import parsing
-from galbb.checker.algebra import accumulate
+from galbb.checker.algebra import Algebra, Form, accumulate
 from galbb.checker.arithmetic import (
     EMPTY,
     ENTIRE,
@@ -18,6 +19,8 @@ from galbb.checker.arithmetic import (
     Interval,
     exact,
 )
+from galbb.checker.budget import budget
+from galbb.checker.convexity import Matrix, is_semidefinite
 from galbb.checker.moves import Minimization, break_symmetry, tighten
 from galbb.checker.parsing import index, items, require
 from galbb.checker.rewriting import Rewriter, Undefined
@@ -107,12 +110,34 @@ def match(
     variables = [rewriter.variables[j] for j in kept]
     variables += rewriter.forms(dag, lifted, variables + [{}] * len(lifted))
     copies = rewriter.forms(dag, roots, variables)
+    sides.insert(0, (-INF, ZERO))  # the objective's copy may only be lower
     for at, (original, copy) in enumerate(zip(originals, copies, strict=False)):
+        excess, (lo, hi) = accumulate(dict(original), copy, -ONE), sides[at]
+        # A copy that is off to one side is good for a row that has no bound there.
+        signs = [sign for sign, end in ((1, lo), (-1, hi)) if abs(end) == INF]
+        is_same = any(is_square(rewriter, excess, s) for s in signs) or rewriter.is_zero(excess)
         name = f"row {at - 1}" if at else "objective"
-        is_same = rewriter.is_zero(accumulate(dict(original), copy, -ONE))
         require(is_same, f"the working problem's {name} cannot be matched with the model's")
     further = zip(roots[m + 1 :], copies[m + 1 :], strict=True)
-    return sides + [(ZERO, ZERO) if k in lifted and not form else ENTIRE for k, form in further]
+    return sides[1:] + [(ZERO, ZERO) if k in lifted and not form else ENTIRE for k, form in further]
+
+
+def is_square(algebra: Algebra, form: Form, sign: int) -> bool:
+    """Whether sign * form is a semidefinite quadratic in some monomials."""
+    matrix: Matrix = {}
+    for monomial, c in form.items():
+        atoms = [a for a, p in monomial for _ in range(2 if p == 2 else 1)]
+        if len(atoms) > 2 or any(p not in (1, 2) for _, p in monomial):
+            return False
+        atoms *= 1 + (len(atoms) == 1 and atoms[0] in algebra.binaries)
+        left, right, *_ = [algebra.sums.get(a, {((a, 1),): ONE}) for a in atoms] + [{(): ONE}] * 2
+        budget.spend(len(left) * len(right))
+        for (u, a), (v, b) in product(left.items(), right.items()):
+            weight = sign * c * a * b
+            for i, j in ((u, v), (v, u)):
+                row = matrix.setdefault(i, {i: ZERO})
+                row[j] = row.get(j, ZERO) + weight
+    return is_semidefinite(matrix)
 
 
 def intervals(lower: list[float], upper: list[float]) -> list[Interval]:

@@ -99,7 +99,7 @@ class Multiples:
 
     @staticmethod
     def _split(form: Form, origin: Any) -> tuple[frozenset, Form]:
-        """form - origin, as a form with no common factor and leading coefficient 1, times a term."""
+        """form - origin, as a term times a form with no common factor and a leading 1."""
         terms = [(dict(m), c) for m, c in accumulate(constant(-origin), form).items()]
         atoms = {atom for m, _ in terms for atom in m}
         if len(terms) > MAX_TERMS:

@@ -172,7 +172,8 @@ def semidefinite(
 
 def _factor(frame: Frame, hint: Any) -> tuple[Polynomial, Interval]:
     """A linear form in t, and its range. It may be close to a multiple of a node."""
-    state, form = frame.state, {(): number(items(hint, 4)[0])}
+    state = frame.state
+    form: Polynomial = {(): number(items(hint, 4)[0])}
     for pair in items(hint[1]):
         form[(frame.free[index(items(pair, 2)[0], len(frame.free))],)] = number(pair[1])
     k, weight = state.node(hint[2]), number(hint[3])

@@ -12,15 +12,18 @@ from galbb.report.terminal import show
 @click.command()
 @click.argument("model", metavar="MODEL.nl")
 @click.argument("certificate")
+@click.option(
+    "--workers", type=click.IntRange(1, 256), default=1, metavar="N", help="Check with N processes."
+)
 @click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
-def verify(model: str, certificate: str, quiet: bool) -> int:
+def verify(model: str, certificate: str, workers: int, quiet: bool) -> int:
     """Check a certificate, without the solver.
 
     The exit status is 0 if it proves its claim, 1 if it does not, and 2 for bad input.
     """
     # Imported here so that `galbb --help` does not load the checker.
-    from galbb.checker import claim
     from galbb.checker.parsing import Refused
+    from galbb.cli.verify_shares import verify_in_parallel
     from galbb.report.verification import refusal, verification
 
     started = time.monotonic()
@@ -32,7 +35,7 @@ def verify(model: str, certificate: str, quiet: bool) -> int:
                     read = f"  read {share:.0%}" if share else ""
                     display.show(f"{seconds:6.1f} s  boxes {boxes:,}  steps {steps:,}{read}")
 
-            proven = claim.verify(model, certificate, on_progress)
+            proven = verify_in_parallel(model, certificate, on_progress, workers)
     except Refused as error:
         show(refusal(certificate, str(error)))
         return 1

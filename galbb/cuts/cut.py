@@ -74,7 +74,7 @@ def as_lemma(cut: Cut, reason: tuple) -> tuple:
         k, x = cut.scope_nodes[at], cut.scope[at]
         scope += [(k, ">=", x.lo)] * finite(x.lo) + [(k, "<=", x.hi)] * finite(x.hi)
         facts += [2 * k, 2 * k + 1]
-    lemma = Lemma(*reason, scope)
+    lemma = Lemma(reason[0], reason[1], scope)
     return ("lemma", lemma), (*facts, lemma)
 
 

@@ -159,8 +159,9 @@ class OddCycles(Separator):
 
 
 def as_rounding(sums: list, edges: list) -> tuple:
-    """Each d or 1 - d is a sum of two of McCormick's slacks, and all of those add up to an odd number."""
-    terms, weights = [], Counter()
+    """Each d or 1 - d is the sum of two of McCormick's slacks, and those add up to an odd number."""
+    terms: list = []
+    weights: Counter = Counter()
     for k, a, b, is_flipped in edges:
         for s in (1, -1):
             t = s if is_flipped else -s

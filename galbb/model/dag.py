@@ -74,7 +74,7 @@ class Dag:
         return len(self.op)
 
     def copy(self, polls: bool = True) -> "Dag":
-        """The same nodes, in a DAG that can grow on its own. Unless it polls, no limit stops that."""
+        """The same nodes, in a DAG that can grow on its own. Limits apply only if it polls."""
         twin = Dag(0)
         vars(twin).update(
             {name: copy(part) for name, part in vars(self).items() if name != "poll"},

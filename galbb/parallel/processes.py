@@ -12,6 +12,7 @@ from collections.abc import Hashable
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe, wait
 
+from galbb.interpreter import python
 from galbb.limits import Limits, resident_megabytes
 from galbb.parallel.pool import Lost, Reply
 from galbb.parallel.task import Outcome, Task, perform
@@ -23,13 +24,6 @@ MAX_FALSE_STARTS = 3
 ENGINE_MEGABYTES = 10.0
 # Under a memory limit, the processes may start with this share of it.
 PROCESS_SHARE = 0.85
-
-
-def python(module: str, *arguments: str) -> tuple[list[str], dict[str, str]]:
-    """The command and the environment that run a module of this very galbb."""
-    path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path)
-    environment = {**os.environ, "PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"}
-    return [sys.executable, "-P", "-m", module, *arguments], environment
 
 
 class Worker:

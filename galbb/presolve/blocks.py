@@ -14,6 +14,8 @@ class Block(NamedTuple):
     problem: Problem
     variables: list[int]  # in the whole problem
     rows: list[int]
+    terms: dict[int, Real]  # its objective, in the whole problem's nodes
+    offset: Real
 
 
 def independent_blocks(problem: Problem, optional: range = range(0)) -> list[Block]:
@@ -84,4 +86,4 @@ def _extract(
         integers=frozenset([copy[j] for j in variables if j in problem.integers]),
         start={copy[j]: problem.start[j] for j in variables if j in problem.start},
     )
-    return Block(block, variables, rows)
+    return Block(block, variables, rows, terms, offset)

@@ -36,7 +36,15 @@ def dual_blocks(problem: Problem, multipliers: list[float]) -> list[list[Block]]
         relaxed = simplify(dualized(case, rows, multipliers))
         blocks = independent_blocks(relaxed) if rows or t is not None else []
         if t is not None and not blocks:
-            blocks = [Block(relaxed, list(range(relaxed.n)), list(range(relaxed.m)))]
+            blocks = [
+                Block(
+                    relaxed,
+                    list(range(relaxed.n)),
+                    list(range(relaxed.m)),
+                    {relaxed.objective: 1.0},
+                    0.0,
+                )
+            ]
         if not blocks or max(map(size_of, blocks)) > MAX_BLOCK:
             return []
         found.append(blocks)

@@ -53,7 +53,7 @@ def exact_point(existence: Existence) -> dict[str, Any]:
 
 
 def checked_ray(presolved: Presolved, exact: dict, ray: dict[int, Fraction]) -> list | None:
-    """None if it takes the simplified model to see that the ray holds. A checker has no such one."""
+    """None if only the simplified model shows that the ray holds. A checker does not have that."""
     from galbb.checker.graph import Graph
     from galbb.checker.parsing import Refused
     from galbb.checker.points import check_existence

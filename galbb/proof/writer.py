@@ -1,21 +1,34 @@
 """Writes a certificate. The boxes are spooled as they come, and the claim is put in front."""
 
 import gzip
+import io
 import json
+import math
 import os
 import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from fractions import Fraction
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from galbb.errors import OutputError
 from galbb.model.dag import CONST, POWER, SUM
 from galbb.output import atomic_write
+from galbb.presolve.blocks import Block
 from galbb.presolve.presolved import Presolved
 from galbb.proof.journal import ROOT, Journal
 from galbb.tape.system import System
+
+Proof = tuple[dict[str, Any] | None, bytes]  # a working problem, and its records
+
+
+class Blocks(NamedTuple):
+    """A bound that is the sum of those of independent blocks."""
+
+    bound: float
+    proofs: list[tuple[Block, float, Proof]]
 
 
 class Writer:
@@ -23,6 +36,7 @@ class Writer:
         self.path = path
         self.system: System | None = None
         self.journal: Journal | None = None
+        self.blocks: Blocks | None = None
         self.has_others = False  # records of workers, or of an earlier run
         with self._reported():
             # Beside the target, since the usual folder for temporary files may be in memory.
@@ -53,16 +67,27 @@ class Writer:
         self.spool.seek(0)
         shutil.copyfileobj(self.spool, file)
 
-    def finish(self, claim: dict[str, Any], presolved: Presolved) -> None:
+    def close_root(self, presolved: Presolved) -> dict[str, Any] | None:
+        """Returns the working problem."""
         if self.journal and self.journal.name == ROOT and not self.has_others:
             self.journal.end()  # the search never finished the root box
-        problem = working_problem(presolved, self.system) if self.system else None
-        lines = [claim, problem]
-        text = "".join([json.dumps(line, separators=(",", ":")) + "\n" for line in lines])
+        return working_problem(presolved, self.system) if self.system else None
+
+    def as_block(self, presolved: Presolved) -> Proof:
+        problem, records = self.close_root(presolved), io.BytesIO()
+        with self.spool:
+            self.save(records)
+        return problem, records.getvalue()
+
+    def finish(self, claim: dict[str, Any], presolved: Presolved, bound: float) -> None:
+        """`bound` is the proven one of the presolved problem."""
         with self.spool, atomic_write(self.path, binary=True) as file:
-            file.write(gzip.compress(text.encode(), compresslevel=1, mtime=0))
-            self.save(file)
-            file.write(gzip.compress(b'"end"\n', mtime=0))
+            if self.blocks and self.blocks.bound >= bound:
+                write_blocks(file, claim, presolved, self.blocks)
+            else:
+                file.write(packed(claim, self.close_root(presolved)))
+                self.save(file)
+            file.write(packed("end"))
 
     @contextmanager
     def _reported(self) -> Iterator[None]:
@@ -70,6 +95,29 @@ class Writer:
             yield
         except OSError as error:
             raise OutputError(f"cannot write {self.path!r}: {error.strerror}") from error
+
+
+def packed(*lines: Any) -> bytes:
+    text = "".join([json.dumps(line, separators=(",", ":")) + "\n" for line in lines])
+    return gzip.compress(text.encode(), compresslevel=1, mtime=0)
+
+
+def write_blocks(file: IO[bytes], claim: dict, presolved: Presolved, blocks: Blocks) -> None:
+    """Each block ends as a lemma, and the root adds those up."""
+    system = System(replace(presolved.problem, dag=presolved.problem.dag.copy(polls=False)), 0.0)
+    position, goal = system.tape.position, system.tape.position[presolved.problem.objective]
+    file.write(packed(claim, working_problem(presolved, system)))
+    for block, bound, (problem, records) in blocks.proofs:
+        head: dict[str, Any] = {
+            "block": problem,
+            "rows": block.rows,
+            "bound": bound if bound < math.inf else None,
+        }
+        head["terms"] = [(position[k], exactly(c)) for k, c in block.terms.items()]
+        file.write(packed(head | {"offset": exactly(block.offset)}) + records + packed("join"))
+    cuts = [(1, "lemma", at) for at in range(len(blocks.proofs))]
+    step: tuple = "linear", goal, 1, [], cuts, [], [(goal, ">=", blocks.bound)]
+    file.write(packed(["1", [step] if blocks.bound < math.inf else []]))
 
 
 def working_problem(presolved: Presolved, system: System) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from galbb.model.scaling import Scaling
 from galbb.options import is_long
 from galbb.presolve.blocks import Block, independent_blocks
 from galbb.presolve.presolved import Presolved
+from galbb.proof.writer import Blocks, Proof
 from galbb.result import Tally
 from galbb.solver.session import Session
 
@@ -32,11 +33,14 @@ class Share:
         self.bound, self.value = -math.inf, math.inf
         self.point: list[float] | None = None
         self.multipliers: list[float] | None = None
+        self.proof: Proof | None = None  # of the bound, for a certificate
 
 
 def solve_blockwise(session: Session, solve: Callable[[Session], None]) -> None:
     """Gives the session a point and a bound, which prove it unless some block gives trouble."""
     presolved = session.presolved
+    if session.certificate and is_long(session.options):
+        return  # a checkpoint holds the records of one tree only
     # Rows that break a symmetry would chain equal blocks together, and no optimum needs them.
     shares = list(map(Share, independent_blocks(presolved.problem, presolved.symmetry_rows)))
     if not shares:
@@ -88,6 +92,9 @@ def advance(
     solve(inner)
     session.chronicle.carry(inner.tallies())
     best = inner.incumbent
+    if inner.certificate:
+        proof = inner.certificate.as_block(presolved)
+        share.proof = proof if inner.bound > share.bound else share.proof
     share.bound, share.value = max(share.bound, inner.bound), best.value
     share.point, share.multipliers = best.point, best.multipliers
     return not inner.is_unbounded and bool(inner.is_proven or inner.limits.reason)
@@ -107,6 +114,9 @@ def _combine(session: Session, shares: list[Share]) -> None:
         original = presolved.scaling.to_model([values[k] for k in presolved.variables])
         session.incumbent.offer(x, original, y if has_multipliers else None)
     if (bound := total_bound(shares)) > -math.inf:
+        if session.certificate:
+            proofs = [(s.block, s.bound, s.proof) for s in shares if s.proof]
+            session.certificate.blocks = Blocks(bound, proofs)
         session.report(bound, session.nodes, 0)
 
 

@@ -13,7 +13,7 @@ from galbb.primal.witness import Witness
 MAX_SOLUTIONS = 1000
 # The boxes that are tried for a proof that a solution is alone.
 RADII = tuple(10.0**-k for k in range(1, 9))
-# A box without that proof owns the points within this many times its reach, and grows by the second.
+# A box without that proof owns the points within so many times its reach. It grows by GROWTH.
 NEIGHBOURHOOD, GROWTH = 3.0, 1.5
 # Equally good points in one box are a continuum if they are this far apart, and this share of it.
 APART, SPREAD = 1e-2, 0.3
@@ -44,7 +44,8 @@ class Catalogue:
         return bool(self.holding(box).any())
 
     def holding(self, box: np.ndarray) -> np.ndarray:
-        return ((self.boxes[..., 0] <= box[:, 0]) & (box[:, 1] <= self.boxes[..., 1])).all(axis=1)
+        is_within = (self.boxes[..., 0] <= box[:, 0]) & (box[:, 1] <= self.boxes[..., 1])
+        return np.asarray(is_within.all(axis=1))
 
     def around(self, point: np.ndarray, radius: float | np.ndarray) -> np.ndarray:
         reach = self.is_real * radius * np.maximum(np.abs(point), 1.0)
@@ -88,8 +89,8 @@ class Catalogue:
         return _distances(self.entries[at].point, self.boxes[at])
 
     def _owner(self, point: np.ndarray) -> int | None:
-        for at in np.flatnonzero(self.holding(np.column_stack([point, point]))):
-            return int(at)
+        if (holding := self.holding(np.column_stack([point, point]))).any():
+            return int(holding.argmax())
         for at, entry in enumerate(self.entries):
             if not entry.is_unique:
                 distances = _distances(entry.point, point[:, None])

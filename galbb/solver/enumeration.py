@@ -31,7 +31,7 @@ from galbb.techniques.newton import Newton
 from galbb.techniques.technique import Technique
 
 SLICE_WORK = 1e7
-# A box is small at this share of its size. Points within the gap fill a far wider one than roots do.
+# A box is small at this share of its size. Points within the gap spread far wider than roots do.
 SMALL_FOR_ROOTS, SMALL_FOR_OPTIMA = 1e-6, 1e-3
 # Values that differ by this share of the gap are the same.
 TIE = 1e-6
@@ -39,7 +39,7 @@ TIE = 1e-6
 FIRST_HORIZON, VAST = 16.0, 1e6
 # Once a box cannot be split, the bounds on the roots get this much more work.
 PATIENCE = 3e9
-# The search gives up after so many small boxes in a row that lead to nothing, or that cannot be split.
+# The search ends after so many small boxes in a row that lead to nothing, or cannot be split.
 MAX_DOUBTS, MAX_UNSPLITTABLE = 2000, 100
 
 
@@ -157,7 +157,7 @@ def in_model(scaling: Scaling, box: Box) -> Box:
 
 
 def list_solutions(result: Result, first: Session) -> None:
-    """Adds them to the result of the first search, which becomes a `limit` if some may be missing."""
+    """Adds them to the first search's result, which becomes a `limit` if some may be missing."""
     best, limits, result.solutions = first.incumbent, first.limits, []
     if result.status != "optimal" or not best.witness:
         return

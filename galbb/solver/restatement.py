@@ -37,7 +37,7 @@ def _restate_conflict(selectors: Selectors, result: Result) -> None:
 
 
 def _merged(solutions: list[Solution], n: int, is_complete: bool) -> list[Solution]:
-    """One point can have several values of the binaries. Only a whole list shows which there are."""
+    """One point can have several values of the binaries. Only a whole list shows which."""
     kept: list[Solution] = []
     for each in solutions:
         each.x, each.box = each.x[:n], each.box[:n]

@@ -29,7 +29,7 @@ class RootBounds:
             self.steps = self.ideal.steps()
 
     def advance(self, work: float) -> dict[int, tuple[float, float]]:
-        """Catches up with a search that has done this much work. The bounds come once, if at all."""
+        """Catches up with a search that has done this much work. The bounds come at most once."""
         while self.ideal and OPERATION_WORK * self.ideal.work < work - HEAD_START:
             if self.limits.reached():
                 break
