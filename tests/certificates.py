@@ -48,7 +48,7 @@ def checked(model, certificate):
 
 def steps(lines, rule=None):
     """All steps of a certificate, those within cases too."""
-    stack = [step for record in lines[2:-1] for step in record[1]][::-1]
+    stack = [step for record in lines[2:-1] if type(record) is list for step in record[1]][::-1]
     while stack:
         step = stack.pop()
         if step[0] == "cases":
@@ -74,3 +74,13 @@ def opening(problem, bound):
 def frozen(name):
     """A model in the folder of version 1, and the lines of its certificate."""
     return VERSION_1 / f"{name}.nl", parse((VERSION_1 / f"{name}.certificate").read_bytes())
+
+
+def places(value):
+    for key in range(len(value)) if type(value) is list else value if type(value) is dict else ():
+        yield value, key
+        yield from places(value[key])
+
+
+JUNK = [None, True, -1, 0, 1, 2, 3, 7, 10**400, 0.0, -0.0, 1e308, -1e308, 5e-324, "", "1/0", "é\0"]
+JUNK += ["sum", "power", "if", "none", ">=", "tangent", "line", "cases", [], [[]], [0, 0], {}]

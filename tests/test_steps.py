@@ -37,12 +37,11 @@ def test_a_run_takes_only_the_steps_that_meet_its_needs():
     everything = techniques(Valid.PLAIN)
     assert everything | FINDERS.keys() <= STEPS.keys()
     assert everything - techniques(Valid.PROOF) == {
-        "interval Newton",
         "Taylor models",
         "far ends",
         "variable projection",
     }
-    assert everything - techniques(Valid.ALL_OPTIMA) == {"monotonicity"}
+    assert everything - techniques(Valid.ALL_OPTIMA) == {"monotonicity", "local search"}
 
 
 def test_a_step_that_is_not_declared_cannot_run():

@@ -168,8 +168,10 @@ def _cases(state: State, hints: list[Any], nesting: int, effort: Effort | None) 
 
 def apply(state: State, rule: str, hints: list[Any], is_mine: bool = True) -> None:
     """What a step changes follows from its claims alone, so another process may judge them."""
-    (derive, count), judge = RULES[rule], None
-    for claim in items(items(hints, count + 1)[-1]):
+    derive, count = RULES[rule]
+    claims = items(items(hints, count + 1)[-1])
+    judge = None if claims else derive(state, *hints[:-1])
+    for claim in claims:
         k, x = state.claim(claim)
         if state.is_closed or is_within(state.ranges[k], x):
             continue

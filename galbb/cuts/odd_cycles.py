@@ -159,7 +159,7 @@ class OddCycles(Separator):
 
 
 def as_rounding(sums: list, edges: list) -> tuple:
-    """Each d or 1 - d is the sum of two of McCormick's slacks, and those add up to an odd number."""
+    """Each d or 1 - d is the sum of two of McCormick's slacks. Their total is odd."""
     terms: list = []
     weights: Counter = Counter()
     for k, a, b, is_flipped in edges:

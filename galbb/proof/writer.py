@@ -108,6 +108,7 @@ def write_blocks(file: IO[bytes], claim: dict, presolved: Presolved, blocks: Blo
     position, goal = system.tape.position, system.tape.position[presolved.problem.objective]
     file.write(packed(claim, working_problem(presolved, system)))
     for block, bound, (problem, records) in blocks.proofs:
+        problem = (problem or {}) | {"variables": block.variables}
         head: dict[str, Any] = {
             "block": problem,
             "rows": block.rows,

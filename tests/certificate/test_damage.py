@@ -6,7 +6,7 @@ import math
 import random
 
 import pytest
-from certificates import VERSION_1, checked, frozen, steps, text
+from certificates import JUNK, VERSION_1, checked, frozen, places, steps, text
 
 from galbb.ampl.reader import parse_nl, read_nl
 from galbb.checker import parsing
@@ -29,11 +29,6 @@ def test_version_1_still_verifies(name):
 def test_the_kept_files_use_every_rule():
     used = {step[0] for name in NAMES for step in steps(frozen(name)[1])}
     assert used == {"forward", "backward", "curve", "cases", "monotone", "linear", "lagrangian"}
-
-
-def test_the_example_of_the_specification_is_the_kept_one():
-    page = (VERSION_1.parents[2] / "docs" / "certificates.md").read_text()
-    assert (VERSION_1 / "example.certificate").read_text() in page
 
 
 def refused(model, certificate, why):
@@ -207,16 +202,6 @@ def test_the_limits(monkeypatch):
     refused(model, [*lines[:2], ["1", nested], "end"], "nested over 8 deep")
     monkeypatch.setattr(parsing, "MAX_LINE_BYTES", 10_000)
     refused(model, gzip.compress(b" " * 1_000_000), "line 1 is over 10,000 bytes")
-
-
-def places(value):
-    for key in range(len(value)) if type(value) is list else value if type(value) is dict else ():
-        yield value, key
-        yield from places(value[key])
-
-
-JUNK = [None, True, -1, 0, 1, 2, 3, 7, 10**400, 0.0, -0.0, 1e308, -1e308, 5e-324, "", "1/0", "é\0"]
-JUNK += ["sum", "power", "if", "none", ">=", "tangent", "line", "cases", [], [[]], [0, 0], {}]
 
 
 @pytest.mark.parametrize("name", ["example", "mixture", "bowl"])

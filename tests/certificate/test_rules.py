@@ -12,9 +12,11 @@ from formulas import FREE, model, parse
 
 from galbb.checker import tree
 from galbb.checker.arithmetic import EMPTY, INF, Q, exact, hull, is_bounded, point
-from galbb.checker.equivalence import intervals, read_units, working_problem
+from galbb.checker.equivalence import intervals, minimization, read_units, working_problem
 from galbb.checker.graph import Graph, Sweep
+from galbb.checker.implied import implied_rows
 from galbb.checker.parsing import Refused
+from galbb.checker.state import State
 from galbb.model.dag import Op
 from galbb.report.verification import statements
 from scripts.random_models import RandomModel
@@ -45,9 +47,11 @@ def probes(monkeypatch):
     """At each step of a check, tries to make its rule cut off a point. Lists the rules so tried."""
     rng, apply, tried = random.Random(0), tree.apply, []
 
-    def probing(state, rule, hints):
+    def probing(state, rule, hints, is_mine):
         n, probe = state.problem.dag.n, state.fork()
-        at = Sweep(state.graph, {j: point(drawn(rng, state.ranges[j])) for j in range(n)})
+        x = [drawn(rng, state.ranges[j]) for j in range(n)]
+        x = [Q(v // 1) if j in state.problem.integers else v for j, v in enumerate(x)]
+        at = Sweep(state.graph, dict(enumerate(map(point, x))))
         values = {k: at[k] for k in range(state.size) if at.regularity(k) and is_bounded(at[k])}
         if rule != "monotone" and values.keys() >= state.defined:
             for k, y in values.items():
@@ -87,7 +91,8 @@ def test_a_changed_working_problem_passes_only_if_it_is_still_right(tmp_path):
     for seed in SEEDS:
         problem = RandomModel(seed).problem
         given = certify(as_file(problem), tmp_path, node_limit=0)[1][1]
-        problem = read_units(problem, given and given["units"]).apply(problem)
+        scaling = read_units(problem, given and given["units"])
+        source, problem = minimization(problem, scaling), scaling.apply(problem)
         bounds = intervals(problem.lower, problem.upper)
         for _ in range(
             8 if given and given["nodes"] and not given["solved"] + given["symmetries"] else 0
@@ -98,7 +103,7 @@ def test_a_changed_working_problem_passes_only_if_it_is_still_right(tmp_path):
             at = rng.randrange(len(node))
             node[at] = rng.choice(names) if at == 0 else node[1][::-1] if at == 1 else 2.0
             try:
-                working = working_problem(problem, mutant)
+                working = working_problem(source, mutant)
             except Refused:
                 refusals += 1
                 continue
@@ -109,9 +114,13 @@ def test_a_changed_working_problem_passes_only_if_it_is_still_right(tmp_path):
             if all(map(theirs.regularity, roots)) and all(lo <= hi for lo, hi in bounds):
                 signs = [-1 if problem.maximize else 1] + [1] * problem.m
                 copies = [working.objective, *[k for k, _ in working.rows]]
+                sides = [(-INF, 0), *[x for _, x in working.rows]]
                 for sign, k, twin in zip(signs, roots, copies, strict=False):
                     lo, hi = sorted(sign * end for end in theirs[k])
-                    assert ours[twin][0] <= hi and lo <= ours[twin][1]
+                    # A copy may be off to a side on which its function has no bound.
+                    bottom, top = sides.pop(0)
+                    assert top == INF or ours[twin][0] <= hi
+                    assert bottom == -INF or lo <= ours[twin][1]
     assert refusals > 30
 
 
@@ -344,7 +353,13 @@ def with_extras(problem, extra, **keys):
     node = parse(problem.dag, extra, problem.variable_names)
     given = opening(problem, None)[1] | keys
     given |= {"rows": [*problem.rows, node]} if keys else {"implied": [node]}
-    return working_problem(problem, json.loads(json.dumps(given)))
+    source = minimization(problem, read_units(problem, None))
+    return working_problem(source, json.loads(json.dumps(given))), node
+
+
+def implied_sides(problem, extra):
+    working, node = with_extras(problem, extra)
+    return implied_rows(working, State(working, INF).ranges.__getitem__, [node])[0][1]
 
 
 @pytest.mark.parametrize(
@@ -359,16 +374,20 @@ def with_extras(problem, extra, **keys):
         ("2.001 * x * y - x^2 - y^2", (-INF, INF)),
         ("x^2 * y - (2 * x^2 + 2 * x^4 + y^2 + y^4) / 4", (-INF, 0)),
         ("-x^3", (-INF, INF)),
+        ("1 - 2 * x^2 - 2 * y", (-5, INF)),
+        ("x^2 * exp(x) + y * exp(x) - 3 * exp(x)", (-INF, 0)),
+        ("x^3 + x * y - 3 * x", (-INF, INF)),
+        ("sin(x - y) + sin(y - x)", (0, 0)),
     ],
 )
 def test_the_sides_of_implied_rows(node, sides):
     problem = model("min x; x + 2 * y == 1; x^2 + y <= 3", x=FREE, y=FREE)
-    assert with_extras(problem, node).implied[0][1] == sides
+    assert implied_sides(problem, node) == sides
 
 
 def test_an_implied_row_must_be_defined():
     with pytest.raises(Refused, match="may be undefined"):
-        with_extras(model("min x", x=(0, 1)), "log(x) - log(x)")
+        implied_sides(model("min x", x=(0, 1)), "log(x) - log(x)")
 
 
 SWAP = [[0, 1, 1], [1, 0, 1]]
@@ -391,7 +410,7 @@ SWAP = [[0, 1, 1], [1, 0, 1]]
 def test_symmetries_are_checked(text, y, moves, row, why):
     problem = model(text, x=(-3, 3), y=y)
     with pytest.raises(Refused, match=why) if why else nullcontext():
-        working = with_extras(problem, row, symmetries=[[[0, 1], [moves]]])
+        working, _ = with_extras(problem, row, symmetries=[[[0, 1], [moves]]])
         assert working.rows[-1][1] == (0, INF)
 
 

@@ -11,11 +11,13 @@ from command_line import GALBB, MODELS, ROOT, TRAPS, call, endless, written
 from formulas import FREE, model
 
 from galbb.ampl.reader import read_nl
-from galbb.checker.equivalence import read_units, working_problem
+from galbb.checker.equivalence import minimization, read_units, working_problem
 from galbb.errors import OutputError
 from galbb.limits import Stopped
 from galbb.options import Options
-from galbb.proof.writer import Writer, claim
+from galbb.presolve.presolved import presolve
+from galbb.proof.claim import claim
+from galbb.proof.writer import Writer
 from galbb.result import Result
 from galbb.solver import default
 
@@ -76,13 +78,17 @@ def test_rows_keep_their_numbers_when_guards_precede_a_symmetry_row(tmp_path):
     nl = as_file(problem)
     _, lines = certify(nl, tmp_path)
     assert lines[1]["guards"] == 1 and checked(nl, lines).status == "optimal"
-    working = working_problem(read_units(problem, lines[1]["units"]).apply(problem), lines[1])
+    working = working_problem(
+        minimization(problem, read_units(problem, lines[1]["units"])), lines[1]
+    )
     assert [sides for _, sides in working.rows] == [FREE, (0, FREE[1])]
 
 
-def test_a_ray_from_a_huge_bad_objective_claims_only_its_point():
+def test_unbounded_with_no_ray_and_a_huge_bad_objective_claims_only_its_point():
     result = Result(status="unbounded", objective=1e30, x=[])
-    assert [claim("", Options(), result, s)["status"] for s in (1, -1)] == ["limit", "unbounded"]
+    senses = [presolve(model(f"{sense} x", x=FREE)) for sense in ("min", "max")]
+    stated = [claim("", Options(), result, presolved, None, {}) for presolved in senses]
+    assert [each["status"] for each in stated] == ["limit", "unbounded"]
 
 
 def test_a_run_for_feasibility_alone(tmp_path):
@@ -178,9 +184,10 @@ def test_the_checker_loads_no_part_of_the_solver():
     modules = set(subprocess.check_output(command, cwd=ROOT, text=True).split())
     allowed = {"errors", "ampl", "model", "checker", "model.chain_rule", "model.scaling"}
     allowed |= {"model.dag", "model.problem", "model.exact", "model.entropy", "model.signs"}
+    allowed |= {"model.selectors"}
     ours = {name.removeprefix("galbb.") for name in modules if name.startswith("galbb.")}
     assert {n for n in ours if not n.startswith(("ampl.", "checker."))} <= allowed
-    assert not {"highspy", "numpy"} & modules
+    assert not {"highspy", "numpy", "mpmath"} & modules
 
 
 def test_a_batch_writes_and_verifies(tmp_path):
