@@ -62,7 +62,7 @@ STEPS = {
     "variable projection": UNCHECKED,
     "vertex hull": CHECKED,
     "semidefinite bound": CHECKED,
-    "far ends": UNCHECKED,
+    "far ends": CHECKED,
     "shaving": CHECKED,
     "lifted LP": CHECKED,
     "box-reduction LPs": CHECKED,

@@ -38,7 +38,6 @@ def test_a_run_takes_only_the_steps_that_meet_its_needs():
     assert everything | FINDERS.keys() <= STEPS.keys()
     assert everything - techniques(Valid.PROOF) == {
         "Taylor models",
-        "far ends",
         "variable projection",
     }
     assert everything - techniques(Valid.ALL_OPTIMA) == {"monotonicity", "local search"}

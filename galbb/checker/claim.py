@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 from typing import IO, Any, NamedTuple
 
 from galbb.ampl.reader import NlFile, parse_nl, read_nl
-from galbb.checker.arithmetic import INF, Interval, absolute, scale
+from galbb.checker.arithmetic import INF, Interval, absolute, is_empty, scale
 from galbb.checker.blocks import take_block
 from galbb.checker.budget import FIRST_WORK, WORK_PER_BYTE, budget
 from galbb.checker.equivalence import minimization, read_units, working_problem
 from galbb.checker.format import FORMAT, UNBOUNDED, VERSION
-from galbb.checker.graph import Graph
+from galbb.checker.graph import Graph, Sweep
 from galbb.checker.parsing import Refused, index, items, lines, number, require, shown
 from galbb.checker.points import check_existence, check_witness
 from galbb.checker.ray import check_ray
@@ -109,7 +109,12 @@ def check_records(nl: NlFile, records: Iterator[Any], effort: Effort) -> Proven:
     check_status(claim, bound, value)
 
     given, tree = _next(records), None
-    if given is not None or bound > -INF:
+    if given is None and bound > -INF:
+        plain = minimization(searched, read_units(model, None))
+        box = Sweep(Graph(plain.dag), dict(enumerate(plain.bounds)))
+        is_shown = any(map(is_empty, plain.bounds)) or box[plain.objective][0] >= bound
+        require(is_shown, "the working problem is missing")
+    elif given is not None:
         require(type(given) is dict, "the working problem is missing")
         scaling = read_units(model, given.get("units") if claim["version"] > 1 else None)
         scaled = bound / number(2.0**scaling.objective) if -INF < bound < INF else bound

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from galbb.checker.arithmetic import EMPTY, INF, ONE, Interval, hull, is_within
 from galbb.checker.budget import budget
 from galbb.checker.curves import curve
+from galbb.checker.growth import growth
 from galbb.checker.implied import implied_rows
 from galbb.checker.lemmas import Lemma
 from galbb.checker.linear import linear
@@ -29,6 +30,7 @@ RULES: dict[str, Any] = {
     "linear": (linear, 5),
     "lagrangian": (lagrangian, 3),
     "newton": (newton, 2),
+    "growth": (growth, 4),
     "vertices": (vertices, 4),
     "semidefinite": (semidefinite, 6),
     "monotone": (monotone, 0),

@@ -14,12 +14,13 @@ from fractions import Fraction
 from typing import IO, Any, NamedTuple
 
 from galbb.errors import OutputError
-from galbb.model.dag import CONST, POWER, SUM
+from galbb.model.dag import CONST, POWER, SUM, VAR
 from galbb.output import atomic_write
 from galbb.presolve.blocks import Block
 from galbb.presolve.presolved import Presolved
 from galbb.proof.journal import ROOT, Journal
 from galbb.tape.system import System
+from galbb.tape.tape import Tape
 
 Proof = tuple[dict[str, Any] | None, bytes]  # a working problem, and its records
 
@@ -82,7 +83,9 @@ class Writer:
     def finish(self, claim: dict[str, Any], presolved: Presolved, bound: float) -> None:
         """`bound` is the proven one of the presolved problem."""
         with self.spool, atomic_write(self.path, binary=True) as file:
-            if self.blocks and self.blocks.bound >= bound:
+            if is_evident(claim, presolved):
+                file.write(packed(claim, None))
+            elif self.blocks and self.blocks.bound >= bound:
                 write_blocks(file, claim, presolved, self.blocks)
             else:
                 file.write(packed(claim, self.close_root(presolved)))
@@ -95,6 +98,24 @@ class Writer:
             yield
         except OSError as error:
             raise OutputError(f"cannot write {self.path!r}: {error.strerror}") from error
+
+
+def is_evident(claim: dict[str, Any], presolved: Presolved) -> bool:
+    """Whether the claim has no bound, or one that a linear objective has over the bounds."""
+    model = presolved.searched
+    if claim["bound"] is None:
+        return claim["status"] != "infeasible"
+    dag = model.dag
+    if (
+        dag.op[model.objective] not in (CONST, VAR, SUM)
+        or max(dag.args[model.objective], default=0) >= dag.n
+    ):
+        return False
+    tape = Tape(dag.copy(polls=False), [model.objective])
+    lo, hi = tape.ranges(list(zip(model.lower, model.upper, strict=True)))[0][
+        tape.position[model.objective]
+    ]
+    return hi <= claim["bound"] if model.maximize else lo >= claim["bound"]
 
 
 def packed(*lines: Any) -> bytes:

@@ -12,6 +12,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
     Indices,
+    finite,
     interval,
     is_zero,
     magnitude,
@@ -37,7 +38,7 @@ from cython.cimports.galbb.interval.growth import (
 )
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.technique import Technique
-from cython.cimports.libc.math import ldexp
+from cython.cimports.libc.math import fabs, ldexp
 
 from galbb.limits import Limits
 
@@ -46,6 +47,8 @@ FAR = cython.declare(cython.double, 1e6)
 # The k that are tried. At the first, the lower orders hardly count.
 TRIALS = (120, 60, 40, 26, 18, 13, 9, 6, 4, 2)
 SWEEPS = cython.declare(Index, 8)
+# A checker's sharper inner end can make an outer one worse, so what it is shown has this margin.
+MARGIN = cython.declare(cython.double, 1e-12)
 EDGE_WORK = cython.declare(cython.double, 120.0)
 # Each end takes a propagation of its own. So above this many nodes, only variables are taken.
 FEW_NODES = cython.declare(Index, 100)
@@ -62,6 +65,11 @@ class FarEnds(Technique):
     is_taken: Indices  # by end: 2 j for node j's lower one, 2 j + 1 for its upper one
     k: float
     has_changed: cython.bint
+    # For a certificate: the growths that the latest refutation began with, and its steps.
+    starts: list
+    trace: list
+    source: Index  # the node whose operator is in use
+    refutations: dict  # by end
 
     def __init__(self, domain: Domain, limits: Limits) -> None:
         super().__init__("far ends", domain, limits)
@@ -95,6 +103,8 @@ class FarEnds(Technique):
             limit = ldexp(1.0, cython.cast(cython.int, self.k))
             if not self.keep_refuted(limit, deadline):
                 break
+            if domain.journal is not None:
+                self.explain()
             kept = interval(-INF, limit)
             for end in range(2 * tape.size):
                 if self.is_taken[end] and not domain.narrow(
@@ -102,6 +112,14 @@ class FarEnds(Technique):
                 ):
                     return False
         return True
+
+    @cython.cfunc
+    def explain(self) -> cython.int:
+        count = 2 * self.domain.tape.size
+        ends = [end for end in range(count) if self.is_taken[end]]
+        cases = [(end, self.refutations[end]) for end in ends if end in self.refutations]
+        step = ["growth", int(self.k), ends, self.starts if cases else [], cases]
+        return self.domain.journal.hint(step, list(range(count)))
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -112,12 +130,15 @@ class FarEnds(Technique):
     def keep_refuted(self, limit: float, deadline: float) -> cython.bint:
         """Drops ends until none of the others can be the farthest. False if none is left."""
         count, checked, end = 2 * self.domain.tape.size, 0, 0
+        self.refutations = {}
         while checked < count:
             if self.is_taken[end] and self.reach(end) >= limit:
                 if self.domain.work > deadline or self.limits.reached():
                     return False
                 if not self.is_refuted(end):
-                    self.is_taken[end], checked = False, 0
+                    self.is_taken[end], checked, self.refutations = False, 0, {}
+                elif self.trace is not None:
+                    self.refutations[end] = self.trace
             end, checked = (end + 1) % count, checked + 1
         for end in range(count):
             if self.is_taken[end]:
@@ -136,6 +157,10 @@ class FarEnds(Technique):
             if self.is_taken[2 * at + 1] and near.hi.c == INF:
                 near.hi = farthest
             self.growths[at], self.is_stale[at] = near, True
+        if domain.journal is not None:
+            self.starts, self.trace = [], []
+            for at in range(tape.size):
+                self.starts += [(at, listed(self.growths[at]))] if tape.required[at] else []
         domain.work += 5 * tape.size
         pivot = between(farthest, farthest)
         self.growths[end // 2] = pivot if end & 1 else negated(pivot)
@@ -164,10 +189,16 @@ class FarEnds(Technique):
     @cython.exceptval(check=False)
     def narrow(self, node: Index, y: Growth) -> cython.bint:
         x = self.growths[node]
+        if self.trace is not None:
+            y.lo.c, y.hi.c = y.lo.c - MARGIN * fabs(y.lo.c), y.hi.c + MARGIN * fabs(y.hi.c)
         if is_void(between(x.lo, y.hi), self.k) or is_void(between(y.lo, x.hi), self.k):
+            if self.trace is not None:
+                self.trace.append((self.source, node, None))
             return False
         if outgrows(y.lo, x.lo) or outgrows(x.hi, y.hi):
             self.growths[node] = sharper(x, y)
+            if self.trace is not None:
+                self.trace.append((self.source, node, listed(self.growths[node])))
             self.touch(node)
         return True
 
@@ -177,6 +208,7 @@ class FarEnds(Technique):
         tape, x, k = self.domain.tape, self.growths, self.k
         first, stop, op = tape.first[node], tape.first[node + 1], tape.op[node]
         self.domain.work += EDGE_WORK * (stop - first)
+        self.source = node
         if op == c.SUM:
             total = steady(tape.constant[node])
             for e in range(first, stop):
@@ -195,6 +227,7 @@ class FarEnds(Technique):
         tape, x, k = self.domain.tape, self.growths, self.k
         first, op = tape.first[node], tape.op[node]
         self.domain.work += 2 * EDGE_WORK * (tape.first[node + 1] - first)
+        self.source = node
         if op == c.SUM:
             return self.invert_sum(node)
         if op not in (c.POWER, c.MUL, c.DIV):
@@ -224,3 +257,9 @@ class FarEnds(Technique):
                     return False
                 later = plus(later, times(negated(weight), x[a], k), k)
         return True
+
+
+@cython.cfunc
+def listed(x: Growth) -> list:
+    lo = [x.lo.c, x.lo.p] if finite(x.lo.c) else [None, 0]
+    return lo + ([x.hi.c, x.hi.p] if finite(x.hi.c) else [None, 0])

@@ -10,16 +10,32 @@ from contextlib import suppress
 from functools import cache
 
 import pytest
-from certificates import JUNK, VERSION_1, as_file, certify, checked, frozen, places, steps, text
+from certificates import (
+    JUNK,
+    VERSION_1,
+    as_file,
+    certify,
+    checked,
+    frozen,
+    opening,
+    places,
+    steps,
+    text,
+)
 from command_line import GALBB, MODELS, ROOT, call
 from formulas import FREE, model
+from hypothesis import given
+from oracle import seeds
 
 from galbb.ampl.reader import read_nl
 from galbb.checker import claim, lemmas, parsing, tree
 from galbb.checker.arithmetic import ZERO, Q, add, hull, is_empty, meet, mul, point
 from galbb.checker.budget import budget
 from galbb.checker.graph import Sweep
+from galbb.checker.growth import UNKNOWN, Orders
+from galbb.checker.operators import unary
 from galbb.checker.parsing import Refused
+from galbb.model.dag import Op
 from galbb.model.problem import Complement, Sos
 from galbb.report.verification import statements, verification
 from scripts.random_programs import RandomProgram
@@ -85,11 +101,10 @@ KINDS = {
     "vertices": lambda: dense(7, 3, "x0 * x1 + x2 * x3 >= 0.4"),
     "semidefinite": lambda: dense(23, 2, "x0 + x1 + x2 == 1; x3 + x4 - x5 <= 0.5; x6 * x7 >= 0.1"),
     "hermitian": power_flow,
-    "newton": lambda: model(
-        "min x + y * z - w; x^2 + 2 * y^2 + 2 * z^2 + 2 * w^2 - x == 0; "
-        "2 * x * y + 2 * y * z + 2 * z * w - y == 0; 2 * x * z + y^2 + 2 * y * w - z == 0; "
-        "x^3 + 2 * y + 2 * z + 2 * sin(w) == 1",
-        **dict.fromkeys("xyzw", WIDE),
+    "growth": lambda: model(
+        "min (x - 1)^2 + (x - y)^2 + (y - z)^3 + (z - u)^4 + (u - v)^4; "
+        f"x + y^2 + z^3 == {2 + 18**0.5}; y - z^2 + u == {8**0.5 - 2}; x * v == 2",
+        **dict.fromkeys("xyzuv", FREE),
     ),
     "natural": lambda: model(
         "min n; n^2 - 2 * k^2 == 0", "n k", n=(131836323, 131836323), k=(93222357, 93222359)
@@ -165,7 +180,7 @@ def test_a_bound_above_the_optimum(kind, proof):
 
 @pytest.mark.parametrize(
     ("kind", "place"),
-    [("vertices", 3), ("semidefinite", 3), ("semidefinite", 5), ("newton", 2)],
+    [("vertices", 3), ("semidefinite", 3), ("semidefinite", 5)],
 )
 def test_changed_multipliers(kind, place, proof):
     nl, lines = proof(kind)
@@ -193,6 +208,50 @@ def test_a_form_that_is_not_semidefinite_or_has_other_angles(proof):
     for hint in hints(lines, "hermitian"):
         hint[2] = [[u, None] for u, _ in hint[2]]
     refused(nl, lines, "another angle")
+
+
+@pytest.mark.parametrize(
+    ("weights", "end", "is_valid"),
+    [([1, 1], 1.06, True), ([1, 1], 0.999, False), ([1, -1], 1.06, False), ([0, 0], 1.06, False)],
+)
+def test_a_step_of_newtons_method(weights, end, is_valid):
+    problem = model("min x; x^2 + y == 2; x - y == 0", x=(0.9, 1.3), y=(0.5, 1.5))
+    step = ["newton", [1.1, 1], list(zip(problem.rows, weights, strict=True)), [[0, "<=", end]]]
+    lines = [*opening(problem, 1.3), ["1", [step], 0, 0], "end"]
+    refused(as_file(problem), lines, "box 3 has no record" if is_valid else "newton")
+
+
+@pytest.mark.parametrize("damage", ["start", "trace", "case", "limit"])
+def test_damaged_orders_of_growth(damage, proof):
+    nl, lines = proof("growth")
+    for _, _, _, starts, cases, claims in steps(lines, "growth"):
+        if damage == "start":
+            starts[0][1] = [-1, 0, 1, 0]
+        for case in cases if damage == "trace" else ():
+            case[1][0][2] = [1, 9, 1, 9]
+        cases[:] = [] if damage == "case" else cases
+        claims[0][2] /= 1e9 if damage == "limit" else 1
+    refused(nl, lines, "growth")
+
+
+@given(seeds)
+def test_growths_hold_the_values_far_out(seed):
+    rng = random.Random(seed)
+    orders, t = Orders(k := rng.choice([1, 4])), Q(rng.choice([4, 7, 1000])) ** (2 * k)
+
+    def value(term):
+        return term[0] * unary(Op.POWER, point(t), term[1])[0]
+
+    def drawn():
+        terms = [(Q(rng.randint(-6, 6), 2), Q(rng.randint(-2, 4), 2)) for _ in range(3)]
+        lo, middle, hi = sorted(terms, key=value)
+        return (rng.choice([lo, lo, UNKNOWN[0]]), rng.choice([hi, hi, UNKNOWN[1]])), value(middle)
+
+    (x, u), (y, v), q = drawn(), drawn(), rng.choice([2, 3, -1, -2])
+    cases = [(orders.plus(x, y), u + v), (orders.times(x, y), u * v)]
+    cases += [(orders.over(x, y), u / v), (orders.raised(y, Q(q)), v**q)] if v else []
+    cases += [(orders.rooted(UNKNOWN, Q(-1), y), 1 / v)] if v else []
+    assert all(value(lo) <= w <= value(hi) for (lo, hi), w in cases)
 
 
 def test_a_larger_penalty(tmp_path):
