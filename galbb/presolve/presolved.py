@@ -239,6 +239,11 @@ def is_whole_twin(problem: Problem, i: int, j: int, terms: dict[int, Real], offs
     """Whether row i makes variable j a whole multiple of one other integer, plus a whole number."""
     numbers = [*terms.values(), exact.add(problem.row_lower[i], -offset)]
     is_pair = len(terms) == 2 and problem.integers.issuperset(terms)
+    if is_pair and problem.lower[j] > -1 and problem.upper[j] < 2:
+        # Simplification has used that it is its own square, which its definition has to be too.
+        (k,) = terms.keys() - {j}
+        line = exact.div(-terms[k], terms[j]), exact.div(numbers[-1], terms[j])
+        return line in ((1, 0), (-1, 1)) and (problem.lower[k], problem.upper[k]) == (0, 1)
     return is_pair and all(exact.is_integer(exact.div(c, terms[j])) for c in numbers)
 
 

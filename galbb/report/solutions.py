@@ -6,11 +6,11 @@ from galbb.result import Result
 
 MOST_COLUMNS = 6  # of variables; the JSON has them all
 REASONS = {
-    "continuum": "The solutions are not isolated: equally good points lie side by side, and seem "
+    "continuum": "Equally good points lie side by side, and seem "
     "to fill a curve or a region. No list can hold them. Add rows that single out those you want.",
     "solutions": "The list has reached its largest length. Narrow the bounds to get the others.",
     "stalled": "Some small boxes could be neither ruled out nor shown to hold a solution, as "
-    "happens at a pole or far out.",
+    "happens at a pole, at a multiple root or far out.",
 }
 
 
@@ -20,7 +20,8 @@ def list_sentences(result: Result) -> list[str]:
     found = result.solutions
     if result.status == "optimal":
         boxes = "its box" if len(found) == 1 else "their boxes"
-        whole = f"Proven: no solution, or global optimum, lies outside {boxes}."
+        where = "" if result.assumed_box is None else " in the assumed box"
+        whole = f"Proven: no solution or global optimum{where} lies outside {boxes}."
     else:
         whole = f"There may be more. {REASONS.get(result.stop_reason or '', '')}".strip()
     exact, alone = sum(each.exists for each in found), sum(each.unique for each in found)

@@ -26,7 +26,7 @@ STOPS = {
     "memory": "stopped at the memory limit",
     "interrupt": "interrupted",
     "workers": "stopped, since workers kept dying",
-    "continuum": "the solutions are not isolated",
+    "continuum": "the solutions do not seem to be isolated",
     "solutions": "too many solutions to list",
     "stalled": "stopped, unable to narrow the gap further",
 }

@@ -129,6 +129,10 @@ def test_a_transcendental_system():
         ("max x^2", "", (-3, 3), [-3, 3]),
         ("max cos(x)", "", (-1, 14), [0, 2 * math.pi, 4 * math.pi]),
         ("min (x - 0.5)^2", "x", (-9, 9), [0, 1]),
+        ("min (x - 200)^2 * (x - 201)^2", "", FREE, [200, 201]),
+        ("min cos(x)", "", (1000, 1019), [k * math.pi for k in (319, 321, 323)]),
+        ("min 0; sin(x) == 0", "", (1e9, 1e9 + 10), [(318309887 + k) * math.pi for k in range(3)]),
+        ("min 0; x^3 - 3 * x^2 + 3 * x == 1", "", (-1, 2), [1]),
     ],
 )
 def test_one_variable(text, whole, bounds, expected):
@@ -137,6 +141,38 @@ def test_one_variable(text, whole, bounds, expected):
     for each, x in zip(result.solutions, expected, strict=True):
         (lo, hi), slack = each.box[0], 1e-12 * abs(x)
         assert lo - slack <= x <= hi + slack and hi - lo < 0.2
+
+
+@pytest.mark.parametrize(
+    ("text", "bounds", "count"),
+    [
+        ("min 1 + x^2 + y^2", (-3, 3), 1),
+        ("min x^2 + y^6", (-3, 3), 1),
+        ("min x^2 + y^8", (-3, 3), 1),
+        ("min 1e4 + (x^2 - 1)^2 + y^2", (-3, 3), 2),
+        ("min 1e6 + (x^2 - 1)^2 + y^2", (-3, 3), 2),
+        ("min sin(x) + (y - 1)^2", (0, 100), 16),
+        ("min x; max(x, y) <= 1; y * (y - 1) == 0", (0, 3), 2),
+        ("min 4 * x^2 - 2.1 * x^4 + x^6 / 3 + x * y - 4 * y^2 + 4 * y^4", FREE, 2),
+    ],
+)
+def test_each_optimum_is_listed_once(text, bounds, count):
+    result = solve(model(text, x=bounds, y=bounds), all=True)
+    assert (result.status, len(result.solutions)) == ("optimal", count)
+
+
+@pytest.mark.parametrize(
+    ("text", "bounds"),
+    [
+        ("min 0; x + y == 601", (300, 301)),
+        ("min 0; (x - 300)^2 + (y - 300)^2 == 1", (0, 2000)),
+        ("min max(abs(x - 1000) - 1, 0) + abs(y - 9)", (0, 2000)),
+        ("min abs(x - 1) + abs(x + 1) + y^2", (-3, 3)),
+        ("min (x^2 + y^2 - 1)^2", FREE),
+    ],
+)
+def test_a_continuum_that_is_small_or_has_kinks(text, bounds):
+    assert solve(model(text, x=bounds, y=bounds), all=True).stop_reason == "continuum"
 
 
 def test_the_optima_of_a_symmetric_model_are_all_kept():
