@@ -21,8 +21,6 @@ from galbb.cli.batch.task import VERIFIED, Row, Task, solve_to_row
 from galbb.options import Options
 from scripts.sets import SETS, Model, models_of, run_script
 
-PROOFS = ("optimal", "infeasible")
-
 
 class Measure(NamedTuple):
     model: Model
@@ -44,29 +42,35 @@ def timed(task: Task) -> Row:
     return replace(solve_to_row(task), seconds=time.process_time() - started)
 
 
-def isolated(task: Task) -> Row:
-    with closing(run_isolated(timed, [task])) as finished:
-        return next(finished)[1]
+def measure(models: list[Model], within: float, time_limit: float, jobs: int) -> list[Measure]:
+    def rows_of(tasks: list[Task]) -> dict[Path, Row]:
+        with closing(run_isolated(timed, tasks, jobs)) as finished:
+            return {task.path: row for task, row in finished}
 
-
-def measure(model: Model, within: float, time_limit: float, file: Path) -> Measure | None:
     # The limit is on the clock, so it leaves room for a busy machine.
-    plain = isolated(Task(model.name, model.path, Options(time_limit=2 * within)))
-    if plain.status not in PROOFS or plain.seconds > within:
-        return None
-    options = Options(certificate=str(file))
-    row = isolated(Task(model.name, model.path, replace(options, time_limit=time_limit)))
-    if row.status == plain.status:
-        check = Check(model.name, model.path, options, row)
-        row = merged(check, isolated(check))
-    return Measure(model, plain, row)
+    plain = rows_of([Task(m.name, m.path, Options(time_limit=1.2 * within)) for m in models])
+    models = [m for m in models if (r := plain[m.path]).status != "limit" and r.seconds <= within]
+    with tempfile.TemporaryDirectory() as folder:
+        tasks = [
+            Task(m.name, m.path, Options(certificate=f"{folder}/{at}", time_limit=time_limit))
+            for at, m in enumerate(models)
+        ]
+        rows = rows_of(tasks)
+        checks = [
+            Check(task.name, task.path, task.options, rows[task.path])
+            for task in tasks
+            if rows[task.path].status == plain[task.path].status
+        ]
+        answers = rows_of([*checks])
+    rows |= {check.path: merged(check, answers[check.path]) for check in checks}
+    return [Measure(m, plain[m.path], rows[m.path]) for m in models]
 
 
 def table(measures: list[Measure]) -> Iterator[str]:
     yield "| set | proven | verified | size, kB | solve / plain | check, s | check / solve |"
     yield "|---|--:|--:|--:|--:|--:|--:|"
-    for group in dict.fromkeys(m.model.set for m in measures):
-        proven = [m for m in measures if m.model.set == group]
+    for group in [*dict.fromkeys(m.model.set for m in measures), "all"]:
+        proven = [m for m in measures if group in (m.model.set, "all")]
         good = [m for m in proven if not m.failure]
         columns = [
             [m.certified.certificate_bytes / 1000 for m in good],
@@ -77,6 +81,9 @@ def table(measures: list[Measure]) -> Iterator[str]:
         cells = [f"{short(median(c))} ({short(max(c))})" if c else "-" for c in columns]
         yield f"| {group} | {len(proven)} | {len(good)} | {' | '.join(cells)} |"
     yield ""
+    slow = sum(m.certified.seconds > 5 * m.plain.seconds for m in measures)
+    long = [m.model.name for m in good if m.certified.check_seconds > 10 * m.certified.seconds]
+    yield f"Over 5 times the plain solve: {slow}. A check over 10 times its solve: {long}."
     yield from (f"- {m.model.label}: {m.failure}" for m in measures if m.failure)
 
 
@@ -88,16 +95,10 @@ def short(value: float) -> str:
 @click.argument("sets", nargs=-1, required=True, type=click.Choice(SETS))
 @click.option("--within", default=1.0, show_default=True, help="Seconds for the plain run.")
 @click.option("--time-limit", default=10.0, show_default=True, help="Seconds with a certificate.")
-def main(sets: tuple[str, ...], within: float, time_limit: float) -> int:
+@click.option("--jobs", type=click.IntRange(1), default=1, metavar="N", help="Runs at a time.")
+def main(sets: tuple[str, ...], within: float, time_limit: float, jobs: int) -> int:
     preload(ENGINE + CHECKER)
-    measures = []
-    with tempfile.TemporaryDirectory() as folder:
-        for model in models_of(sets):
-            if m := measure(model, within, time_limit, Path(folder, "proof")):
-                measures.append(m)
-                times = m.plain.seconds, m.certified.seconds, m.certified.check_seconds or 0.0
-                seconds = " ".join(f"{t:7.3f}" for t in times)
-                click.echo(f"{model.label:28}{seconds}  {m.failure or VERIFIED}", err=True)
+    measures = measure(list(models_of(sets)), within, time_limit, jobs)
     click.echo("\n".join(table(measures)))
     return 0
 

@@ -15,9 +15,14 @@ with atheris.instrument_imports(include=["galbb.checker"]):
     from galbb.checker.claim import check
     from galbb.checker.parsing import Refused
 
-KEPT = Path(__file__).parents[1] / "tests" / "certificate" / "v1"
+KEPT = Path(__file__).parents[1] / "tests" / "certificate"
 # Each model, with a little more than its least objective.
-CEILINGS = {"example": -1.0, "mixture": -1.40488}
+CEILINGS = {
+    "v1/example": -1.0,
+    "v1/mixture": -1.40488,
+    "v2/example": -4.41421,
+    "v2/mixture": 36.63865,
+}
 
 
 def examine(data: bytes) -> None:
@@ -27,9 +32,10 @@ def examine(data: bytes) -> None:
         except Refused as refusal:
             assert str(refusal).isprintable()
             continue
-        if proven.box is None and proven.objno == 1:
+        if proven.box is None and proven.objno == 1 and not proven.is_relaxed:
             assert proven.status in ("optimal", "limit")
             assert proven.bound is None or proven.bound <= ceiling
+            assert proven.attained is None or proven.attained >= ceiling - 1e-3
 
 
 def main() -> None:
@@ -38,7 +44,9 @@ def main() -> None:
         folders[0].mkdir(parents=True, exist_ok=True)
         for name in CEILINGS:
             data = (KEPT / f"{name}.certificate").read_bytes()
-            (folders[0] / name).write_bytes(data if data[:1] == b"{" else gzip.decompress(data))
+            (folders[0] / name.replace("/", "-")).write_bytes(
+                data if data[:1] == b"{" else gzip.decompress(data)
+            )
     atheris.Setup(sys.argv, examine)
     atheris.Fuzz()
 

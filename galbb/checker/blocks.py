@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from galbb.checker.arithmetic import INF, point
+from galbb.checker.arithmetic import INF, ONE, point
 from galbb.checker.equivalence import working_problem
 from galbb.checker.lemmas import Lemma
 from galbb.checker.parsing import index, items, number, rational, require
@@ -31,4 +31,5 @@ def take_block(root: State, block: dict[str, Any], records: Iterable[Any], effor
     tree.finish()
     root.is_closed |= bound == INF
     root.lemmas.append(lemma := Lemma(root, {"scope": []}))
-    lemma.cut = [(k, point(c)) for k, c in terms], (bound - offset, INF)
+    cut = [(k, point(c)) for k, c in terms], (bound - offset, INF)
+    lemma.cut = cut if bound < INF else ([], (ONE, INF))

@@ -1,12 +1,12 @@
-"""The checker's limit on work, which grows with the size of what it has read."""
+"""The checker's limit on work, which grows with the size of the certificate."""
 
 import math
 import threading
 
 from galbb.checker.parsing import Refused
 
-# In operations on intervals or coefficients: at the start, and for each byte that is read.
-FIRST_WORK, WORK_PER_BYTE = 2_000_000, 2_000
+# In operations on intervals or coefficients: at the start, and for each byte of the file.
+FIRST_WORK, WORK_PER_BYTE = 2_000_000, 5_000
 
 
 class Budget(threading.local):

@@ -1,5 +1,6 @@
 """A certificate's claim, and the check of the whole file in one pass."""
 
+import hashlib
 import math
 import os
 from collections.abc import Callable, Iterator
@@ -51,6 +52,7 @@ class Proven(NamedTuple):
     steps: int
     is_literal: bool  # terms such as u * log(u / v) count as undefined at u = 0
     is_relaxed: bool = False  # the integers may take any value
+    digest: str = ""  # of the lines that were read
 
 
 def verify(
@@ -69,8 +71,6 @@ def verify(
     try:
         with open(certificate, "rb") as file:
             return check(nl, file, on_progress, share)
-    except RecursionError:
-        raise Refused("an expression is nested too deeply to check") from None
     except OSError as error:
         raise GalbbError(f"cannot read {os.fspath(certificate)!r}: {error.strerror}") from None
 
@@ -89,10 +89,17 @@ def check(
         if on_progress:
             on_progress(boxes, steps, file.tell() / size if size else 0.0)
 
-    budget.left = FIRST_WORK + WORK_PER_BYTE * len(nl.problem.dag)
+    def on_read(line: bytes) -> None:
+        digest.update(line)
+        budget.spend(0 if size else -WORK_PER_BYTE * len(line))  # a pipe has no size
+
+    digest = hashlib.sha256()
+    budget.left = FIRST_WORK + WORK_PER_BYTE * (len(nl.problem.dag) + size)
     try:
-        records = lines(file, size, lambda count: budget.spend(-WORK_PER_BYTE * count))
-        return check_records(nl, records, Effort(report, *share))
+        proven = check_records(nl, lines(file, size, on_read), Effort(report, *share))
+        return proven._replace(digest=digest.hexdigest())
+    except RecursionError:
+        raise Refused("an expression or a lemma is nested too deeply to check") from None
     finally:
         budget.left = math.inf
 

@@ -157,9 +157,9 @@ def growth(state: State, k: Any, ends: Any, starts: Any, cases: Any) -> Judge:
     for end in taken:
         j, side = state.node(end // 2), end % 2
         if (state.ranges[j][1] if side else -state.ranges[j][0]) >= 2**k:
-            x = given[:]
-            x[j] = (FARTHEST, FARTHEST) if side else negated((FARTHEST, FARTHEST))
-            _refute(state, orders, x, items(refutations.get(end)))
+            growths = given[:]
+            growths[j] = (FARTHEST, FARTHEST) if side else negated((FARTHEST, FARTHEST))
+            _refute(state, orders, growths, items(refutations.get(end)))
     limits = {end: (-INF, Q(2**k)) if end % 2 else (-Q(2**k), INF) for end in taken}
     return lambda j, claim: any(
         is_within(limits[e], claim) for e in (2 * j, 2 * j + 1) if e in taken

@@ -32,7 +32,7 @@ def shown(value: object) -> str:
     return text if len(text) <= 70 else text[:67] + "..."
 
 
-def lines(file: IO[bytes], size: int, on_read: Callable[[int], None]) -> Iterator[Any]:
+def lines(file: IO[bytes], size: int, on_read: Callable[[bytes], None]) -> Iterator[Any]:
     """The JSON value of each line. The file is gzip or plain text; its size is 0 if unknown."""
     is_compressed = file.peek(1)[:1] == b"\x1f"  # type: ignore[attr-defined]
     stream = gzip.GzipFile(fileobj=file) if is_compressed else file
@@ -44,7 +44,7 @@ def lines(file: IO[bytes], size: int, on_read: Callable[[int], None]) -> Iterato
             require(room >= 0, f"the file unpacks to over {MAX_RATIO} times its size")
             if line.count(b"[") + line.count(b"{") > MAX_LINE_LISTS:
                 raise Refused(f"line {count} has over {MAX_LINE_LISTS:,} lists")
-            on_read(len(line))
+            on_read(line)
             yield DECODER.decode(line.decode())
     except EOFError:
         raise Refused("the file is truncated") from None

@@ -4,6 +4,7 @@ from typing import Any
 
 from galbb.checker.algebra import Form, accumulate, constant
 from galbb.checker.arithmetic import (
+    HUGE,
     ZERO,
     Interval,
     Q,
@@ -43,7 +44,7 @@ def check_witness(model: Problem, graph: Graph, x: Any, feas_tol: Any) -> tuple[
 def within_bounds(model: Problem, graph: Graph, box: list[Interval], name: str) -> Sweep:
     """Each point of the box must meet the bounds, be whole where asked, and be in the domain."""
     for j, (x, bounds) in enumerate(zip(box, intervals(model.lower, model.upper), strict=True)):
-        if not (x[0] <= x[1] and is_within(x, bounds)):
+        if not (x[0] <= x[1] and is_bounded(x) and is_within(x, bounds)):
             raise Refused(f"{name} breaks a bound of {model.variable_name(j)}")
         if j in model.integers and not (x[0] == x[1] and x[0].denominator == 1):
             raise Refused(f"{name} has no whole value for {model.variable_name(j)}")
@@ -106,7 +107,7 @@ def with_root(model: Problem, graph: Graph, box: list[Interval], pivots: list[Pi
         if image and all(map(is_within, image, box)):
             return image
         better = newton(centre, centre)
-        if not (better and all(map(is_bounded, better))):
+        if not (better and all(-HUGE < lo and hi < HUGE for lo, hi in better)):
             break
         radii = {j: 4 * (hi - lo) + abs(lo) * NARROW for j in place for lo, hi in [better[j]]}
         least = max(radii.values()) * NARROW

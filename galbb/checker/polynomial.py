@@ -26,7 +26,7 @@ from galbb.checker.taylor import parabolas
 from galbb.model.dag import Op
 
 Polynomial = dict[tuple[int, ...], Any]  # a monomial lists its variables in order, with repeats
-MAX_DEGREE, MAX_VERTEX_VARIABLES = 16, 22
+MAX_DEGREE, MAX_VERTEX_VARIABLES, MAX_BITS = 16, 22, 20_000
 
 
 def accumulate(total: Polynomial, weight: Any, p: Polynomial, times: tuple = ()) -> Polynomial:
@@ -53,6 +53,8 @@ def polynomial_of(state: State, node: int) -> Polynomial:
         elif k >= dag.n:
             raise Refused(f"node {k} is no polynomial")
         require(max(map(len, total)) <= MAX_DEGREE, f"node {k} has a degree over {MAX_DEGREE}")
+        bits = max(max(abs(c.numerator), c.denominator).bit_length() for c in total.values())
+        require(bits <= MAX_BITS, f"node {k} has a coefficient that is too long to check")
         known[k] = total
     return known[node]
 

@@ -1,6 +1,7 @@
 """The tree of boxes: each record takes up one open box, and closes or splits it."""
 
 import re
+import sys
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -60,7 +61,7 @@ class Tree:
     """`open` holds what each box without a record starts from; None if it is closed."""
 
     def __init__(self, root: State, implied: list[Any], effort: Effort) -> None:
-        self.root, self.implied, self.effort = root, implied, effort
+        self.root, self.effort, self.implied = root, effort, [index(k, root.size) for k in implied]
         root.run = lambda case, steps: run(case, steps, 1, None)
         self.inherited = [*range(root.problem.dag.n), root.problem.objective]
         self.open: dict[int, Heritage | None] = {}
@@ -187,4 +188,4 @@ def apply(state: State, rule: str, hints: list[Any], is_mine: bool = True) -> No
 
 
 def approximately(t: Any) -> float:
-    return float(t) if abs(t) < 1e308 else INF if t > 0 else -INF
+    return float(t) if abs(t) <= sys.float_info.max else INF if t > 0 else -INF

@@ -96,7 +96,7 @@ class Catalogue:
                 return self._grow(at, box)
 
     def finish(self) -> None:
-        """A descent ends in the middle of a level region, so each box is probed along the axes too."""
+        """A descent ends in the middle of a level region, so each box is probed too."""
         for at, entry in enumerate(self.entries if self.is_joined else ()):
             if entry.spread > max(LEVEL_SHARE * self._reach(at), 10 * SMALL):
                 self.stop_reason = "continuum"

@@ -103,7 +103,7 @@ class Sieve(Technique):
         return self.entry(local.incumbent.witness) if local.incumbent.witness else None
 
     def is_joined(self, one: Entry, other: Entry) -> bool:
-        """Whether feasible points that are no worse than these two seem to lie all the way between."""
+        """Whether feasible points that are no worse seem to lie all the way between these."""
         judge, scaling = self.session.incumbent.judge, self.session.presolved.scaling
         way, top = other.point - one.point, max(one.value, other.value) + RIDGE * self.gap
         is_held = (~self.catalogue.is_real).tolist()
@@ -122,7 +122,7 @@ class Sieve(Technique):
     def solutions(self) -> list[Solution]:
         found, presolved = [], self.session.presolved
         for entry, own in zip(self.catalogue.entries, self.catalogue.boxes.tolist(), strict=True):
-            witness, box = entry.witness, in_model(presolved.scaling, own)
+            witness, box = entry.witness, in_model(presolved.scaling, [(lo, hi) for lo, hi in own])
             ends = witness.existence.box if witness.existence else [(v, v) for v in witness.x]
             inner = presolved.scaling.box_from_model(ends)
             is_inside = all(

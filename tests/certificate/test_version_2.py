@@ -1,4 +1,4 @@
-"""Exact points, rays, integers, lemmas, blocks and the newer rules: each holds, and damage shows."""
+"""Exact points, rays, integers, lemmas, blocks and the newer rules: each holds; damage shows."""
 
 import copy
 import gzip
@@ -343,6 +343,30 @@ def test_a_point_that_only_meets_the_tolerance_is_called_just_that(tmp_path):
     assert any(line.startswith("Not proven: that any point") for line in statements(proven))
 
 
+def test_newtons_method_far_beyond_the_doubles():
+    nl = as_file(model("min z; (x - y)^2 == -1e-9", x=FREE, y=FREE, z=(0, 1)))
+    exact = {"box": [f"{1 - 2**5000:x}/1", f"{-(2**5000):x}/1", 0], "pivots": [[0, 0, -1e-9]]}
+    stated = {"version": 2, "x": [0, 0, 0], "feas_tol": 1, "ray": None, "is_relaxed": False}
+    refused(nl, [opening(nl.problem, None)[0] | stated | {"exact": exact}, None, "end"], "Newton")
+
+
+def test_an_objective_at_the_end_of_the_doubles():
+    nl = as_file(model("min 1e300 * x", x=(-1.5e8, 0)))
+    lines = [opening(nl.problem, None)[0] | {"x": [-1.5e8]}, None, "end"]
+    assert checked(nl, lines).attained == pytest.approx(-1.5e308)
+
+
+def test_forged_work_and_names_are_refused():
+    problem = model("min x", x=(0, 1))
+    nl, lines = as_file(problem), opening(problem, 0.5)
+    refused(nl, [lines[0], lines[1] | {"implied": [2]}, "end"], "index below")
+    step = ["linear", 0, 1, [], [[1, "lemma", 0]], [], []]
+    refused(nl, [*lines, {"scope": [], "cut": ["lemma", 0]}, ["1", [step]], "end"], "too deeply")
+    lines[1]["nodes"] = [["const", [], 3], *[["power", [k], 15] for k in range(1, 10)]]
+    step = ["vertices", [0.5], [0.5], [[10, 0]], [0], []]
+    refused(nl, [*lines, ["1", [step]], "end"], "too long to check")
+
+
 def test_a_point_that_is_not_whole(proof):
     nl, lines = proof("tight")
     lines[0]["x"][1] += 1e-9
@@ -520,7 +544,7 @@ def test_an_integer_run_with_workers_and_a_checkpoint_verifies(tmp_path, capsys)
     assert checked(path, proof_file.read_bytes()).is_enclosed
 
 
-@pytest.mark.parametrize("name", ["example", "knapsack"])
+@pytest.mark.parametrize("name", ["example", "mixture", "knapsack"])
 def test_the_kept_files_still_verify(name):
     assert claim.verify(VERSION_2 / f"{name}.nl", VERSION_2 / f"{name}.certificate").is_enclosed
 

@@ -79,9 +79,9 @@ HIMMELBLAU = [
 ]
 FERRARIS = [
     f"0.5 * sin(x0 * x1) - 0.25 * x1 / {math.pi} - 0.5 * x0",
-    f"{1 - 0.25 / math.pi} * (exp(2 * x0) - {math.e}) + {math.e / math.pi} * x1 - {2 * math.e} * x0",
+    f"{1 - 0.25 / math.pi} * (exp(2 * x0) - {math.e}) + {math.e} * (x1 / {math.pi} - 2 * x0)",
 ]
-# With their numbers of real solutions. The last two are from the handbook by Floudas et al.
+# With their numbers of real solutions. The last two are in the handbook by Floudas et al.
 PUBLISHED = {
     "katsura4": (katsura(4), FREE, 12),
     "katsura5": (katsura(5), FREE, 16),
