@@ -8,6 +8,7 @@ between 0 and 1; all other exponents are whole. Only atoms that are never 0 get 
 
 import math
 import sys
+from functools import cache
 from typing import Any
 
 import gmpy2
@@ -41,7 +42,20 @@ def accumulate(total: Form, form: Form, weight: Any = ONE) -> Form:
 
 
 def signs_of(lo: Any, hi: Any) -> Signs:
-    return frozenset([-1] * (lo < 0) + [0] * (lo <= 0 <= hi) + [1] * (hi > 0))
+    return _signs(lo < 0, lo <= 0 <= hi, hi > 0)
+
+
+@cache
+def _signs(*are_possible: bool) -> Signs:
+    return frozenset(
+        s for s, is_possible in zip((-1, 0, 1), are_possible, strict=True) if is_possible
+    )
+
+
+@cache
+def _times(one: Signs, other: Signs, is_odd: bool) -> Signs:
+    """Of a product with an odd or an even power."""
+    return frozenset(a * (b if is_odd else abs(b)) for a in one for b in other)
 
 
 def _size(c: Any) -> int:
@@ -68,6 +82,8 @@ class Algebra:
         self.sizes: dict[int, Form] = {}  # by logarithm: the form whose size it takes
         self.exponents: dict[int, Form] = {}  # by exponential or root: its logarithm
         self.facts: dict[Monomial, Signs] = {}
+        self.asked: set[Monomial] = set()  # the facts that have been looked up
+        self.is_outdated = False  # one of those has changed since
         self.residues: dict[int, int] = {}  # by sum
         self.firsts: dict[int, Form] = {}  # by residue
         self.binaries: set[int] = set()  # the atoms that are their own squares
@@ -127,7 +143,7 @@ class Algebra:
         scale = [(constant(Q(n)), p * q) for n, q in _whole_factors(c)]
         parts = scale[:]
         for atom, q in monomial:
-            signs = self.facts.get(((atom, 1),), ANY)
+            signs = self.fact(((atom, 1),))
             if atom not in self.roots and NONZERO <= signs:
                 return self._roots([*scale, ({monomial: c / abs(c)}, p)])
             base = self.roots.get(atom) or {((atom, 1),): -ONE if -1 in signs else ONE}
@@ -167,7 +183,7 @@ class Algebra:
             )
             if not base or (signs := self.signs(base)) not in ({1}, {-1}):
                 self.exponents[atom := self.atom("exp", frozenset(form.items()))] = form
-                self.facts[((atom, 1),)] = POSITIVE
+                self.learn(((atom, 1),), POSITIVE)
                 return {((atom, 1),): ONE}
             powers.append((self.power(accumulate({}, base, Q(*signs)), c), 1))
         return self.product(*powers)
@@ -177,20 +193,27 @@ class Algebra:
         self.sizes[atom] = constant(Q(n))
         return self.opaque("log of", n)
 
+    def fact(self, monomial: Monomial) -> Signs:
+        self.asked.add(monomial)
+        return self.facts.get(monomial, ANY)
+
+    def learn(self, monomial: Monomial, signs: Signs) -> None:
+        if not (known := self.facts.get(monomial, ANY)) <= signs:
+            self.facts[monomial] = known & signs
+            self.is_outdated |= monomial in self.asked
+
     def signs(self, form: Form) -> Signs:
         """The signs that the form can have."""
         monomial, c = self.single(form)
-        product = {1}
+        product = POSITIVE
         for atom, p in monomial:
-            signs = self.facts.get(((atom, 1),), ANY)
-            product = {a * (b if p % 2 == 1 else abs(b)) for a in product for b in signs}
-        product &= self.facts.get(monomial, ANY)
-        return frozenset(s if c > 0 else -s for s in product) if c else frozenset({0})
+            product = _times(product, self.fact(((atom, 1),)), p % 2 == 1)
+        return _times(product & self.fact(monomial), signs_of(c, c), True) if c else signs_of(c, c)
 
     def signs_of_sum(self, terms: list[tuple[Form, Any]]) -> Signs:
         total = {0}
         for form, weight in terms:
-            signs = {s * ((weight > 0) - (weight < 0)) for s in self.signs(form)}
+            signs = _times(self.signs(form), signs_of(weight, weight), True)
             if NONZERO <= total | signs:
                 return ANY
             total = {a or b for a in total for b in signs}
@@ -204,10 +227,10 @@ class Algebra:
         signs = frozenset(s if c > 0 else -s for s in signs)
         if 0 not in signs:
             for atom, _ in monomial:
-                if 0 in (known := self.facts.get(((atom, 1),), ANY)):
-                    self.facts[((atom, 1),)] = known & NONZERO
+                if 0 in self.facts.get(((atom, 1),), ANY):
+                    self.learn(((atom, 1),), NONZERO)
                     self.assume(self.roots.get(atom, {}), NONZERO)
-        self.facts[monomial] = self.facts.get(monomial, ANY) & signs
+        self.learn(monomial, signs)
         # If all factors but one have a strict sign, that of the last follows.
         if len(monomial) > 1 or monomial[:1] != _plain(monomial):
             for atom, p in monomial:

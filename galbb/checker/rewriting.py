@@ -54,8 +54,9 @@ class Rewriter(Algebra):
         # Forms depend on the signs that are known, and each reading can bring more to light.
         for _ in range(MAX_READINGS):
             self.defined.clear()
-            known, forms = dict(self.facts), self.forms(dag, roots)
-            if self.facts == known:
+            self.asked, self.is_outdated = set(), False
+            forms = self.forms(dag, roots)
+            if not self.is_outdated:
                 break
         return forms
 
