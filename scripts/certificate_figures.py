@@ -57,7 +57,7 @@ def measure(models: list[Model], within: float, time_limit: float, jobs: int) ->
         ]
         rows = rows_of(tasks)
         checks = [
-            Check(task.name, task.path, task.options, rows[task.path])
+            Check(task.name, task.path, replace(task.options, time_limit=None), rows[task.path])
             for task in tasks
             if rows[task.path].status == plain[task.path].status
         ]

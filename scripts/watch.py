@@ -174,7 +174,7 @@ def watched_blocks(problem: Problem, options: Options, x: Sequence[float]) -> li
     presolved = prepared(problem)
     whole, point = presolved.problem, restricted(presolved, representative(presolved, x))
     watches, values = [], []
-    for block, variables, _ in independent_blocks(whole, presolved.symmetry_rows):
+    for block, variables, *_ in independent_blocks(whole, presolved.symmetry_rows):
         part = [point[j] for j in variables]
         values.append(evaluate(block.dag, part)[block.objective])
         watches.append(

@@ -28,6 +28,7 @@ from galbb.checker.state import Judge, State, outside
 from galbb.model.dag import Op
 
 MAX_PIECES = 4000  # for the arcs of a curve, and again for one fact
+FEW_USES, FEW_PIECES = 6, 100
 MAX_LEVELS = 70
 NEWTON_STEPS = 60
 MAX_DEGREE = 100
@@ -88,6 +89,7 @@ class Curve:
         self.operator = graph.dag.op[k] if graph.dag.args[k] == (0,) else None
         self.exponent = graph.exponent.get(k)
         self.arcs: list[tuple[Interval, int]] = []
+        self.uses = 0
         self.points: dict[Any, Sweep] = {}
 
     def over(self, x: Interval) -> Sweep:
@@ -115,9 +117,16 @@ class Curve:
             is_convex(op, -line.sign, x, self.exponent) and self._ends(x, line) for line in lines
         ):
             return True
+        # The arcs of a long curve are costly, and pay only where it is used often.
+        self.uses += 1
+        if not self.arcs and self.uses <= FEW_USES and self._bisects([(x, 0)], lines, FEW_PIECES):
+            return True
         self._cover(x)
-        stack = [(part, bend) for arc, bend in self.arcs if not is_empty(part := meet(x, arc))]
-        for _ in range(MAX_PIECES):
+        arcs = [(part, bend) for arc, bend in self.arcs if not is_empty(part := meet(x, arc))]
+        return self._bisects(arcs, lines, MAX_PIECES)
+
+    def _bisects(self, stack: list[tuple[Interval, int]], lines: list[Line], count: int) -> bool:
+        for _ in range(count):
             if not stack:
                 return True
             part, bend = stack.pop()

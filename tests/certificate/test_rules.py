@@ -95,7 +95,7 @@ def test_a_changed_working_problem_passes_only_if_it_is_still_right(tmp_path):
         source, problem = minimization(problem, scaling), scaling.apply(problem)
         bounds = intervals(problem.lower, problem.upper)
         for _ in range(
-            8 if given and given["nodes"] and not given["solved"] + given["symmetries"] else 0
+            12 if given and given["nodes"] and not given["solved"] + given["symmetries"] else 0
         ):
             mutant = copy.deepcopy(given)
             mutant["implied"] = []

@@ -86,7 +86,7 @@ def test_cones_and_their_cuts_hold(template, seed):
     rng = random.Random(seed)
     original = random_problem(rng, template)
     problem, points = simplify(original), feasible_points(rng, original)
-    [(top, sides)] = cones_of(problem)
+    [(top, sides, _)] = cones_of(problem)
     for x in points:
         values = exact_values(problem.dag, [problem.objective, *problem.rows], x) | {ONE: 1}
         height, *parts = [mp.fsum(c * values[k] for k, c in f.items()) for f in (top, *sides)]

@@ -184,7 +184,8 @@ def test_a_row_that_ends_at_the_zero_of_a_factor_gives_its_sign(text, sides):
 def test_a_complemented_row_is_the_row_less_its_side(seed):
     rng = random.Random(seed)
     big = rng.choice([-1, 1]) * 10.0 ** rng.randint(8, 14)
-    text = filled(rng, f"min x; #*x + ({big})*y + ({big})*z {rng.choice(['<=', '>='])} {big} + #")
+    relation = f"{rng.choice(['<=', '>='])} {big + rng.randint(-12, 12) / 4}"
+    text = filled(rng, f"min x; #*x + ({big})*y + ({big})*z {relation}")
     problem = simplify(model(text, x=AROUND, y=(0, 1), z=(0, 1)))
     problem.integers = frozenset({1, 2})
     ((row, lo, hi),) = find_rows("complemented rows", problem, [], None)

@@ -40,7 +40,7 @@ def in_fractions():
 def case_value(blocks, x):
     """Infinite if x misses a row."""
     total = 0.0
-    for block, variables, _ in blocks:
+    for block, variables, *_ in blocks:
         values = evaluate(block.dag, [x[j] for j in variables])
         rows = zip(block.rows, block.row_lower, block.row_upper, strict=True)
         is_met = all(lo - 1e-12 <= values[k] <= hi + 1e-12 for k, lo, hi in rows)
