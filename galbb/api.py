@@ -44,7 +44,7 @@ def solve(model: str | os.PathLike[str] | Any, *, verbose: bool = False, **optio
     if any(base.__module__.startswith("pyomo.") for base in type(model).__mro__):
         from galbb.plugin import solve_through_file
 
-        return solve_through_file(model, solve_path)
+        return solve_through_file(model, solve_path, "objno" in options)
     raise ModelError(f"expected a path or a Pyomo model, not {type(model).__name__}")
 
 

@@ -59,6 +59,7 @@ class Galbb(ASL):
         for model in models:
             if isinstance(model, BlockData):
                 _check_sos_sets(model)
+                _check_objectives(model, "objno" in self.options)
         super()._presolve(*models, **keywords)
 
     def _default_executable(self) -> str:
@@ -115,11 +116,12 @@ class Galbb(ASL):
             results.solution.clear()
 
 
-def solve_through_file(model: Any, solve_path: Callable[[Path], Result]) -> Result:
+def solve_through_file(model: Any, solve_path: Callable[[Path], Result], has_objno: bool) -> Result:
     """Solve a Pyomo model as an .nl file, and load the point and the duals back into it."""
     if not isinstance(model, BlockData) or not model.is_constructed():
         raise ModelError(f"expected a concrete Pyomo model, not {type(model).__name__}")
     _check_sos_sets(model)
+    _check_objectives(model, has_objno)
     with TemporaryDirectory(prefix="galbb-") as folder:
         path = Path(folder, "model.nl")
         written = _write(model, path)
@@ -135,6 +137,15 @@ def solve_through_file(model: Any, solve_path: Callable[[Path], Result]) -> Resu
         dual.clear_all_values()
         dual.update(zip(written.constraints, result.duals or (), strict=False))
     return result
+
+
+def _check_objectives(model: Any, has_objno: bool) -> None:
+    names = [each.name for each in model.component_data_objects(pyo.Objective, active=True)]
+    if len(names) > 1 and not has_objno:
+        raise ModelError(
+            f"{model.name} has {len(names)} active objectives, such as {names[0]} and {names[1]}; "
+            "deactivate all but one, or choose with the option objno"
+        )
 
 
 def _check_sos_sets(model: Any) -> None:

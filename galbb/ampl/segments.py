@@ -1,6 +1,7 @@
 """The body of an .nl file: its segments, in any order, and the expressions in them."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Container, Iterator
 from typing import Any
 
@@ -34,6 +35,7 @@ class Body:
         self.expressions: dict[str, dict[int, int]] = {"C": {}, "O": {}, "V": {}}
         self.linear: dict[str, dict[int, Linear]] = {"J": {}, "G": {}}
         self.entries = {"J": 0, "G": 0}
+        self.kinds: list[str] = []  # of segments, in the order in which they first come
         self.suffixes: dict[str, dict[int, float]] = {name: {} for name in sos.SUFFIXES}
         self.complements: dict[int, tuple[int, int]] = {}  # by row: its sides' bits, its variable
         self._meanings: dict[Any, int | Rule] = {}
@@ -64,6 +66,8 @@ class Body:
 
     def _segment(self, key: str, *fields: Any) -> None:
         header, scanner = self.header, self.scanner
+        if key not in self.kinds:
+            self.kinds.append(key)
         match key:
             case "C":
                 self._check_index(key, fields[0], header.rows, self.expressions[key])
@@ -260,10 +264,24 @@ class Body:
                 raise scanner.cut_short(f"the {thing} bounds (segment {key})")
         for key, count in (("J", header.row_terms), ("G", header.objective_terms)):
             found = f"{self.entries[key]} entries in {key} segments, but line 8 declares {count}"
-            if self.entries[key] < count:
+            if self.entries[key] < count and not (key == "J" and self._is_whole_as_scips()):
                 raise scanner.error(f"the file ends after {found}; is it cut short?")
             if self.entries[key] > count:
                 self.warnings.append(f"{scanner.name}: {found}; all of them are used")
+
+    def _is_whole_as_scips(self) -> bool:
+        """SCIP counts the variables of nonlinear rows as entries, but writes no J for them.
+
+        It alone writes the bounds first, and no k segment.
+        """
+        rows, header = range(self.header.nonlinear_rows), self.header
+        if self.kinds[:1] != ["b"] or "k" in self.kinds or any(i in self.linear["J"] for i in rows):
+            return False
+        if "G" in self.kinds:
+            return self.kinds[-1] == "G"
+        below = (self.dag.reachable([self.expressions["C"][i]]) for i in rows)
+        implicit = sum(bisect_left(nodes, header.variables) for nodes in below)
+        return self.entries["J"] + implicit == header.row_terms
 
     def _function(self, nonlinear: str, linear: str, i: int) -> int:
         expression = self.expressions[nonlinear].get(i)

@@ -10,7 +10,7 @@ from galbb.errors import GalbbError
 
 # Each is the click command of that name in the module of that name, imported when it is used.
 COMMANDS = ("solve", "inspect", "batch", "verify")
-AMPL_FLAGS = ("-s", "-e", "-=", "-?")
+AMPL_FLAGS = ("-s", "-e", "-=", "-?", "-o", "-b")  # the last two take a file, at once or next
 BAD_INPUT = 2
 ABORTED = 130
 
@@ -49,11 +49,16 @@ def _dispatch(arguments: list[str]) -> int:
         return run(arguments, interrupts)
 
 
+def is_ampl_mark(word: str) -> bool:
+    """AMPL adds `ln` or `ls` to say how a solver is to echo its options."""
+    return word in ("-AMPL", "-AMPLl", "-AMPLln", "-AMPLls")
+
+
 def _is_ampl_call(arguments: list[str]) -> bool:
     if not arguments:
         return False
     first = arguments[0]
-    if "-AMPL" in arguments or first in AMPL_FLAGS:
+    if any(map(is_ampl_mark, arguments)) or first[:2] in AMPL_FLAGS or first == "--":
         return True
     if first in COMMANDS or first.startswith("-"):
         return False

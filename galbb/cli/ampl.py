@@ -3,14 +3,13 @@
 import os
 import sys
 from enum import IntFlag
-from itertools import takewhile
 
 from galbb.ampl.reader import read_header
 from galbb.ampl.sol import format_sol
-from galbb.ampl.source import STANDARD_INPUT, sol_path
+from galbb.ampl.source import STANDARD_INPUT, resolve, sol_path
 from galbb.api import save_report, solve_file
-from galbb.cli import AMPL_FLAGS, BAD_INPUT, keywords
-from galbb.errors import ModelError, OptionError, UnsupportedError
+from galbb.cli import AMPL_FLAGS, BAD_INPUT, is_ampl_mark, keywords
+from galbb.errors import ModelError, OptionError, OutputError, UnsupportedError
 from galbb.interrupts import Interrupts
 from galbb.options import Options
 from galbb.output import atomic_write, check_writable
@@ -22,9 +21,10 @@ from galbb.report.terminal import complain, emit, show, warn
 from galbb.result import Result
 
 USAGE = """\
-usage: galbb [-s] STUB [-AMPL] [key=value ...]
+usage: galbb [-s] [-oFILE] STUB [-AMPL] [key=value ...]
   -AMPL  write STUB.sol and leave the message to the caller
   -s     write STUB.sol and print the message
+  -oFILE write the answer to FILE
   -=     list the keys, which are also read from $galbb_options
   -v     print the version
 For the subcommands, see galbb --help."""
@@ -40,46 +40,77 @@ class Want(IntFlag):
 
 
 class SolFile:
-    """The answer file of a stub. It is known to be writable before the solve begins."""
+    """The answer file of a stub. It is known to be writable before the solve begins.
 
-    def __init__(self, stub: str, objno: int) -> None:
+    A bare one ends with the point. CasADi counts its lines from the end.
+    """
+
+    def __init__(self, stub: str, objno: int, path: str | None, is_bare: bool) -> None:
         if stub == STANDARD_INPUT:
             raise OptionError("a .sol file goes next to its model, so the model must be a file")
         self.header = read_header(stub)
-        self.path = sol_path(stub)
-        self.objno = objno
+        self.path, self.objno, self.is_bare = path or sol_path(stub), objno, is_bare
+        if os.path.realpath(self.path) == os.path.realpath(resolve(stub)):
+            raise OutputError(f"{self.path}: the .sol file would overwrite the model")
         check_writable(self.path)
 
     def write(self, message: str, code: int, result: Result) -> None:
         duals = None if result.x is None else result.duals
         text = format_sol(self.header, message, code, result.x, duals, self.objno, result.bound)
+        if self.is_bare:
+            text = text[: text.rindex("\nobjno ") + 1]
         with atomic_write(self.path) as file:
             file.write(text)
 
 
 def run(arguments: list[str], interrupts: Interrupts) -> int:
-    called = "-AMPL" in arguments
-    words = [word for word in arguments if word != "-AMPL"]
-    flags = list(takewhile(AMPL_FLAGS.__contains__, words))
+    called = any(map(is_ampl_mark, arguments))
+    flags, words = _flags([word for word in arguments if not is_ampl_mark(word)])
     if "-=" in flags or "-?" in flags:
         emit(keywords.listing() if "-=" in flags else USAGE)
         return 0
-    if len(flags) == len(words):
+    if not words:
         raise OptionError("no model given; usage: galbb STUB -AMPL [key=value ...]")
-    stub, *settings = words[len(flags) :]
+    stub, *settings = words
     values = keywords.parse(os.environ.get("galbb_options", ""), settings)
     outlev = values.pop("outlev", 0)
     want = Want(values.pop("wantsol", 0))
-    if called or "-s" in flags:
+    if called or "-s" in flags or "-o" in flags:
         want |= Want.SOL
     if called:
         want |= Want.SILENCE
-    status = _answer(stub, Options(**values), want, outlev, interrupts)
+    options = Options(**values)
+    is_bare = "-o" in flags and not called and "-s" not in flags
+    sol = SolFile(stub, options.objno, flags.get("-o"), is_bare) if Want.SOL in want else None
+    status = _answer(stub, options, sol, want, outlev, interrupts)
     return 0 if called else status
 
 
-def _answer(stub: str, options: Options, want: Want, outlev: int, interrupts: Interrupts) -> int:
-    sol = SolFile(stub, options.objno) if Want.SOL in want else None
+def _flags(words: list[str]) -> tuple[dict[str, str], list[str]]:
+    """ASL's flags, each with its file if it takes one, and the words after them."""
+    flags: dict[str, str] = {}
+    while words and words[0][:2] in (*AMPL_FLAGS, "--"):
+        flag, file, words = words[0][:2], words[0][2:], words[1:]
+        if flag == "-b":
+            raise OptionError("galbb reads no bounds file (-b); put the bounds in the model")
+        if flag == "-o" and not file and words:
+            file, words = words[0], words[1:]
+        if bool(file) != (flag == "-o"):
+            raise OptionError(f"{flag + file!r} is no flag of an AMPL solver, or lacks its file")
+        if flag == "--":
+            break
+        flags[flag] = file
+    return flags, words
+
+
+def _answer(
+    stub: str,
+    options: Options,
+    sol: SolFile | None,
+    want: Want,
+    outlev: int,
+    interrupts: Interrupts,
+) -> int:
     try:
         with progress_display(sys.stdout if outlev else None) as on_progress:
             outcome = solve_file(stub, options, on_progress, warn, interrupts)
@@ -100,7 +131,9 @@ def _answer(stub: str, options: Options, want: Want, outlev: int, interrupts: In
         show([point_table(outcome)], most_rows=None)
     if Want.DUALS in want:
         show([_duals_table(outcome)], most_rows=None)
-    return 1 if outcome.result.status == "limit" else 0
+    # The caller of a bare file has no other way to learn that it holds no point.
+    is_empty = sol and sol.is_bare and outcome.result.x is None
+    return 1 if outcome.result.status == "limit" or is_empty else 0
 
 
 def _duals_table(outcome: Outcome) -> Table:

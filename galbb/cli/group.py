@@ -4,6 +4,7 @@ from importlib import import_module
 
 import click
 
+from galbb.ampl.source import printable
 from galbb.cli import COMMANDS
 from galbb.interrupts import Interrupts
 from galbb.options import suggestion
@@ -36,6 +37,7 @@ def run(arguments: list[str], interrupts: Interrupts) -> int:
     try:
         return galbb.main(arguments, "galbb", standalone_mode=False, obj=interrupts) or 0
     except click.ClickException as error:
+        vars(error).update(message=printable(error.message))  # it may quote a file's name
         error.show()
         return error.exit_code
     except click.Abort:

@@ -21,6 +21,15 @@ PROTOCOL_SPECS = {
     ),
 }
 KEYS = SPECS | PROTOCOL_SPECS
+# What other solvers call them.
+SYNONYMS = {
+    "time_limit": ("timelim", "maxtime", "lim:time", "max_wall_time", "reslim"),
+    "rel_gap": ("mipgap", "mip:gap", "mip_rel_gap", "epsr", "optcr"),
+    "abs_gap": ("mipgapabs", "absmipgap", "mip:gapabs", "mip_abs_gap", "epsa", "optca"),
+    "node_limit": ("nodelim", "maxnodes", "lim:nodes"),
+    "workers": ("threads", "tech:threads"),
+}
+MEANINGS = {word: name for name, words in SYNONYMS.items() for word in words}
 
 KEY = re.compile(r"\s*([^\s=]+|=)(\s*=)?")
 # A quote inside quotes is doubled. After a space, `word=` starts the next setting.
@@ -39,6 +48,7 @@ def listing() -> str:
     for name, spec in sorted(KEYS.items()):
         choices = f" One of: {', '.join(spec.choices)}." if spec.choices else ""
         default = "" if spec.default is None else f" Default {str(spec.default).lower()}."
+        default += f" Also {', '.join(SYNONYMS[name])}." if name in SYNONYMS else ""
         lines.append(f"{name + ' ' + spec.metavar:{width}}  {spec.help}{choices}{default}")
     return "\n".join(lines)
 
@@ -51,7 +61,9 @@ def _settings(text: str) -> Iterator[tuple[str, Any]]:
             raise _unknown(key[1])
         value = VALUE.match(text, key.end())
         word = _unquote(value[1]) if value else ""
-        if KEYS[name].kind is bool and not key[2] and word.lower() not in TRUTH:
+        if name == "workers" and word == "0" and "threads" in key[1].lower() and value:
+            position = value.end()  # elsewhere that leaves the choice to the solver
+        elif KEYS[name].kind is bool and not key[2] and word.lower() not in TRUTH:
             yield name, True
             position = key.end()
         elif value and word:
@@ -64,14 +76,15 @@ def _settings(text: str) -> Iterator[tuple[str, Any]]:
 def _name(key: str) -> str | None:
     """Case and word breaks do not matter: `TimeLimit` is `time_limit`."""
     letters = re.sub("[-_]", "", key.lower())
-    known = {name.replace("_", ""): name for name in KEYS}
+    known = {word.replace("_", ""): MEANINGS.get(word, word) for word in (*KEYS, *MEANINGS)}
     return None if key.startswith("-") else known.get(letters)
 
 
 def _unknown(key: str) -> OptionError:
     if key.startswith("--"):
         return OptionError(f"flags such as {key} go with `galbb solve MODEL.nl`; here, key=value")
-    return OptionError(f"unknown option {key!r}{suggestion(key, KEYS) or '; galbb -= lists them'}")
+    hint = suggestion(key, KEYS) or suggestion(key, MEANINGS) or "; galbb -= lists them"
+    return OptionError(f"unknown option {key!r}{hint}")
 
 
 def _protect(argument: str) -> str:

@@ -9,6 +9,7 @@ from cython.cimports.galbb.lp.vertex import Vertex
 from highspy import _core
 
 from galbb.limits import Limits
+from galbb.lp.highs_threads import run_alone
 
 SETTINGS = {
     "output_flag": False,
@@ -99,7 +100,7 @@ class Highs:
         steps, deadline = 0.0, self.work + work
         while True:
             highs.setOptionValue("time_limit", highs.getRunTime() + STUCK_SECONDS)
-            if highs.run() == ERROR:
+            if run_alone(highs) == ERROR:
                 return FAILED
             status = highs.getModelStatus()
             known, count = highs.getInfoValue("simplex_iteration_count")

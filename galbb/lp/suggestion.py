@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from highspy import _core
 
+from galbb.lp.highs_threads import run_alone
+
 Row = tuple[Mapping[int, float], float, float]  # coefficients by column, and the two sides
 
 
@@ -46,7 +48,7 @@ def solve_lp(
         np.array([j for form, _, _ in rows for j in form], np.intc),
         values,
     )
-    highs.run()
+    run_alone(highs)
     if highs.getModelStatus() != _core.HighsModelStatus.kOptimal:
         return None
     solution = highs.getSolution()

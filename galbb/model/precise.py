@@ -6,8 +6,10 @@ The others come from mpmath, whose last GUARD_BITS bits are not trusted.
 
 import math
 import operator
+import threading
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from galbb.model import exact
@@ -37,6 +39,19 @@ RATIONAL: dict[Op, Callable[..., Any]] = {
     Op.FLOOR: math.floor,
     Op.CEIL: math.ceil,
 }
+
+
+class _Context(threading.local):
+    """mpmath's own precision is shared by all threads, and with the caller."""
+
+    @cached_property
+    def mpmath(self) -> Any:
+        import mpmath  # slow to import, and most models are rational
+
+        return mpmath.mp.clone()
+
+
+_context = _Context()
 
 
 class InDoubt(ArithmeticError):
@@ -184,7 +199,7 @@ def _at(op: Op, args: tuple[Fraction, ...], bits: int) -> Pair:
         raise OverflowError
     if op is Op.TANH and abs(a) > MAX_EXPONENT:
         return (ONE - TINY, ONE) if a > 0 else (-ONE, TINY - ONE)
-    import mpmath  # slow to import, and most models are rational
+    mpmath = _context.mpmath
 
     # With these digits the arguments are exact, or off by too little to show in the result.
     with mpmath.workprec(bits + 2 * max(map(_size, args))):

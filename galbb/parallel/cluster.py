@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import pickle
+import sys
 from collections.abc import Callable, Coroutine, Hashable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
@@ -54,6 +55,7 @@ class Cluster:
         self.waits: set[Future] = set()
         try:
             with self.connection():
+                require_same_python(self.client.get_versions(packages=[])["workers"])
                 answers = self.client.run(self.call, __version__, b"", on_error="ignore")
                 self.present: list[Hashable] = sorted(self.client.nthreads())
             for worker, (version, _) in answers.items():
@@ -125,6 +127,8 @@ class Cluster:
     def connection(self) -> Iterator[None]:
         try:
             yield
+        except ClusterError:
+            raise
         except Exception as error:  # Dask has many kinds for a broken connection
             raise self.lost_connection() from error
 
@@ -163,3 +167,12 @@ def require_same_version(worker: Hashable, version: str | None) -> None:
     if version != __version__:
         found = f"galbb {version}" if version else "no galbb"
         raise ClusterError(f"the Dask worker {worker} has {found}, and needs galbb {__version__}")
+
+
+def require_same_python(workers: dict[str, Any]) -> None:
+    """The messenger travels as bytecode, which another version of Python crashes on."""
+    own = "{}.{}".format(*sys.version_info)
+    for worker, versions in workers.items():
+        found = ".".join(versions.get("host", {}).get("python", own).split(".")[:2])
+        if found != own:
+            raise ClusterError(f"the Dask worker {worker} has Python {found}, and needs {own}")

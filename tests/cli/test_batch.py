@@ -127,7 +127,8 @@ def test_names_stay_text_and_resume(batch):
     names = ["=1+1", "-2", "@a", "007", "1e5", "'q", 'a,"b"', "two\nlines", "[red]\x1b", "3pk"]
     write(**dict.fromkeys(names, ""))
     assert "\x1b" not in batch(".", "--out", "out.csv")[1]
-    assert set(records()) == {"'" + name for name in names[:6]} | set(names[6:])
+    shown = {name.replace("\x1b", "\\x1b") for name in names[6:]}
+    assert set(records()) == {"'" + name for name in names[:6]} | shown
     assert batch(".", "--out", "out.csv")[0] == 0 and solved() == []
 
 

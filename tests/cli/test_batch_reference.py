@@ -54,7 +54,7 @@ def test_the_other_cells_tell_a_thousands_mark(tmp_path):
         ("name,status\na,solved\n", "the status 'solved'"),
         ("name,objective,tolerance\na,1,-1\n", "negative"),
         ("name,objective,objective\na,1,2\n", "two columns"),
-        ("name,objective\nsé,1\n".encode("cp1252"), "not UTF-8"),
+        (b"name,objective\ns\x81,1\n", "not UTF-8"),
         (b"PK\3\4", "workbook"),
     ],
 )

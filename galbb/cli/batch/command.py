@@ -13,15 +13,15 @@ from galbb.cli import ABORTED
 from galbb.cli.batch.checking import CHECKER, check_to_row, checks_due, merged
 from galbb.cli.batch.display import Display
 from galbb.cli.batch.processes import preload, run_isolated
-from galbb.cli.batch.reference import Reference, judged, match, read_references
+from galbb.cli.batch.reference import Reference, judged, match, read_references, unmatched
 from galbb.cli.batch.results import Results
 from galbb.cli.batch.summary import summary, went_well
 from galbb.cli.batch.task import Row, Task, make_tasks, solve_to_row, with_own_outputs
 from galbb.cli.flags import solve_flags
 from galbb.errors import OutputError
 from galbb.options import Options
-from galbb.report.document import counted
-from galbb.report.terminal import complain, show
+from galbb.report.document import counted, listed
+from galbb.report.terminal import complain, show, warn
 
 FILE = click.Path(path_type=Path, readable=False)
 
@@ -67,9 +67,12 @@ def batch(
     if verify and options.certificate is None:
         raise click.UsageError("--verify needs --certificate FOLDER")
     tasks = make_tasks(paths, options)
-    references = match(tasks, [r for file in reference_files for r in read_references(file)])
+    known = [reference for file in reference_files for reference in read_references(file)]
+    references = match(tasks, known)
     if reference_files and not references:
         raise click.UsageError("the reference names none of these models")
+    if strays := ["/".join(reference.name) for reference in unmatched(tasks, known)]:
+        warn(f"no model matches {counted(len(strays), 'reference name')}: {listed(strays, 5)}")
     if out and out.resolve() in map(Path.resolve, reference_files):
         raise OutputError(f"{out}: the results would overwrite the reference")
     return run_batch(tasks, references, Results(out, options, restart), jobs, verify)

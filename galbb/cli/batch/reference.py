@@ -98,6 +98,13 @@ def match(tasks: Sequence[Task], references: Iterable[Reference]) -> dict[Path, 
     return matched
 
 
+def unmatched(tasks: Sequence[Task], references: Iterable[Reference]) -> list[Reference]:
+    """Those whose names fit no model."""
+    paths = [_parts(str(task.path)) for task in tasks]
+    endings = {parts[k:] for parts in paths for k in range(len(parts))}
+    return [reference for reference in references if reference.name not in endings]
+
+
 def judged(row: Row, reference: Reference | None, options: Options) -> Row:
     """The row with its verdict."""
     if row.status in FAILURES:

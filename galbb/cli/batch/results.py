@@ -5,7 +5,14 @@ from dataclasses import astuple, fields, replace
 from pathlib import Path
 from typing import Any, get_args
 
-from galbb.cli.batch.sheet import Sheet, SheetError, csv_line, from_text, read_text
+from galbb.cli.batch.sheet import (
+    Sheet,
+    SheetError,
+    csv_line,
+    from_text,
+    read_text,
+    without_controls,
+)
 from galbb.cli.batch.task import Row, Task, digest
 from galbb.errors import OutputError
 from galbb.options import SPECS, Options
@@ -92,4 +99,4 @@ class Results:
 
 def _key(task: Task) -> str:
     """The path as it reads back from the file."""
-    return str(task.path).encode(errors="backslashreplace").decode()
+    return without_controls(str(task.path).encode(errors="backslashreplace").decode())

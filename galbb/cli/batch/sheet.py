@@ -1,5 +1,6 @@
 """CSV as spreadsheets save and open it."""
 
+import codecs
 import csv
 import io
 import math
@@ -15,6 +16,7 @@ MAX_BYTES = 64 * 2**20
 TEXT_MARK = "'"
 # What a spreadsheet would take for a formula, a number, a date or a truth value.
 NOT_TEXT = re.compile(r"[=+\-@'\s]|[\d.][\d.,:/eE+\-% ]*$|(?i:true|false)$")
+CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 NO_VALUE = {"", "-", "na", "n/a", "#n/a", "nan", "none", "null"}
 # 1,234 and 1.234 are near one or near a thousand, depending on the language.
 AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -25,7 +27,13 @@ class SheetError(GalbbError):
     """A CSV file cannot be read."""
 
 
+def without_controls(cell: str) -> str:
+    """Escape codes would act on the terminal of whoever prints the file."""
+    return CONTROLS.sub(lambda found: ascii(found[0])[1:-1], cell)
+
+
 def as_text(cell: str) -> str:
+    cell = without_controls(cell)
     return TEXT_MARK + cell if NOT_TEXT.match(cell) else cell
 
 
@@ -42,7 +50,7 @@ def csv_line(cells: Iterable[object]) -> str:
 
 
 def read_text(path: Path) -> str:
-    """Bytes that the encoding does not allow become U+FFFD."""
+    """What is no Unicode is read as Windows-1252. Bytes that neither allows become U+FFFD."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -55,6 +63,12 @@ def read_text(path: Path) -> str:
     encoding = next((name for mark, name in WIDE_MARKS.items() if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    if encoding is None and not data.startswith(codecs.BOM_UTF8):
+        try:
+            data.decode()
+        except UnicodeDecodeError as error:
+            # A file that is cut inside its last character is still UTF-8.
+            encoding = "cp1252" if error.reason != "unexpected end of data" else None
     return data.decode(encoding or "utf-8", "replace").lstrip("\ufeff").rstrip("\x1a")
 
 
