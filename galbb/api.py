@@ -1,5 +1,6 @@
 """`galbb.solve`, and the one path from a model file to a result."""
 
+import math
 import os
 import sys
 from collections.abc import Callable
@@ -11,10 +12,11 @@ from galbb.ampl.source import resolve, stem
 from galbb.errors import ModelError, OptionError, OutputError
 from galbb.interrupts import Interrupts
 from galbb.limits import Limits, Pulse, Stopped
+from galbb.model.problem import Problem
 from galbb.options import SPECS, Options, make_options
 from galbb.output import atomic_write, check_writable
 from galbb.report.progress import progress_display
-from galbb.report.summary import Outcome, summary
+from galbb.report.summary import Outcome, terminal_summary
 from galbb.report.terminal import show, warn
 from galbb.result import Progress, Result
 
@@ -35,7 +37,7 @@ def solve(model: str | os.PathLike[str] | Any, *, verbose: bool = False, **optio
         if path is not model:
             outcome = outcome._replace(path=None)  # a temporary file
         if verbose:
-            show(summary(outcome))
+            show(terminal_summary(outcome))
         save_report(outcome)
         return outcome.result
 
@@ -81,6 +83,7 @@ def solve_file(
                 on_warning(warning)
         digest = model.digest if options.certificate or options.checkpoint or options.resume else ""
         result = run(model.problem, options, limits, on_progress, digest)
+        _complete(result, model.problem)
         file = None if model.path is None else str(model.path)
         return Outcome(model.problem.name, model.problem, options, result, file)
 
@@ -92,6 +95,17 @@ def save_report(outcome: Outcome) -> None:
 
         with atomic_write(outcome.options.report, binary=True) as file:
             file.write(page(outcome).encode())
+
+
+def _complete(result: Result, problem: Problem) -> None:
+    """Add what only a reader of the result needs."""
+    result.variable_names = list(map(problem.variable_name, range(problem.n)))
+    result.row_names = list(map(problem.row_name, range(problem.m)))
+    if result.gap == 0:
+        result.relative_gap = 0.0
+    elif result.gap is not None and result.objective:
+        ratio = result.gap / abs(result.objective)
+        result.relative_gap = ratio if math.isfinite(ratio) else None
 
 
 def _check_outputs(options: Options, source: Path) -> None:

@@ -121,4 +121,7 @@ class Result:
     warnings: list[str] = field(default_factory=list)
     relaxed_integrality: bool = False  # the answer is about the continuous relaxation
     solutions: list[Solution] | None = None  # if all were asked for
+    relative_gap: float | None = None  # gap / abs(objective)
+    variable_names: list[str] | None = None  # in the order of x
+    row_names: list[str] | None = None  # in the order of duals
     trace: Trace = field(default_factory=Trace, repr=False, compare=False)

@@ -16,7 +16,7 @@ from galbb.output import atomic_write, check_writable
 from galbb.report import solve_result
 from galbb.report.document import Table, number
 from galbb.report.progress import progress_display
-from galbb.report.summary import Outcome, point_table, summary
+from galbb.report.summary import Outcome, point_table, terminal_summary
 from galbb.report.terminal import complain, emit, show, warn
 from galbb.result import Result
 
@@ -124,7 +124,7 @@ def _answer(
         sol.write(message, solve_result.code(outcome.result), outcome.result)
     save_report(outcome)
     if outlev:
-        show(summary(outcome, stats=outlev > 1))
+        show(terminal_summary(outcome, stats=outlev > 1))
     elif Want.SILENCE not in want:
         emit(message)
     if Want.POINT in want:

@@ -8,6 +8,27 @@ import click
 from galbb.options import SPECS, Spec
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+GROUPS = {
+    "Long runs": ("workers", "scheduler", "checkpoint", "checkpoint_interval", "resume"),
+    "The papers' methods and parameters": (
+        *("method", "alpha", "pieces", "branching", "box_reduction", "interval_tests"),
+        *("fixed_precision", "rho1", "gamma", "tau", "safeguard"),
+    ),
+}
+
+
+class Grouped(click.Command):
+    """Lists the everyday flags first, and the others under headings of their own."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        records: dict[str, list[tuple[str, str]]] = {title: [] for title in ("Options", *GROUPS)}
+        for param in self.get_params(ctx):
+            if record := param.get_help_record(ctx):
+                titles = (title for title, names in GROUPS.items() if param.name in names)
+                records[next(titles, "Options")].append(record)
+        for title, rows in records.items():
+            with formatter.section(title):
+                formatter.write_dl(rows)
 
 
 class SpecType(click.ParamType):

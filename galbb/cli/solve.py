@@ -6,16 +6,16 @@ from typing import Any
 import click
 
 from galbb.api import save_report, solve_file
-from galbb.cli.flags import solve_flags
+from galbb.cli.flags import Grouped, solve_flags
 from galbb.interrupts import Interrupts
 from galbb.options import Options
 from galbb.report.progress import progress_display
 from galbb.report.record import to_json
-from galbb.report.summary import summary
+from galbb.report.summary import terminal_summary
 from galbb.report.terminal import emit, show, warn
 
 
-@click.command()
+@click.command(cls=Grouped)
 @click.argument("model", metavar="MODEL.nl")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 @click.option("--stats", is_flag=True, help="Add calls, time and prunes per technique.")
@@ -36,7 +36,7 @@ def solve(
         if as_json:
             emit(to_json(outcome.result, stats))
         else:
-            show(summary(outcome, stats))
+            show(terminal_summary(outcome, stats))
     finally:
         save_report(outcome)
     return 1 if outcome.result.status == "limit" else 0

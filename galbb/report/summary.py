@@ -30,10 +30,11 @@ STOPS = {
     "solutions": "too many solutions to list",
     "stalled": "stopped, unable to narrow the gap further",
 }
+PROVEN = ("optimal", "infeasible")
 MOST_NAMED = 12  # in a sentence; the table has the whole conflict
 ARITHMETIC = (
     "The proof holds in exact arithmetic, assuming that the C library's elementary functions "
-    "(exp, log, sin, ...) are right to within a few units in the last place."
+    "(exp, log, sin, ...) are right to 8 units in the last place."
 )
 
 
@@ -66,13 +67,30 @@ def summary(outcome: Outcome, stats: bool = False) -> list[Part]:
     return [*verdict(outcome), facts(outcome), *(table for table in tables if table.rows)]
 
 
+def terminal_summary(outcome: Outcome, stats: bool = False) -> list[Part]:
+    """The top of a long report scrolls out of view, so the verdict also comes last."""
+    result = outcome.result
+    figures = {
+        "objective": number(result.objective),
+        "relative gap": rounded(result.relative_gap, up=True, digits=3),
+    }
+    known = [f"{label} {value}" for label, value in figures.items() if value != ABSENT]
+    if result.warnings:
+        known.append(f"{counted(len(result.warnings), 'warning')} above")
+    return [*summary(outcome, stats), _headline(outcome, *known)]
+
+
+def _headline(outcome: Outcome, *details: str) -> Headline:
+    text = "; ".join([f"{outcome.name}: {status_text(outcome)}", *details])
+    return Headline(text, "good" if outcome.result.status in PROVEN else "warning")
+
+
 def verdict(outcome: Outcome) -> list[Part]:
-    proven = outcome.result.status in ("optimal", "infeasible")
-    headline = Headline(f"{outcome.name}: {status_text(outcome)}", "good" if proven else "warning")
+    proven = outcome.result.status in PROVEN
     sentences = list_sentences(outcome.result) + claims(outcome) + caveats(outcome.result)
     if proven or outcome.result.bound is not None:
         sentences.append(ARITHMETIC)
-    return [headline, *map(Paragraph, sentences)]
+    return [_headline(outcome), *map(Paragraph, sentences)]
 
 
 def status_text(outcome: Outcome) -> str:
@@ -184,6 +202,7 @@ def facts(outcome: Outcome) -> Facts:
         ("objective", number(result.objective)),
         ("bound", outcome.bound_text(result.bound)),
         ("gap", rounded(result.gap, up=True, digits=3)),
+        ("relative gap", rounded(result.relative_gap, up=True, digits=3)),
         ("exact optimum in", enclosure_text(result)),
         ("feasibility", result.feasibility or ABSENT),
         ("largest violation", rounded(result.max_violation, up=True, digits=3)),

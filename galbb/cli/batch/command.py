@@ -17,7 +17,7 @@ from galbb.cli.batch.reference import Reference, judged, match, read_references,
 from galbb.cli.batch.results import Results
 from galbb.cli.batch.summary import summary, went_well
 from galbb.cli.batch.task import Row, Task, make_tasks, solve_to_row, with_own_outputs
-from galbb.cli.flags import solve_flags
+from galbb.cli.flags import Grouped, solve_flags
 from galbb.errors import OutputError
 from galbb.options import Options
 from galbb.report.document import counted, listed
@@ -26,7 +26,7 @@ from galbb.report.terminal import complain, show, warn
 FILE = click.Path(path_type=Path, readable=False)
 
 
-@click.command()
+@click.command(cls=Grouped)
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @click.option(
     "--reference",
