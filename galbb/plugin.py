@@ -1,4 +1,4 @@
-"""galbb for Pyomo. Importing this module registers `SolverFactory("galbb")`.
+"""galbb for Pyomo. Importing this module registers `SolverFactory("galbb")` and "galbb_v2".
 
 Pyomo has no entry point group for solvers. Without the import, that name falls back on its
 generic AMPL interface.
@@ -9,29 +9,31 @@ import math
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.common.errors import PyomoException
 from pyomo.core.base.block import BlockData
 from pyomo.opt import SolverFactory, TerminationCondition
-from pyomo.repn.plugins.nl_writer import NLWriter
 from pyomo.solvers.plugins.solvers.ASL import ASL
 
 from galbb import __version__
 from galbb.ampl.reader import read_nl
 from galbb.ampl.sol import BOUND_SUFFIX
-from galbb.errors import GalbbError, ModelError, UnsupportedError
 from galbb.model.evaluate import evaluate
 from galbb.options import SPECS
+from galbb.pyomo_model import check_objectives, check_sos_sets, load_duals, solve_written
 from galbb.report import solve_result
 from galbb.result import Result
 
 __all__: list[str] = []
 
 logger = logging.getLogger("pyomo.solvers")
+
+with suppress(ImportError):  # older versions of Pyomo lack the newer interface, or parts of it
+    import_module("galbb.pyomo_solver")
 
 STOPS = {
     "interrupt": TerminationCondition.userInterrupt,
@@ -58,8 +60,8 @@ class Galbb(ASL):
     def _presolve(self, *models: Any, **keywords: Any) -> None:
         for model in models:
             if isinstance(model, BlockData):
-                _check_sos_sets(model)
-                _check_objectives(model, "objno" in self.options)
+                check_sos_sets(model)
+                check_objectives(model, "objno" in self.options)
         super()._presolve(*models, **keywords)
 
     def _default_executable(self) -> str:
@@ -118,71 +120,9 @@ class Galbb(ASL):
 
 def solve_through_file(model: Any, solve_path: Callable[[Path], Result], has_objno: bool) -> Result:
     """Solve a Pyomo model as an .nl file, and load the point and the duals back into it."""
-    if not isinstance(model, BlockData) or not model.is_constructed():
-        raise ModelError(f"expected a concrete Pyomo model, not {type(model).__name__}")
-    _check_sos_sets(model)
-    _check_objectives(model, has_objno)
-    with TemporaryDirectory(prefix="galbb-") as folder:
-        path = Path(folder, "model.nl")
-        written = _write(model, path)
-        try:
-            result = solve_path(path)
-        except GalbbError as error:
-            raise type(error)(str(error).replace(str(path), model.name)) from None
+    result, written = solve_written(model, solve_path, has_objno)
     if result.x is not None:
         for variable, value in zip(written.variables, result.x, strict=True):
             variable.set_value(value, skip_validation=True)
-    dual = model.component("dual")
-    if isinstance(dual, pyo.Suffix) and dual.import_enabled():
-        dual.clear_all_values()
-        dual.update(zip(written.constraints, result.duals or (), strict=False))
+    load_duals(model, written, result)
     return result
-
-
-def _check_objectives(model: Any, has_objno: bool) -> None:
-    names = [each.name for each in model.component_data_objects(pyo.Objective, active=True)]
-    if len(names) > 1 and not has_objno:
-        raise ModelError(
-            f"{model.name} has {len(names)} active objectives, such as {names[0]} and {names[1]}; "
-            "deactivate all but one, or choose with the option objno"
-        )
-
-
-def _check_sos_sets(model: Any) -> None:
-    """An .nl file gives a variable one set, and Pyomo writes a fixed member as a free one."""
-    owners: dict[int, Any] = {}
-    for sos in model.component_data_objects(pyo.SOSConstraint, active=True):
-        for member in sos.variables:
-            if member.fixed:
-                raise UnsupportedError(
-                    f"{member.name} is fixed, which Pyomo loses in the SOS set {sos.name}; "
-                    "give it equal bounds instead"
-                )
-            if (owner := owners.setdefault(id(member), sos)) is not sos:
-                raise UnsupportedError(
-                    f"{member.name} is in the SOS sets {owner.name} and {sos.name}, which an .nl "
-                    "file cannot say; put a copy of it in one of them"
-                )
-
-
-def _write(model: Any, path: Path) -> Any:
-    with (
-        open(path, "w", encoding="utf-8", newline="") as body,
-        open(path.with_suffix(".row"), "w", encoding="utf-8") as rows,
-        open(path.with_suffix(".col"), "w", encoding="utf-8") as columns,
-    ):
-        try:
-            # Pyomo's presolve and scaling round, and the proof is to be about the user's model.
-            return NLWriter().write(
-                model,
-                body,
-                rows,
-                columns,
-                symbolic_solver_labels=True,
-                linear_presolve=False,
-                scale_model=False,
-                skip_trivial_constraints=False,
-            )
-        except (ValueError, RuntimeError, KeyError, PyomoException) as error:
-            cause = " ".join(str(error).split())
-            raise ModelError(f"Pyomo cannot write {model.name} as an .nl file: {cause}") from error
