@@ -57,7 +57,7 @@ class Cluster:
             with self.connection():
                 require_same_python(self.client.get_versions(packages=[])["workers"])
                 answers = self.client.run(self.call, __version__, b"", on_error="ignore")
-                self.present: list[Hashable] = sorted(self.client.nthreads())
+                self.present: list[Hashable] = self.client.sync(self.at_work)
             for worker, (version, _) in answers.items():
                 require_same_version(worker, version)
         except BaseException:
@@ -114,7 +114,18 @@ class Cluster:
     async def count_workers(self) -> None:
         while True:
             await asyncio.sleep(CENSUS_SECONDS)
-            self.present = sorted(await self.client.nthreads())
+            self.present = await self.at_work()
+
+    async def at_work(self) -> list[Hashable]:
+        """Dask pauses a worker that is short of memory. It ends its call, but starts no other."""
+        scheduler = self.client.scheduler
+        running = await scheduler.ncores_running()
+        keys = [future.key for w, future in list(self.futures.items()) if w not in running]
+        stacks = {}
+        if keys:
+            with suppress(Exception):  # the worker or the call may be gone by now
+                stacks = await scheduler.call_stack(keys=keys)
+        return sorted({*running, *stacks})
 
     async def fetch(self, worker: Hashable, future: Any) -> None:
         try:

@@ -3,6 +3,7 @@
 import csv
 import json
 import socket
+from contextlib import closing
 
 import pytest
 from certificates import checked
@@ -49,6 +50,33 @@ def test_a_worker_is_killed_and_another_joins(monkeypatch, cluster):
     use(monkeypatch, Deadly(cluster.address, perform, None))
     assert_same_answer(solve(PACKING, scheduler=cluster.address), reference)
     assert len(set(served)) == 2
+
+
+def test_a_paused_worker_holds_nothing_up(monkeypatch):
+    def pause(dask_worker):
+        dask_worker.memory_manager.memory_pause_fraction = False  # or it would resume at once
+        dask_worker.status = type(dask_worker.status).paused
+
+    paused = []
+
+    class Pausing(clusters.Cluster):
+        task_seconds = 0.02
+
+        def submit(self, worker, task):
+            if not paused:
+                paused.append(worker)
+                self.client.run(pause, workers=[worker])
+            super().submit(worker, task)
+
+    reference = solve(PACKING)
+    with LoopbackCluster() as pair:
+        pair.add_worker()
+        pair.add_worker()
+        pair.wait_for(2)
+        use(monkeypatch, Pausing(pair.address, perform, None))
+        assert_same_answer(solve(PACKING, scheduler=pair.address, time_limit=100), reference)
+        with closing(clusters.Cluster(pair.address, perform, None)) as later:
+            assert len(later.workers()) == 1 and later.workers() != paused
 
 
 def test_a_batch_brings_its_outputs_home(cluster, tmp_path):
