@@ -215,8 +215,8 @@ def measure_column(self: Combination, j: Index, may_switch: cython.bint) -> cyth
     limit = self.limits + 2 * j + is_upper
     if may_switch and limit.binary >= 0:
         term.binary, term.slope, term.end, term.span = limit.binary, limit.slope, limit.end, INF
-        # A checker bounds the error of c by the column's own range.
-        self.side = add_up(self.side, 2 * width(c) * (fabs(limit.end) + fabs(limit.slope)))
+        if self.rows.reasons is not None:  # a checker bounds c's error by the column's own range
+            self.side = add_up(self.side, 2 * width(c) * (fabs(limit.end) + fabs(limit.slope)))
         enlist(self, limit.binary)
         self.wholes[limit.binary] = add(self.wholes[limit.binary], scale(limit.slope, c))
     take(self, term, c)
