@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
+from galbb.libraries import load_libraries
 from galbb.options import Options
 from galbb.result import Progress
 
@@ -41,6 +42,8 @@ class Limits:
     """Starts the clock. `reason` stays None until something ends the run."""
 
     def __init__(self, options: Options) -> None:
+        if options.memory_limit is not None:
+            load_libraries()  # midway, they could carry the run past its limit in one step
         self.started = time.monotonic()
         self.seconds = math.inf if options.time_limit is None else options.time_limit
         self.megabytes = options.memory_limit

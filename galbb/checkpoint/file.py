@@ -15,8 +15,6 @@ from contextlib import contextmanager
 from itertools import chain, islice
 from typing import IO, Any, cast
 
-import numpy as np
-
 from galbb import __version__
 from galbb.checkpoint import snapshot
 from galbb.checkpoint.handover import Best, Parcel, accept_cutoff, show_incumbent
@@ -230,10 +228,7 @@ class Checkpoint:
         tree.nodes = session.nodes = session.earlier_nodes = search["nodes"]
         session.bound = float(search["bound"])
         session.phr = augmented_lagrangian(session.options, domain.system, search["rho"])
-        session.phr.multipliers, session.phr.rho = (
-            np.array(floats(search["multipliers"])),
-            search["rho"],
-        )
+        session.phr.multipliers, session.phr.rho = floats(search["multipliers"]), search["rho"]
         session.trace.outer = [OuterIteration(*row) for row in search["iterations"]]
         session.chronicle.carry(Tally(*row) for row in search["tallies"])
         return tree, lagrangian

@@ -1,5 +1,7 @@
 """The command line: subcommands for people, and the AMPL protocol for modeling systems."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -13,11 +15,16 @@ COMMANDS = ("solve", "inspect", "batch", "verify")
 AMPL_FLAGS = ("-s", "-e", "-=", "-?", "-o", "-b")  # the last two take a file, at once or next
 BAD_INPUT = 2
 ABORTED = 130
+YOUNG_OBJECTS = 20_000  # between two collections; Python has 700, or 2,000
 
 
 def main(arguments: list[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        # Imports make many objects and no garbage, and neither does it pay to collect at exit.
+        gc.set_threshold(YOUNG_OBJECTS)
+        atexit.register(gc.freeze)
     if arguments[:1] in (["-v"], ["--version"]):
         print(f"galbb {__version__}")
         return 0

@@ -6,7 +6,6 @@ from itertools import accumulate
 from typing import Any
 
 import cython
-import numpy as np
 from cython.cimports.galbb.cuts.pool import Pool
 from cython.cimports.galbb.cuts.separator import Separator
 from cython.cimports.galbb.interval.arithmetic import (
@@ -22,6 +21,7 @@ from cython.cimports.galbb.interval.arithmetic import (
 )
 from cython.cimports.galbb.interval.memory import vector_view
 
+from galbb.libraries import np
 from galbb.proof.writer import exactly
 from galbb.symbolic.cones import placed
 

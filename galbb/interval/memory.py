@@ -4,7 +4,6 @@ from collections.abc import Collection
 from typing import Any
 
 import cython
-import numpy as np
 from cython.cimports.cpython.buffer import PyBUF_WRITE
 from cython.cimports.cpython.mem import PyMem_RawCalloc, PyMem_RawFree
 from cython.cimports.cpython.memoryview import PyMemoryView_FromMemory
@@ -12,6 +11,7 @@ from cython.cimports.galbb.interval.arithmetic import Index, Indices, Interval, 
 from cython.cimports.galbb.interval.memory import Link
 from cython.cimports.libc.string import memset
 
+from galbb.libraries import np
 from galbb.limits import make_room
 
 # A larger block could carry a run past its memory limit between two polls.

@@ -1,6 +1,8 @@
 """Proves that small steps on some multipliers cancel the reduced costs of free columns exactly."""
 
-import numpy as np
+from __future__ import annotations
+
+from galbb.libraries import np
 
 ROUNDOFF = 2.0**-52
 PIVOT = 1e-9

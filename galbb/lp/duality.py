@@ -6,7 +6,6 @@ that there is no z at all.
 """
 
 import cython
-import numpy as np
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
@@ -30,6 +29,7 @@ from cython.cimports.galbb.lp.rows import Rows
 from cython.cimports.galbb.proof.journal import Journal
 from cython.cimports.libc.math import fabs
 
+from galbb.libraries import np
 from galbb.lp.cancellation import cancelling_steps
 
 MAX_REPAIRS = cython.declare(Index, 60)

@@ -1,13 +1,12 @@
 """HiGHS as an oracle for LP points and multipliers. Nothing that it says is trusted."""
 
 import cython
-import numpy as np
 from cython.cimports.galbb.interval.arithmetic import Index, Vector
 from cython.cimports.galbb.interval.memory import indices_view, vector_view
 from cython.cimports.galbb.lp.scaled import FAILED, INFEASIBLE, SOLVED, ScaledLp
 from cython.cimports.galbb.lp.vertex import Vertex
-from highspy import _core
 
+from galbb.libraries import highs_core, np
 from galbb.limits import Limits
 from galbb.lp.highs_threads import run_alone
 
@@ -25,10 +24,8 @@ SETTINGS = {
 # From a nearly singular basis, HiGHS can go round for ever without counting an iteration.
 STUCK_SECONDS = 1.0
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
-ROWWISE, MINIMIZE = int(_core.MatrixFormat.kRowwise), int(_core.ObjSense.kMinimize)
-OK, ERROR, STATUS = _core.HighsStatus.kOk, _core.HighsStatus.kError, _core.HighsModelStatus
 # By the side at which a vertex holds a constraint, plus 1.
-BASIS_STATUS = [getattr(_core.HighsBasisStatus, s) for s in ("kUpper", "kBasic", "kLower", "kZero")]
+BASIS_STATUS = ("kUpper", "kBasic", "kLower", "kZero")
 
 
 @cython.final
@@ -36,7 +33,7 @@ BASIS_STATUS = [getattr(_core.HighsBasisStatus, s) for s in ("kUpper", "kBasic",
 class Highs:
     def __init__(self, lp: ScaledLp, limits: Limits) -> None:
         self.lp, self.limits = lp, limits
-        self.highs = _core._Highs()
+        self.highs = highs_core._Highs()
         for name, setting in SETTINGS.items():
             self.highs.setOptionValue(name, setting)
         # A run is cut into stretches of a few hundredths of a second, to poll the limits between.
@@ -62,17 +59,19 @@ class Highs:
                 matrix.count - first, lower[first:], upper[first:], count, *rows
             )
         else:
+            layout = int(highs_core.MatrixFormat.kRowwise), int(highs_core.ObjSense.kMinimize)
             status = self.highs.passModel(
-                *(n, matrix.count - n, count, ROWWISE, MINIMIZE, 0.0, vector_view(lp.cost, n)),
+                *(n, matrix.count - n, count, *layout, 0.0, vector_view(lp.cost, n)),
                 *(lower[:n], upper[:n], lower[n:], upper[n:], *rows, np.zeros(n, np.intc)),
             )
-        self.loaded = matrix.count if status != ERROR else 0
+        self.loaded = 0 if status == highs_core.HighsStatus.kError else matrix.count
         self.work += 20_000 + 150 * matrix.count + 40 * count
-        return status != ERROR
+        return self.loaded > 0
 
     def start_at(self, vertex: Vertex) -> cython.int:
-        statuses: list = [BASIS_STATUS[vertex.constraints[i].side + 1] for i in range(vertex.count)]
-        basis = _core.HighsBasis()
+        by_side: list = [getattr(highs_core.HighsBasisStatus, name) for name in BASIS_STATUS]
+        statuses: list = [by_side[vertex.constraints[i].side + 1] for i in range(vertex.count)]
+        basis = highs_core.HighsBasis()
         basis.col_status, basis.row_status = statuses[: vertex.n], statuses[vertex.n :]
         basis.alien = False
         self.highs.setBasis(basis)
@@ -94,31 +93,34 @@ class Highs:
     def solve(self, primal: cython.bint, work: float) -> Index:
         """Runs the primal or the dual simplex method, and gives up after this much work."""
         highs, size = self.highs, self.loaded
+        call, model = highs_core.HighsStatus, highs_core.HighsModelStatus
         if primal != self.uses_primal:
             highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX if primal else DUAL_SIMPLEX)
             self.uses_primal = primal
         steps, deadline = 0.0, self.work + work
         while True:
             highs.setOptionValue("time_limit", highs.getRunTime() + STUCK_SECONDS)
-            if run_alone(highs) == ERROR:
+            if run_alone(highs) == call.kError:
                 return FAILED
             status = highs.getModelStatus()
             known, count = highs.getInfoValue("simplex_iteration_count")
-            taken: float = max(0, count) if known == OK else 0  # otherwise it is uninitialised
+            taken: float = (
+                max(0, count) if known == call.kOk else 0
+            )  # otherwise it is uninitialised
             self.work += (
                 50_000 + 200 * size + 30 * self.lp.matrix.filled + taken * (2500 + 15 * size)
             )
             steps += taken + 1
-            if status != STATUS.kIterationLimit:
+            if status != model.kIterationLimit:
                 break
             if steps > 1000 + 5 * size or self.work > deadline or self.limits.reached():
                 return FAILED
-        if status == STATUS.kInfeasible:
+        if status == model.kInfeasible:
             if not highs.getDualRayExist()[1]:
                 return seek_ray(self, work)
             self.multipliers = highs.getDualRay()[2].tolist()
             return INFEASIBLE if len(self.multipliers) == size - self.lp.n else FAILED
-        if status != STATUS.kOptimal:
+        if status != model.kOptimal:
             return FAILED
         solution = highs.getSolution()
         self.point, self.multipliers = solution.col_value, solution.row_dual

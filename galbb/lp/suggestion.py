@@ -4,9 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-import numpy as np
-from highspy import _core
-
+from galbb.libraries import highs_core, np
 from galbb.lp.highs_threads import run_alone
 
 Row = tuple[Mapping[int, float], float, float]  # coefficients by column, and the two sides
@@ -32,7 +30,7 @@ def solve_lp(
     values = np.array([c for form, _, _ in rows for c in form.values()], float)
     if not (np.isfinite(values).all() and np.isfinite(cost).all()):
         return None
-    highs = _core._Highs()
+    highs = highs_core._Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
     highs.setOptionValue("simplex_iteration_limit", steps)
@@ -49,7 +47,7 @@ def solve_lp(
         values,
     )
     run_alone(highs)
-    if highs.getModelStatus() != _core.HighsModelStatus.kOptimal:
+    if highs.getModelStatus() != highs_core.HighsModelStatus.kOptimal:
         return None
     solution = highs.getSolution()
     return Solution(list(solution.col_value), list(solution.row_dual))

@@ -13,8 +13,6 @@ import random
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from galbb.nlp.solver import LocalSolver
 from galbb.papers.penalized import ShiftedLagrangian
 from galbb.papers.requirements import bounded_domain, require_smoothness
@@ -55,8 +53,7 @@ def iterations(session: Session) -> Iterator[Iteration]:
     domain = bounded_domain(session)
     if domain is not None:
         require_smoothness(session, domain)
-        with np.errstate(all="ignore"):
-            yield from OuterLoop(session, domain).run()
+        yield from OuterLoop(session, domain).run()
 
 
 class OuterLoop:
@@ -84,7 +81,7 @@ class OuterLoop:
         x = [min(max(start.get(j, 1.0), lo), hi) for j, (lo, hi) in enumerate(self.box)]
         phr = AugmentedLagrangian(system, 1.0)
         iterate = phr.at(x)
-        squares = float(np.square(phr.shifts(iterate)).sum())
+        squares = sum(shift * shift for shift in phr.shifts(iterate).values())
         return max(1e-6, min(10.0, 2 * abs(iterate.f) / squares)) if squares > 0 else 10.0
 
     def run(self) -> Iterator[Iteration]:
@@ -105,7 +102,7 @@ class OuterLoop:
                 bound = math.inf
             session.report(bound, self.tree.nodes, self.tree.waiting())
             session.end_iteration(phr.rho, f, infeasibility)
-            y = phr.multipliers.tolist()
+            y = phr.multipliers
             yield Iteration(phr.rho, y, subproblem.x, f, infeasibility, c, gamma, epsilon)
             is_close = gamma + epsilon <= self.gap(f) or bound >= self.known_value
             is_solved = session.is_proven and is_close and self.is_feasible(iterate)
@@ -116,7 +113,7 @@ class OuterLoop:
     def minimize(self, k: int) -> None:
         """Step 1: a new tree, until the subproblem's precision is reached."""
         session, phr, tree = self.session, self.phr, self.tree
-        tree.restart(phr.multipliers.tolist(), phr.rho)
+        tree.restart(phr.multipliers, phr.rho)
         self.domain.cutoff = self.known_value
         while not (tree.is_solved or session.limits.reached()):
             # The papers cut f at the best value of L_rho. That of S is as valid, and is lower.
@@ -135,7 +132,7 @@ class OuterLoop:
             target = upper - max(ADAPTIVE_C * self.phr.adaptive_measure(iterate), noise)
             is_feasible = self.is_feasible(iterate)
             return min(target, iterate.f - 0.99 * gap) if is_feasible else target
-        is_fixed = self.options.fixed_precision or not self.phr.is_penalized.any()
+        is_fixed = self.options.fixed_precision or not self.phr.penalized
         finest = (SHARE_2007 if self.is_2007 else SHARE_2012) * gap
         return upper - max(finest, noise, 0.0 if is_fixed else 10.0**-k)
 

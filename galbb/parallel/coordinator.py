@@ -127,7 +127,7 @@ class Coordinator:
             # On a stack, the last comes first.
             Parcel.of(loan.boxes[::-1] if is_depth_first else loan.boxes, phr.system.n),
             Best.of(incumbent),
-            incumbent.multipliers or phr.multipliers.tolist(),
+            incumbent.multipliers or phr.multipliers,
             phr.rho,
             seconds,
             loan.nodes,

@@ -1,10 +1,11 @@
 """The relaxations of earlier boxes, from which that of a box within one of them starts."""
 
+from __future__ import annotations
+
 from collections import deque
 from typing import NamedTuple
 
-import numpy as np
-
+from galbb.libraries import np
 from galbb.polynomial.quadratic import QuadraticProgram
 from galbb.polynomial.splitting import Splitting
 

@@ -1,9 +1,10 @@
 """A quadratic program on a box as matrices, and what any multipliers of its relaxation prove."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
-import numpy as np
-
+from galbb.libraries import np
 from galbb.polynomial.splitting import Program
 
 ROUNDOFF = 2.0**-52

@@ -5,9 +5,11 @@ factors that are nonnegative on the box is nonnegative: all of McCormick's rows,
 reformulation-linearization technique. Douglas and Rachford's splitting handles the two by turns.
 """
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
-import numpy as np
+from galbb.libraries import np
 
 # For an objective of norm 1. These two did best on dense programs of 20 to 40 variables.
 PENALTY, RELAXATION = 0.02, 1.7

@@ -5,12 +5,13 @@ With L about a Cholesky factor, the rest Q - L L' is at least the diagonal matri
 bounds. That matrix is made as large as is easy, since an integer's own square has strong cuts.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
 from functools import cache, partial
 
-import numpy as np
-
+from galbb.libraries import np
 from galbb.model import exact
 from galbb.model.dag import MUL, SUM, Dag
 from galbb.model.exact import Real

@@ -10,12 +10,10 @@ bound of an open box, their two finite tests become:
 
 import math
 
-import numpy as np
-
 from galbb.search.tree import Tree
 from galbb.solver.decomposition import Decomposition
 from galbb.solver.parts import augmented_lagrangian
-from galbb.solver.phr import AugmentedLagrangian, Iterate
+from galbb.solver.phr import AugmentedLagrangian, Iterate, largest
 from galbb.solver.session import Session
 from galbb.techniques.lagrangian import LagrangianBound
 
@@ -36,7 +34,7 @@ def outer_loop(
     phr = session.phr = session.phr or augmented_lagrangian(session.options, system, FIRST_RHO)
     session.attach(tree)
     if incumbent.multipliers is not None:
-        phr.multipliers = np.array(incumbent.multipliers)
+        phr.multipliers = list(incumbent.multipliers)
     bound.set_multipliers(phr.multipliers, phr.rho)
     incumbent.on_improvement = lambda: bound.set_multipliers(
         incumbent.multipliers or phr.multipliers, phr.rho
@@ -65,23 +63,22 @@ def outer_loop(
         if is_running and session.needs.allows("decomposition"):
             decomposition.attempt(tree)
             is_running = not (session.is_proven or session.limits.reason)
-        with np.errstate(all="ignore"):
-            iterate = approximate_minimizer(session, tree, phr)
-            session.end_iteration(phr.rho, iterate.f, infeasibility(session, phr, iterate))
-            if is_running:
-                rho = phr.rho
-                phr.update(iterate, incumbent.multipliers)
-                if incumbent.multipliers is not None:
-                    phr.rho = rho  # x^k is a KKT point, and only rounding is left to gain
-                bound.set_multipliers(phr.multipliers, phr.rho)
+        iterate = approximate_minimizer(session, tree, phr)
+        session.end_iteration(phr.rho, iterate.f, infeasibility(session, phr, iterate))
+        if is_running:
+            rho = phr.rho
+            phr.update(iterate, incumbent.multipliers)
+            if incumbent.multipliers is not None:
+                phr.rho = rho  # x^k is a KKT point, and only rounding is left to gain
+            bound.set_multipliers(phr.multipliers, phr.rho)
 
 
 def infeasibility(session: Session, phr: AugmentedLagrangian, iterate: Iterate) -> float:
     """The largest violation of one of the model's rows, in its own units."""
     if witness := session.incumbent.witness:
         return max(witness.violations, default=0.0)
-    exponents = session.presolved.scaling.rows
-    return float(np.ldexp(phr.excesses(iterate)[: len(exponents)], exponents or 0).max(initial=0))
+    pairs = zip(phr.excesses(iterate), session.presolved.scaling.rows, strict=False)
+    return largest(excess * 2.0**exponent for excess, exponent in pairs)
 
 
 def approximate_minimizer(session: Session, tree: Tree, phr: AugmentedLagrangian) -> Iterate:
@@ -89,6 +86,6 @@ def approximate_minimizer(session: Session, tree: Tree, phr: AugmentedLagrangian
     if session.incumbent.point is not None:
         return phr.at(session.incumbent.point)
     iterates = [phr.at(box.relaxed_point()) for box in tree.open.first(15)]
-    nowhere = Iterate(math.nan, np.full(len(phr.multipliers), math.nan))
+    nowhere = Iterate(math.nan, [math.nan] * len(phr.multipliers))
     defined = [iterate for iterate in iterates if math.isfinite(phr.shifted_value(iterate))]
     return min(defined, key=phr.shifted_value, default=nowhere)

@@ -5,20 +5,26 @@ lower one.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-
-import numpy as np
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from galbb.tape.system import System
 
 MAX_RHO = 1e20
 
 
-@dataclass
-class Iterate:
+class Iterate(NamedTuple):
     f: float
-    rows: np.ndarray
+    rows: list[float]
+
+
+def largest(sizes: Iterable[float]) -> float:
+    """NaN if any is: an undefined row is not a satisfied one."""
+    return max(sizes, key=lambda size: (math.isnan(size), size), default=0.0)
+
+
+def beyond(value: float, sides: tuple[float, float]) -> float:
+    return value - min(max(value, sides[0]), sides[1])
 
 
 class AugmentedLagrangian:
@@ -34,56 +40,59 @@ class AugmentedLagrangian:
     ) -> None:
         self.system = system
         self.rho, self.gamma, self.tau, self.safeguard = rho, gamma, tau, safeguard
-        self.lower = np.array(system.problem.row_lower, dtype=float)
-        self.upper = np.array(system.problem.row_upper, dtype=float)
-        self.is_penalized = ~np.array(system.linear_rows(), dtype=bool)
-        self.multipliers = np.zeros(system.m)
+        self.sides = list(zip(system.problem.row_lower, system.problem.row_upper, strict=True))
+        self.penalized = [i for i, is_linear in enumerate(system.linear_rows()) if not is_linear]
+        self.multipliers = [0.0] * system.m
         self._positions = system.row_positions()
         self._enough = math.inf  # the progress that lets rho stay
 
     def at(self, x: Sequence[float]) -> Iterate:
         values = self.system.tape.at(x)
-        return Iterate(
-            values[self.system.objective], np.array([values[k] for k in self._positions])
-        )
+        return Iterate(values[self.system.objective], [values[k] for k in self._positions])
 
-    def shifts(self, iterate: Iterate) -> np.ndarray:
-        """How far each row, moved by y / rho, lies outside its sides."""
-        moved = iterate.rows + self.multipliers / self.rho
-        return np.where(self.is_penalized, moved - np.clip(moved, self.lower, self.upper), 0.0)
+    def shifts(self, iterate: Iterate) -> dict[int, float]:
+        """How far each penalized row, moved by y / rho, lies outside its sides."""
+        y, rho = self.multipliers, self.rho
+        return {i: beyond(iterate.rows[i] + y[i] / rho, self.sides[i]) for i in self.penalized}
 
     def shifted_value(self, iterate: Iterate) -> float:
         """S = L - |y|^2 / (2 rho), which is at most f at every feasible point."""
-        shifts, y = self.shifts(iterate), self.multipliers[self.is_penalized]
-        return float(iterate.f + self.rho / 2 * (shifts @ shifts) - (y @ y) / (2 * self.rho))
+        shifts, y = self.shifts(iterate), self.multipliers
+        penalty, offset = sum(s * s for s in shifts.values()), sum(y[i] * y[i] for i in shifts)
+        return iterate.f + self.rho / 2 * penalty - offset / (2 * self.rho)
 
-    def excesses(self, iterate: Iterate) -> np.ndarray:
-        return np.abs(iterate.rows - np.clip(iterate.rows, self.lower, self.upper))
+    def excesses(self, iterate: Iterate) -> list[float]:
+        return list(map(abs, map(beyond, iterate.rows, self.sides)))
 
     def infeasibility(self, iterate: Iterate) -> float:
-        return float(self.excesses(iterate).max(initial=0))
+        return largest(self.excesses(iterate))
 
     def violation(self, iterate: Iterate) -> float:
         """|h| + |g+| in Euclidean norms, the measure of the 2012 paper."""
-        excesses, is_equality = self.excesses(iterate), self.lower == self.upper
-        return math.hypot(*excesses[is_equality]) + math.hypot(*excesses[~is_equality])
+        pairs = list(zip(self.excesses(iterate), self.sides, strict=True))
+        h = [excess for excess, (lo, hi) in pairs if lo == hi]
+        g = [excess for excess, (lo, hi) in pairs if lo != hi]
+        return math.hypot(*h) + math.hypot(*g)
 
     def adaptive_measure(self, iterate: Iterate) -> float:
         """W of the 2012 paper: the violation, and the inequalities' complementarity."""
-        steps = self.shifts(iterate) - self.multipliers / self.rho
-        is_counted = self.is_penalized & (self.lower < self.upper)
-        return self.violation(iterate) + float(np.abs(steps[is_counted]).sum())
+        steps, sides = self._steps(iterate), self.sides
+        return self.violation(iterate) + sum(steps[i] for i in steps if sides[i][0] < sides[i][1])
 
     def progress(self, iterate: Iterate) -> float:
         """The larger of infeasibility and complementarity: max(|h|, |V|) in the papers."""
-        steps = self.shifts(iterate) - self.multipliers / self.rho
-        return float(np.abs(steps[self.is_penalized]).max(initial=0.0))
+        return largest(self._steps(iterate).values())
+
+    def _steps(self, iterate: Iterate) -> dict[int, float]:
+        return {i: abs(s - self.multipliers[i] / self.rho) for i, s in self.shifts(iterate).items()}
 
     def update(self, iterate: Iterate, multipliers: Sequence[float] | None = None) -> None:
         """Takes the first-order multipliers, or the given ones, and raises rho if it must."""
-        progress = self.progress(iterate)
-        estimate = self.rho * self.shifts(iterate) if multipliers is None else np.array(multipliers)
-        self.multipliers = np.clip(np.nan_to_num(estimate), -self.safeguard, self.safeguard)
+        progress, most = self.progress(iterate), self.safeguard
+        if multipliers is None:
+            shifts = self.shifts(iterate)
+            multipliers = [self.rho * shifts.get(i, 0.0) for i in range(self.system.m)]
+        self.multipliers = [0.0 if math.isnan(y) else min(max(y, -most), most) for y in multipliers]
         if not progress <= self._enough:
             self.rho = min(self.gamma * self.rho, MAX_RHO)
         self._enough = self.tau * progress

@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
+from galbb.libraries import np
 from galbb.model import exact
 from galbb.model.dag import MUL, POWER, SUM, Dag, Op
 from galbb.model.exact import Real

@@ -1,12 +1,13 @@
 """Curvature detection: the composition rules, and convex groups that those rules cannot see."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
+from galbb.libraries import np
 from galbb.model import exact
 from galbb.model.dag import CONST, DIV, LOG, MUL, POWER, SUM, Dag, Op
 from galbb.model.exact import Real

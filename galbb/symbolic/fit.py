@@ -3,8 +3,7 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
+from galbb.libraries import np
 from galbb.model import exact
 from galbb.model.dag import CONST, DIV, MUL, SUM, Dag
 from galbb.model.exact import Real

@@ -5,14 +5,16 @@ reducible. At a root, their values form an eigenvector of the matrix of multipli
 the eigenvalue x[j] (Stickelberger). So that matrix's spectral radius bounds x[j].
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from heapq import heapify, heappop, heappush
 from typing import Any
 
-import numpy as np
 from gmpy2 import mpq
 
+from galbb.libraries import np
 from galbb.model.exact import Real
 from galbb.symbolic.polynomials import Powers
 

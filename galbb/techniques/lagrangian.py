@@ -14,6 +14,7 @@ enough for the PHR function to be on its quadratic piece. S is expanded about a 
 That gives a `QuadraticModel`.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import cython
@@ -81,8 +82,7 @@ class LagrangianBound(Technique):
         elif not domain.needs.allows("sparse alphaBB"):
             self.setup_work = INF
 
-    def set_multipliers(self, multipliers: Any, rho: float) -> None:
-        """Takes a list or an array, with a multiplier for each row."""
+    def set_multipliers(self, multipliers: Sequence[float], rho: float) -> None:
         for i in range(self.system.m):
             self.multipliers[i] = multipliers[i]
         self.rho = rho

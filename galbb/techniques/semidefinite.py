@@ -7,7 +7,6 @@ is the alpha of alphaBB.
 from typing import Any
 
 import cython
-import numpy as np
 from cython.cimports.galbb.alphabb.alpha import is_semidefinite
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
@@ -26,6 +25,7 @@ from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.quadratic_model import QuadraticModel
 from cython.cimports.galbb.techniques.technique import Technique
 
+from galbb.libraries import np
 from galbb.limits import Limits
 from galbb.polynomial.memory import Memory
 from galbb.polynomial.quadratic import Minorant, QuadraticProgram

@@ -27,7 +27,7 @@ def test_a_small_solve_loads_no_library_that_it_does_not_need():
     command = [sys.executable, "-c", script, "solve", MODELS / "p04.nl"]
     output = subprocess.check_output(command, cwd=ROOT, text=True).splitlines()
     assert "optimal" in output[0]
-    assert not {"rich", "scipy", "mpmath", "pyomo"} & set(output[-1].split())
+    assert not {"numpy", "highspy", "rich", "scipy", "mpmath", "pyomo"} & set(output[-1].split())
 
 
 def test_json_has_the_documented_keys_and_nothing_else(capsys):

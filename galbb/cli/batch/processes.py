@@ -19,10 +19,11 @@ from typing import NoReturn, TypeVar
 
 from galbb.cli.batch.task import Row, Task
 from galbb.errors import GalbbError
+from galbb.libraries import HIGHS, NUMPY
 
 AnyTask = TypeVar("AnyTask", bound=Task)
 
-ENGINE = ("galbb.run", "mpmath")  # with what the solver imports only on demand
+ENGINE = ("galbb.run", "mpmath", NUMPY, HIGHS)  # with what the solver imports only on demand
 POLL_SECONDS = 0.25
 GRACE_SECONDS = 5.0
 STOP_SIGNALS = {signal.SIGINT, signal.SIGTERM}
