@@ -24,7 +24,7 @@ READY := $(VENV)/ready
 PACKAGING := pyproject.toml setup.py
 KERNELS := $(shell grep -rlE --include='*.py' '^(import|from) cython' galbb; find galbb -name '*.pxd')
 
-.PHONY: solve test lint check-install models floudas coconut bench papers fuzz soak metamorphic clean
+.PHONY: solve test lint wheel check-install check-lowest models floudas coconut bench papers fuzz soak metamorphic clean
 
 solve: $(READY)
 	@$(GALBB) solve $(OPTIONS) -- "$$MODEL"
@@ -39,6 +39,9 @@ lint: $(READY)-lint $(READY)-test
 
 check-install: $(VENV)/toolchain
 	$(PY) scripts/check_install.py
+
+check-lowest:
+	$(PYTHON) scripts/check_lowest.py $(OPTIONS)
 
 models: $(READY)-pyomo
 	$(PY) -m models

@@ -1,6 +1,7 @@
 """Local search in a box by SciPy's SLSQP, where the paper has FSQP."""
 
 import warnings
+from contextlib import suppress
 
 import numpy as np
 from scipy.optimize import minimize
@@ -11,6 +12,10 @@ from galbb.techniques.domain import Domain
 from galbb.techniques.technique import Technique
 
 ITERATIONS = 100
+
+
+class Stuck(Exception):
+    """Ends a descent. SLSQP takes `StopIteration` for that only from SciPy 1.17 on."""
 
 
 class Slsqp(Technique):
@@ -57,29 +62,31 @@ class Slsqp(Technique):
 
         def stop_if_stuck(t: np.ndarray) -> None:
             """In a box with no feasible point, SLSQP would use up its iterations on the spot."""
-            if np.abs(t - last).max() < 1e-11:
-                raise StopIteration
+            is_stuck = np.abs(t - last).max() < 1e-11
             last[:] = t
+            if is_stuck:
+                raise Stuck
 
         middle, last = np.full(len(start), 0.5), np.full(len(start), np.inf)
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             size = np.abs(slopes(middle, [(self._problem.objective, 1.0, 0.0)])).max()
             objective = [(self._problem.objective, 1 / size if 0 < size < np.inf else 1.0, 0.0)]
-            found = minimize(
-                lambda t: values(t, objective)[0],
-                middle,
-                jac=lambda t: slopes(t, objective)[0],
-                method="SLSQP",
-                bounds=[(0.0, 1.0)] * len(start),
-                constraints=[
-                    {"type": kind, "fun": values, "jac": slopes, "args": (sides,)}
-                    for kind, sides in self._sides.items()
-                    if sides
-                ],
-                callback=stop_if_stuck,
-                options={"maxiter": ITERATIONS, "ftol": 1e-3 * min(self._tolerance, 1e-6)},
-            )
-            return [float(v) for v in lower + widths * found.x]
+            with suppress(Stuck):
+                last = minimize(
+                    lambda t: values(t, objective)[0],
+                    middle,
+                    jac=lambda t: slopes(t, objective)[0],
+                    method="SLSQP",
+                    bounds=[(0.0, 1.0)] * len(start),
+                    constraints=[
+                        {"type": kind, "fun": values, "jac": slopes, "args": (sides,)}
+                        for kind, sides in self._sides.items()
+                        if sides
+                    ],
+                    callback=stop_if_stuck,
+                    options={"maxiter": ITERATIONS, "ftol": 1e-3 * min(self._tolerance, 1e-6)},
+                ).x
+            return [float(v) for v in lower + widths * last]
 
     @property
     def _tolerance(self) -> float:
