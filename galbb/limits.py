@@ -42,8 +42,9 @@ class Limits:
     """Starts the clock. `reason` stays None until something ends the run."""
 
     def __init__(self, options: Options) -> None:
-        if options.memory_limit is not None:
-            load_libraries()  # midway, they could carry the run past its limit in one step
+        # Midway, loading could carry a run past its memory limit, or pass for a technique's time.
+        if options.memory_limit is not None or options.report is not None:
+            load_libraries()
         self.started = time.monotonic()
         self.seconds = math.inf if options.time_limit is None else options.time_limit
         self.megabytes = options.memory_limit
@@ -51,6 +52,7 @@ class Limits:
         self.is_memory_short = False
         self.reason: str | None = None
         self.step = "reading"  # what the run is doing; empty while it searches the tree
+        self.failed_lps = 0  # every LP solver has the limits at hand, so it reports here
         self.on_poll: Callable[[], None] | None = None
         self._next_memory_poll = 0.0
 
@@ -115,7 +117,7 @@ class SubLimits(Limits):
 
     def __init__(self, whole: Limits) -> None:
         vars(self).update(vars(whole))
-        self.whole = whole
+        self.whole, self.failed_lps = whole, 0
 
     def reached(self) -> bool:
         if self.whole.reached():

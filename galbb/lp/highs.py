@@ -65,6 +65,7 @@ class Highs:
                 *(lower[:n], upper[:n], lower[n:], upper[n:], *rows, np.zeros(n, np.intc)),
             )
         self.loaded = 0 if status == highs_core.HighsStatus.kError else matrix.count
+        self.limits.failed_lps += not self.loaded
         self.work += 20_000 + 150 * matrix.count + 40 * count
         return self.loaded > 0
 
@@ -101,7 +102,7 @@ class Highs:
         while True:
             highs.setOptionValue("time_limit", highs.getRunTime() + STUCK_SECONDS)
             if run_alone(highs) == call.kError:
-                return FAILED
+                return breakdown(self)
             status = highs.getModelStatus()
             known, count = highs.getInfoValue("simplex_iteration_count")
             taken: float = (
@@ -121,11 +122,19 @@ class Highs:
             self.multipliers = highs.getDualRay()[2].tolist()
             return INFEASIBLE if len(self.multipliers) == size - self.lp.n else FAILED
         if status != model.kOptimal:
-            return FAILED
+            is_unbounded = status in (model.kUnbounded, model.kUnboundedOrInfeasible)
+            return FAILED if is_unbounded else breakdown(self)
         solution = highs.getSolution()
         self.point, self.multipliers = solution.col_value, solution.row_dual
         is_whole = len(self.point) == self.lp.n and len(self.multipliers) == size - self.lp.n
-        return SOLVED if is_whole else FAILED
+        return SOLVED if is_whole else breakdown(self)
+
+
+@cython.cfunc
+def breakdown(highs: Highs) -> Index:
+    """A failure that neither an unbounded LP nor a limit explains."""
+    highs.limits.failed_lps += 1
+    return FAILED
 
 
 @cython.cfunc

@@ -17,6 +17,7 @@ from galbb.solver.unbounded import Unboundedness
 from galbb.techniques.domain import Domain
 
 FINE_GAP = 0.01  # as a share of `feas_tol`, times the objective's size
+FAILED_LPS = "failed LPs"
 
 
 def finite(value: float) -> float | None:
@@ -110,7 +111,10 @@ class Session:
 
     def tallies(self) -> list[Tally]:
         techniques = self.tree.all_techniques() if self.tree else []
-        return summed(self.trace.tallies + [tally for t in techniques for tally in t.tallies()])
+        own = [tally for technique in techniques for tally in technique.tallies()]
+        if self.limits.failed_lps:
+            own.append(Tally(FAILED_LPS, self.limits.failed_lps, 0.0, 0, 0))
+        return summed(self.trace.tallies + own)
 
     def in_model_terms(self) -> tuple[float | None, float | None]:
         """The objective and the bound. A point within the tolerance can lie beyond the bound."""

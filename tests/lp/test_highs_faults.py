@@ -109,3 +109,11 @@ def test_each_run_of_highs_has_a_time_limit(monkeypatch):
     problem = model(TEXT, x=BOX, y=BOX, z=BOX, u=FREE, v=FREE)
     watched_run(problem, Options(node_limit=8), [], 10.0, only_lps)
     assert limits and max(limits) < 10
+
+
+def test_lps_that_keep_failing_get_a_warning(monkeypatch):
+    problem = model("min x*y*(x + y); x^2 + y^2 == 2", x=BOX, y=BOX)
+    assert not solve(problem, method="alphabb").warnings
+    monkeypatch.setattr(_core, "_Highs", lambda: Faulty(FAULTS["run fails"]))
+    result = solve(problem, method="alphabb", node_limit=30)
+    assert [warning for warning in result.warnings if warning.startswith("the LP solver failed")]
