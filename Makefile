@@ -37,6 +37,15 @@ lint: $(READY)-lint $(READY)-test
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy
 
+# On Linux, auditwheel checks that the wheel needs nothing of this machine, and tags it so.
+wheel: $(VENV)/toolchain
+	$(PIP) install build 'auditwheel>=6.8; sys_platform == "linux"'
+	rm -rf build/wheel
+	$(PY) -m build --outdir build/wheel
+	if [ "$$(uname)" = Linux ]; \
+	then $(PY) -m auditwheel repair --patcher none --wheel-dir dist build/wheel/*.whl; \
+	else mkdir -p dist && cp build/wheel/*.whl dist; fi
+
 check-install: $(VENV)/toolchain
 	$(PY) scripts/check_install.py
 

@@ -1,6 +1,7 @@
-"""Installs galbb from an sdist, a wheel and a git URL, and solves a model outside the checkout."""
+"""Installs galbb from its portable wheel and from a git URL, and uses it outside the checkout."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -8,31 +9,38 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+MODEL = "simple_b.nl"  # its proof needs NumPy and HiGHS
 
 
-def call(*command: str | Path, cwd: Path) -> str:
-    words = [str(word) for word in command]
-    return subprocess.run(words, cwd=cwd, check=True, text=True, stdout=subprocess.PIPE).stdout
+def call(*command: str | Path, cwd: Path, path: str = os.environ["PATH"]) -> str:
+    words, environment = [str(word) for word in command], {**os.environ, "PATH": path}
+    return subprocess.check_output(words, cwd=cwd, env=environment, text=True)
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        shutil.copy(ROOT / "models/nl/p04.nl", folder)
+        shutil.copy(ROOT / "models/nl" / MODEL, folder)
         call("git", "clone", "--quiet", ROOT, "source", cwd=folder)
-        call(sys.executable, "-m", "venv", "venv", cwd=folder)
-        python = folder / "venv/bin/python"
-        pip = [python, "-m", "pip", "--quiet", "--disable-pip-version-check"]
-        call(*pip, "install", "build", cwd=folder)
         # This builds the wheel from the sdist, as installing the sdist does.
-        call(python, "-m", "build", "--outdir", "dist", "source", cwd=folder)
-        (wheel,) = folder.glob("dist/*.whl")
-        for source in (wheel, f"git+{ROOT.as_uri()}"):
-            call(*pip, "install", source, cwd=folder)
-            answer = call(folder / "venv/bin/galbb", "solve", "p04.nl", "--json", cwd=folder)
+        call("make", "wheel", f"PYTHON={sys.executable}", cwd=folder / "source")
+        (wheel,) = (folder / "source/dist").glob("*.whl")
+        if "-linux_" in wheel.name:
+            sys.exit(f"{wheel.name} is tagged for this machine alone")
+        wheel = wheel.rename(folder / wheel.name)
+        shutil.rmtree(folder / "source")
+        call(sys.executable, "-m", "venv", "venv", cwd=folder)
+        scripts = folder / "venv/bin"
+        pip = [scripts / "python", "-m", "pip", "--quiet", "--disable-pip-version-check"]
+        # The wheel has to do with no compiler on the path.
+        for source, path in ((wheel, str(scripts)), (f"git+{ROOT.as_uri()}", os.environ["PATH"])):
+            call(*pip, "install", source, cwd=folder, path=path)
+            solve = [scripts / "galbb", "solve", MODEL, "--json", "--certificate", "proof"]
+            answer = call(*solve, cwd=folder, path=path)
             if json.loads(answer)["status"] != "optimal":
-                sys.exit(f"{source}: p04 was not proven: {answer}")
-            print(f"{Path(source).name}: installs and solves")
+                sys.exit(f"{source}: {MODEL} was not proven: {answer}")
+            call(scripts / "galbb", "verify", MODEL, "proof", cwd=folder, path=path)
+            print(f"{Path(source).name}: installs, solves and verifies")
             call(*pip, "uninstall", "--yes", "galbb", cwd=folder)
 
 
