@@ -53,11 +53,13 @@ class Cluster:
         self.futures: dict[Hashable, Any] = {}
         self.finished: SimpleQueue[tuple[Hashable, Any, Any]] = SimpleQueue()
         self.waits: set[Future] = set()
+        self.vetted: set[str] = set()  # the workers whose Python is known
         try:
             with self.connection():
-                require_same_python(self.client.get_versions(packages=[])["workers"])
-                answers = self.client.run(self.call, __version__, b"", on_error="ignore")
                 self.present: list[Hashable] = self.client.sync(self.at_work)
+                answers = self.client.run(
+                    self.call, __version__, b"", workers=self.present, on_error="ignore"
+                )
             for worker, (version, _) in answers.items():
                 require_same_version(worker, version)
         except BaseException:
@@ -66,6 +68,9 @@ class Cluster:
         self.census = self.in_background(self.count_workers())
 
     def workers(self) -> list[Hashable]:
+        if self.census.done() and not self.census.cancelled():
+            with self.connection():
+                self.census.result()  # it ends only by an error
         if self.census.done() or self.client.status != "running":
             raise self.lost_connection()
         # Those that are busy come first, so that a newcomer does not exceed `most`.
@@ -125,7 +130,12 @@ class Cluster:
         if keys:
             with suppress(Exception):  # the worker or the call may be gone by now
                 stacks = await scheduler.call_stack(keys=keys)
-        return sorted({*running, *stacks})
+        if new := sorted(running.keys() - self.vetted):
+            request = {"op": "versions", "packages": []}
+            versions = await scheduler.broadcast(msg=request, workers=new, on_error="ignore")
+            require_same_python(versions)
+            self.vetted.update(versions)
+        return [worker for worker in sorted({*running, *stacks}) if worker in self.vetted]
 
     async def fetch(self, worker: Hashable, future: Any) -> None:
         try:

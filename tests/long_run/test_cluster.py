@@ -4,6 +4,7 @@ import csv
 import json
 import socket
 from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 from certificates import checked
@@ -104,6 +105,16 @@ def test_another_version_is_refused(monkeypatch, cluster):
     use(monkeypatch, late)  # as if the worker had joined since
     with pytest.raises(ClusterError, match="needs galbb 0.0.1"):
         solve(PACKING, scheduler=cluster.address)
+
+
+def test_a_worker_that_joins_with_another_python_is_refused(monkeypatch):
+    with LoopbackCluster() as empty, closing(clusters.Cluster(empty.address, perform, None)) as own:
+        monkeypatch.setattr(clusters, "sys", SimpleNamespace(version_info=(3, 99)))
+        empty.add_worker()
+        wait_until(own.census.done)
+        with pytest.raises(ClusterError, match="and needs 3.99"):
+            own.workers()
+        assert not own.present
 
 
 def test_a_scheduler_that_is_not_there(monkeypatch):
