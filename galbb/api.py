@@ -35,7 +35,9 @@ def solve(model: str | os.PathLike[str] | Any, *, verbose: bool = False, **optio
         with progress_display(sys.stderr if verbose else None) as on_progress:
             outcome = solve_file(path, settings, on_progress, warn if verbose else None)
         if path is not model:
-            outcome = outcome._replace(path=None)  # a temporary file
+            # A temporary file. Pyomo calls a model without a name "unknown".
+            name = getattr(model, "name", "unknown")
+            outcome = outcome._replace(name="model" if name == "unknown" else name, path=None)
         if verbose:
             show(terminal_summary(outcome))
         save_report(outcome)

@@ -36,13 +36,14 @@ with suppress(ImportError):  # older versions of Pyomo lack the newer interface,
     import_module("galbb.pyomo_solver")
 
 STOPS = {
+    "stalled": TerminationCondition.other,  # a lack of memory has the same code
     "interrupt": TerminationCondition.userInterrupt,
     "time": TerminationCondition.maxTimeLimit,
     "nodes": TerminationCondition.maxEvaluations,
 }
 # Where Pyomo's reading of a result code is less than the code says.
 TERMINATIONS = {solve_result.SOLVED: TerminationCondition.globallyOptimal} | {
-    base + solve_result.STOP_OFFSETS[reason]: condition
+    base + solve_result.STOP_OFFSETS.get(reason, 0): condition
     for base in (solve_result.LIMIT, solve_result.LIMIT_WITHOUT_POINT)
     for reason, condition in STOPS.items()
 }
@@ -62,6 +63,7 @@ class Galbb(ASL):
             if isinstance(model, BlockData):
                 check_sos_sets(model)
                 check_objectives(model, "objno" in self.options)
+                keywords.setdefault("symbolic_solver_labels", True)  # for galbb's messages
         super()._presolve(*models, **keywords)
 
     def _default_executable(self) -> str:
@@ -93,11 +95,13 @@ class Galbb(ASL):
     def process_output(self, rc: int) -> Any:
         results = super().process_output(rc)
         solver = results.solver
-        solver.name = "galbb"
+        solver.name, solver.message = "galbb", solver.message.replace(r"\x3a", ":")
         solver.termination_condition = TERMINATIONS.get(solver.id, solver.termination_condition)
         if solver.id >= solve_result.UNSUPPORTED:
             logger.error(self._log.strip())  # the error that Pyomo raises next omits the cause
         elif len(results.solution):
+            # Pyomo's own text calls every limit one on iterations.
+            results.solution(0).status_description = solver.message
             self._fill_bounds(results)
         return results
 

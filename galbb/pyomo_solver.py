@@ -1,5 +1,6 @@
 """galbb behind `pyomo.contrib.solver`. Pyomo's older factory knows it as "galbb_v2"."""
 
+import logging
 import sys
 from collections.abc import Sequence
 from contextlib import redirect_stdout
@@ -25,7 +26,10 @@ from pyomo.contrib.solver.common.util import (
 from galbb import __version__
 from galbb.api import solve
 from galbb.pyomo_model import load_duals, solve_written
+from galbb.report.summary import caveats
 from galbb.result import Result
+
+logger = logging.getLogger("pyomo.solvers")
 
 # By stop reason or status. Pyomo has no word for a stall or a lack of memory.
 TERMINATIONS = {
@@ -89,6 +93,9 @@ class Galbb(SolverBase):
             redirect_stdout(tee.STDOUT if config.tee else sys.stdout),
         ):
             result, written = solve_written(model, solve_path, "objno" in options)
+        if not config.tee:
+            for sentence in caveats(result):
+                logger.warning(sentence)
         results = _results(result)
         results.solution_loader = Loader(model, written, result)
         results.solver_name, results.solver_version = self.name, self.version()

@@ -77,6 +77,15 @@ class Solution:
     unique: bool  # no two feasible points lie in it
 
 
+class Frontier(NamedTuple):
+    """What the boxes that hold the bound of an open proof have in common."""
+
+    split: Sequence[str] = ()  # the variables whose splits made them, the most frequent first
+    is_discrete: bool = False  # the first of those is an integer
+    stuck_at: Sequence[tuple[str, float]] = ()  # the place of one that is too small to split
+    singular: Sequence[str] = ()  # the functions that are undefined or jump beside that one
+
+
 @dataclass
 class Trace:
     """The story of a run, for reports. Not part of the public interface."""
@@ -94,6 +103,7 @@ class Trace:
     conflict: list[tuple[str, str, float, float]] = field(default_factory=list)  # kind, name, sides
     is_conflict_minimal: bool = False
     domain_causes: list[str] = field(default_factory=list)  # such as "log in balance"
+    frontier: Frontier = Frontier()
 
 
 @dataclass(kw_only=True)

@@ -11,6 +11,7 @@ from galbb.api import save_report, solve_file
 from galbb.cli import AMPL_FLAGS, BAD_INPUT, is_ampl_mark, keywords
 from galbb.errors import ModelError, OptionError, OutputError, UnsupportedError
 from galbb.interrupts import Interrupts
+from galbb.libraries import load_libraries
 from galbb.options import Options
 from galbb.output import atomic_write, check_writable
 from galbb.report import solve_result
@@ -111,6 +112,8 @@ def _answer(
     outlev: int,
     interrupts: Interrupts,
 ) -> int:
+    if outlev > 1:
+        load_libraries()  # or that would pass for a technique's time
     try:
         with progress_display(sys.stdout if outlev else None) as on_progress:
             outcome = solve_file(stub, options, on_progress, warn, interrupts)

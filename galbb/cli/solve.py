@@ -8,6 +8,7 @@ import click
 from galbb.api import save_report, solve_file
 from galbb.cli.flags import Grouped, solve_flags
 from galbb.interrupts import Interrupts
+from galbb.libraries import load_libraries
 from galbb.options import Options
 from galbb.report.progress import progress_display
 from galbb.report.record import to_json
@@ -29,6 +30,8 @@ def solve(
 
     The exit status is 0 for optimal, infeasible and unbounded, 1 for a limit, 2 for bad input.
     """
+    if stats:
+        load_libraries()  # or that would pass for a technique's time
     silent = quiet or sys.stderr is None or (as_json and not sys.stderr.isatty())
     with progress_display(None if silent else sys.stderr) as on_progress:
         outcome = solve_file(model, Options(**options), on_progress, warn, interrupts)

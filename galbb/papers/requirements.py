@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from galbb.errors import UnsupportedError
+from galbb.interval import SMOOTH
 from galbb.model.operators import OPERATORS
 from galbb.model.problem import Problem
 from galbb.solver.session import Session
@@ -14,7 +15,6 @@ from galbb.techniques.propagation import propagate
 # Their matrices are dense.
 MAX_VARIABLES, MAX_ROWS = 300, 1000
 SWEEPS = 100
-SMOOTH = 3
 SHOWN = 5
 
 

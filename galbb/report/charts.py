@@ -11,6 +11,7 @@ from galbb.result import Progress, Tally
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#999999")
 WIDTH = 460
+MOST_BARS = 8
 LEFT, RIGHT, TOP, BOTTOM = 72, 16, 10, 42
 HUGE = 1e300  # views stay within this, so that their width is finite
 
@@ -117,8 +118,10 @@ def technique_times(tallies: Sequence[Tally]) -> str:
     timed = sorted((t for t in tallies if t.seconds > 0), key=lambda t: -t.seconds)
     if not timed:
         return ""
+    if rest := timed[MOST_BARS:]:
+        timed[MOST_BARS:] = [Tally("all others", 0, sum(t.seconds for t in rest), 0, 0)]
     pitch, left = 20, 150
-    scale = Scale(0.0, timed[0].seconds, 0, WIDTH - left - 90)
+    scale = Scale(0.0, max(t.seconds for t in timed), 0, WIDTH - left - 90)
     marks = []
     for k, tally in enumerate(timed):
         top, length = k * pitch + 3, max(scale(tally.seconds), 1.0)

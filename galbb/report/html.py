@@ -7,7 +7,9 @@ from galbb.options import SPECS
 from galbb.report.boxmap import box_map
 from galbb.report.charts import convergence, technique_times, text
 from galbb.report.document import Facts, Headline, Paragraph, Part, Table
+from galbb.report.enclosure import enclosure
 from galbb.report.summary import Outcome, summary
+from galbb.report.terms import TERMS, terms
 from galbb.result import Progress
 
 MOST_ROWS = 2000
@@ -27,6 +29,11 @@ dl { display: flex; flex-wrap: wrap; gap: .5rem 1.3rem; margin: 1rem 0; padding:
   border-block: 1px solid var(--rule); }
 dt, th, figcaption, footer { color: var(--soft); font-size: .85rem; font-weight: normal; }
 dd { margin: 0; font-size: .9rem; }
+dt[title] { text-decoration: underline dotted; cursor: help; }
+.terms { display: grid; grid-template-columns: max-content 1fr; gap: .2rem 1rem; margin-top: 0; }
+.enclosure { max-width: 44rem; margin-top: 1rem; }
+.enclosure rect { fill: var(--rule); } .enclosure .held { fill: var(--good); opacity: .45; }
+svg .end { fill: var(--ink); font-size: 13px; }
 .columns { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(26rem, 100%), 1fr));
   gap: 0 2rem; }
 figure, section { margin: 0 0 1.4rem; }
@@ -51,8 +58,14 @@ svg { display: block; width: 100%; } svg text { font-size: 11px; fill: var(--sof
 
 def page(outcome: Outcome) -> str:
     parts = summary(outcome, stats=True)
-    opening = [_html(part) for part in parts if not isinstance(part, Table)]
-    tables = [_html(part) for part in (*parts, _options_table(outcome)) if isinstance(part, Table)]
+    tables = [part for part in (*parts, _options_table(outcome)) if isinstance(part, Table)]
+    opening = "".join(_html(part) for part in parts if not isinstance(part, Table))
+    if outcome.result.conflict:
+        opening += _html(tables.pop(0))  # it is the answer, so it goes before the charts
+    body = (
+        f'{opening}{enclosure(outcome)}<div class="columns">{_figures(outcome)}</div>\n'
+        f'<div class="columns">{"".join(map(_html, tables))}</div>\n'
+    )
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -63,9 +76,7 @@ def page(outcome: Outcome) -> str:
 <style>{STYLE}</style>
 </head>
 <body>
-{"".join(opening)}
-<div class="columns">{_figures(outcome)}</div>
-<div class="columns">{"".join(tables)}</div>
+{body}{_terms(parts)}
 <footer>galbb {__version__}</footer>
 </body>
 </html>
@@ -86,15 +97,25 @@ def _options_table(outcome: Outcome) -> Table:
     return Table("Options", ("option", "value"), rows)
 
 
+def _terms(parts: list[Part]) -> str:
+    entries = (f"<dt>{text(term)}</dt><dd>{text(meaning)}</dd>\n" for term, meaning in terms(parts))
+    return f'<section><h2>Terms</h2><dl class="terms">{"".join(entries)}</dl></section>'
+
+
 def _html(part: Part) -> str:
     if isinstance(part, Headline):
-        return f'<h1 class="{part.tone}">{text(part.text)}</h1>\n'
+        tag = "h2" if part.tone == "neutral" else "h1"
+        return f'<{tag} class="{part.tone}">{text(part.text)}</{tag}>\n'
     if isinstance(part, Paragraph):
         return f"<p>{text(part.text)}</p>\n"
     if isinstance(part, Facts):
-        pairs = (f"<div><dt>{text(k)}</dt><dd>{text(v)}</dd></div>" for k, v in part.pairs)
+        pairs = (f"<div><dt{_tip(k)}>{text(k)}</dt><dd>{text(v)}</dd></div>" for k, v in part.pairs)
         return f"<dl>{''.join(pairs)}</dl>\n"
     return _table(part.first(MOST_ROWS))
+
+
+def _tip(term: str) -> str:
+    return f' title="{text(TERMS[term])}"' if term in TERMS else ""
 
 
 def _table(table: Table) -> str:

@@ -3,6 +3,7 @@
 from galbb import __version__
 from galbb.ampl.source import printable
 from galbb.errors import GalbbError, UnsupportedError
+from galbb.report.advice import advice
 from galbb.report.document import ABSENT, counted, number
 from galbb.report.solutions import list_sentences
 from galbb.report.summary import Outcome, caveats, conflict_sentences, enclosure_text, status_text
@@ -15,6 +16,10 @@ LIMIT, LIMIT_WITHOUT_POINT = 400, 470
 STOP_OFFSETS = {"interrupt": 1, "time": 2, "nodes": 4}  # as in AMPL's MP library
 UNSUPPORTED, DAMAGED = 500, 501
 SIGNATURE = f"galbb {__version__}: "
+OWN_NAMES = (
+    "To see your own names here, use symbolic_solver_labels=True in Pyomo, "
+    "or option auxfiles rc in AMPL."
+)
 
 
 def code(result: Result) -> int:
@@ -38,6 +43,9 @@ def message(outcome: Outcome) -> str:
     if result.bound is not None:
         clauses.append(f"proven bound {outcome.bound_text(result.bound)}")
     notes = [*list_sentences(result), *conflict_sentences(outcome), *caveats(result)]
+    notes += advice(result, outcome.options)
+    if any("_svar[" in note or "_scon[" in note for note in notes):
+        notes.append(OWN_NAMES)
     if result.feasibility:
         enclosed = enclosure_text(result)
         grade = f"feasibility {result.feasibility}"

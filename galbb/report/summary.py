@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from galbb.model.problem import Problem
 from galbb.options import Options
+from galbb.report.advice import advice
 from galbb.report.document import (
     ABSENT,
     Facts,
@@ -64,7 +65,11 @@ def summary(outcome: Outcome, stats: bool = False) -> list[Part]:
     tables += [solutions_table(outcome.problem, outcome.result), outer_table(outcome)]
     if stats:
         tables.append(tally_table(outcome.result))
-    return [*verdict(outcome), facts(outcome), *(table for table in tables if table.rows)]
+    parts = [*verdict(outcome), facts(outcome), *(table for table in tables if table.rows)]
+    if sentences := advice(outcome.result, outcome.options):
+        parts += [Headline("Why the proof is open, and what to try", "neutral")]
+        parts += map(Paragraph, sentences)
+    return parts
 
 
 def terminal_summary(outcome: Outcome, stats: bool = False) -> list[Part]:
@@ -187,11 +192,6 @@ def caveats(result: Result) -> list[str]:
         sentences.append(
             f"Assumed: abs(x) <= {number(result.assumed_box)} where the model gives no bound. "
             "Nothing is claimed outside that box."
-        )
-    if result.needs_bounds:
-        sentences.append(
-            f"The proof needs finite bounds on {listed(result.needs_bounds)}. "
-            "Add them to the model, or assume them with the box option."
         )
     return sentences
 

@@ -16,7 +16,7 @@ cdef class Box:
     cdef readonly double lower
     cdef double relaxed  # the value of the parent's LP; -inf if that is not known
     cdef readonly Index depth
-    cdef Index split  # the variable whose split made it, or -1
+    cdef readonly Index split  # the variable whose split made it, or -1
     cdef Py_ssize_t rank
     cdef double least_below  # on the stack: the least bound of this box and those under it
     cdef readonly object basis

@@ -5,12 +5,11 @@ from galbb.primal.witness import Witness
 from galbb.result import Result
 from galbb.solver.duals import original_duals
 from galbb.solver.fixed_duals import fixed_duals
-from galbb.solver.session import Session, finite
+from galbb.solver.frontier import frontier, unbounded_variables
+from galbb.solver.session import FAILED_LPS, Session, finite
 
-# A range that reaches this far is as good as unbounded.
-VAST = 1e15
-# The boxes with the least bounds that are looked at for such ranges.
-LEADING_BOXES = 100
+# So many failed LPs are worth a warning, if they are also this share of the boxes.
+MANY_FAILURES, FAILURES_PER_BOX = 5, 0.25
 
 
 def answer(session: Session) -> Result:
@@ -26,6 +25,7 @@ def answer(session: Session) -> Result:
     else:
         result.stop_reason = session.limits.reason or "stalled"
         result.needs_bounds = unbounded_variables(session)
+        session.trace.frontier = frontier(session)
     if result.status != "infeasible":
         first_vast = incumbent.first_vast if session.is_unbounded else None
         if witness := first_vast or incumbent.witness or incumbent.last_resort:
@@ -41,6 +41,7 @@ def answer(session: Session) -> Result:
     elif (near := incumbent.last_resort) and not _leans(near):
         result.warnings.append(_near_miss(session, near))
     session.trace.tallies = session.tallies()
+    result.warnings += _failures(result)
     result.seconds = session.limits.elapsed()
     return result
 
@@ -92,17 +93,11 @@ def _near_miss(session: Session, witness: Witness) -> str:
     )
 
 
-def unbounded_variables(session: Session) -> list[str]:
-    """The variables that are unbounded in the boxes that hold the bound down."""
-    tree, presolved = session.tree, session.presolved
-    if not tree:
+def _failures(result: Result) -> list[str]:
+    count = sum(tally.calls for tally in result.trace.tallies if tally.technique == FAILED_LPS)
+    if count < max(MANY_FAILURES, FAILURES_PER_BOX * result.nodes):
         return []
-    unbounded = {
-        j
-        for box in tree.unsplittable + tree.open.first(LEADING_BOXES)
-        for j, (lo, hi) in enumerate(box.bounds())
-        if max(-lo, hi) >= VAST and box.lower < session.incumbent.cutoff
-    }
-    unbounded.intersection_update(presolved.variables)  # not the lifted forms
-    nonlinear = unbounded.intersection(tree.domain.system.nonlinear_variables())
-    return [presolved.problem.variable_name(j) for j in sorted(nonlinear or unbounded)]
+    return [
+        f"the LP solver failed {count:,} times. That slows a proof, but never makes a bound wrong. "
+        "Vast ranges or coefficients can cause it, and so can a fault in the installed highspy."
+    ]

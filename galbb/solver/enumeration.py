@@ -15,7 +15,7 @@ from galbb.presolve.presolved import presolve
 from galbb.presolve.units import choose_units
 from galbb.result import Result
 from galbb.solver import default
-from galbb.solver.answer import unbounded_variables
+from galbb.solver.frontier import unbounded_variables
 from galbb.solver.root_bounds import RootBounds
 from galbb.solver.session import Session
 from galbb.solver.sieve import Sieve

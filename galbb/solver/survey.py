@@ -2,17 +2,18 @@
 
 from typing import NamedTuple
 
+from galbb.interval import SMOOTH
 from galbb.model.dag import DIV, POWER
 from galbb.model.problem import Problem
 from galbb.options import Options
 from galbb.presolve.units import choose_units
+from galbb.solver.hardness import Hardness, hardness
 from galbb.symbolic.curvature import Range, curvatures
 from galbb.symbolic.simplify import simplify
 from galbb.tape.system import System
 from galbb.techniques.domain import Domain
 from galbb.techniques.propagation import propagate
 
-SMOOTH = 3
 SWEEPS = 100
 
 
@@ -22,6 +23,7 @@ class Survey(NamedTuple):
     poles: list[int]  # the functions that are not defined and smooth on the whole box
     divisions: list[tuple[int, list[int]]]  # a function, and the variables of a vanishing divisor
     sizes: list[float]  # typical of the terms of the objective, and of each row
+    hardness: Hardness
 
 
 def survey(original: Problem) -> Survey:
@@ -34,12 +36,14 @@ def survey(original: Problem) -> Survey:
     ]
     ranges, decorations = system.tape.ranges(bounds or sorted_bounds)
     roots, position = [problem.objective, *problem.rows[: original.m]], system.tape.position
+    shapes = curvatures(problem.dag, roots, lambda k: ranges[position[k]])
     return Survey(
-        curvatures(problem.dag, roots, lambda k: ranges[position[k]]),
+        shapes,
         bounds,
         [at for at, k in enumerate(roots) if decorations[position[k]] < SMOOTH],
         vanishing_divisors(problem, roots, lambda k: ranges[position[k]]),
         typical_sizes(original),
+        hardness(problem, shapes),
     )
 
 

@@ -173,3 +173,21 @@ def test_sets_that_a_file_cannot_hold_are_refused(plugin, fault):
     for solve in (plugin.solve, galbb.solve):
         with pytest.raises(galbb.UnsupportedError, match=rf"x\[1\] {fault}"):
             solve(model)
+
+
+def test_a_stall_is_no_iteration_limit_and_has_the_models_names(plugin):
+    model = pyo.ConcreteModel()
+    model.level = pyo.Var(["tank\none"], bounds=(0, 5))
+    model.cost = pyo.Objective(expr=pyo.log(model.level["tank\none"] - 3))
+    results = plugin.solve(model, load_solutions=False)
+    assert results.solver.termination_condition == Termination.other
+    assert "ITERATIONS" not in results.solution(0).status_description
+    assert "stuck near level[" in results.solver.message and "_svar" not in results.solver.message
+
+
+def test_a_conflict_has_the_models_names_or_says_how_to_get_them(plugin, generic):
+    model = hyperbola()
+    model.cap = pyo.Constraint(expr=model.x + model.y <= 3)
+    assert "together: product, cap" in plugin.solve(model).solver.message
+    assert "symbolic_solver_labels=True" in generic.solve(model).solver.message
+    assert "product, cap" in generic.solve(model, symbolic_solver_labels=True).solver.message

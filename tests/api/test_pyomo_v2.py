@@ -69,3 +69,10 @@ def test_gdpopt():
     m = discs()
     pyo.SolverFactory("gdpopt.enumerate").solve(m, nlp_solver="galbb_v2", minlp_solver="galbb_v2")
     assert pyo.value(m.far) == pytest.approx((18**0.5 + 1) ** 2, 1e-4)
+
+
+def test_an_assumed_box_is_logged(caplog):
+    m = rectangle()
+    m.x.setub(None)
+    SolverFactory("galbb").solve(m, solver_options={"box": 100})
+    assert "Assumed: abs(x) <= 100" in caplog.text

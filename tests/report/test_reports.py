@@ -18,11 +18,13 @@ from galbb.options import Options
 from galbb.report import solve_result
 from galbb.report.boxmap import level_set
 from galbb.report.document import rounded
+from galbb.report.enclosure import enclosure
 from galbb.report.html import page
 from galbb.report.progress import progress_display
 from galbb.report.record import to_json
 from galbb.report.summary import Outcome, summary
 from galbb.report.terminal import show
+from galbb.report.terms import TERMS
 from galbb.result import ClosedBox, OuterIteration, Progress, Result, Tally, Trace
 
 MARKUP = "<script>document.title='run'</script>[bold]&amp;"
@@ -221,3 +223,24 @@ def test_a_browser_shows_the_charts_and_names_as_text(tmp_path):
     assert (parsed.tags.count("svg"), parsed.tags.count("table")) == (3, 5)
     assert "script" not in parsed.tags
     assert parsed.texts.count(MARKUP) == 2  # in the table and on the axis
+
+
+@pytest.mark.parametrize(
+    ("maximize", "ends", "labels"),
+    [
+        (False, [2 / 3, 1.0], ["0.6666666666", "proven bound", "1", "an exactly feasible point"]),
+        (True, [1.0, 4 / 3], ["1", "an exactly feasible point", "1.333333334", "proven bound"]),
+        (False, [2 / 3, None], ["0.6666666666", "proven bound", "1", "a point within tolerance"]),
+    ],
+)
+def test_the_page_draws_the_enclosure(maximize, ends, labels):
+    drawn = enclosure(outcome(maximize, enclosure=ends, bound=ends[maximize], objective=1.0))
+    assert [label for label in Page(drawn).texts if label in labels] == labels
+    assert drawn in page(outcome(maximize, enclosure=ends, bound=ends[maximize], objective=1.0))
+
+
+def test_the_page_leads_with_a_conflict_and_explains_its_terms():
+    trace = Trace(conflict=[("row", "budget", -math.inf, 2.0)], tallies=[Tally("a", 1, 1.0, 0, 0)])
+    html = page(outcome(status="infeasible", conflict=["budget"], x=None, trace=trace))
+    assert html.index("<h2>Conflict</h2>") < html.index("<svg")
+    assert TERMS["conflict"] in html and TERMS["conflict"] not in page(outcome())
