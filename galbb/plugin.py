@@ -4,6 +4,8 @@ Pyomo has no entry point group for solvers. Without the import, that name falls 
 generic AMPL interface.
 """
 
+import codecs
+import locale
 import logging
 import math
 import os
@@ -63,7 +65,7 @@ class Galbb(ASL):
             if isinstance(model, BlockData):
                 check_sos_sets(model)
                 check_objectives(model, "objno" in self.options)
-                keywords.setdefault("symbolic_solver_labels", True)  # for galbb's messages
+                keywords.setdefault("symbolic_solver_labels", _can_write_names(model))
         super()._presolve(*models, **keywords)
 
     def _default_executable(self) -> str:
@@ -120,6 +122,19 @@ class Galbb(ASL):
             record.lower_bound, record.upper_bound = ends[::-1] if problem.maximize else ends
         if not x:
             results.solution.clear()
+
+
+def _can_write_names(model: Any) -> bool:
+    """Names make galbb's messages readable, but Pyomo writes them in the locale's encoding."""
+    encoding = codecs.lookup(locale.getpreferredencoding(False)).name
+    if encoding == "utf-8":
+        return True
+    try:
+        for component in model.component_data_objects():
+            getattr(component, "name", "").encode(encoding)
+    except UnicodeEncodeError:
+        return False
+    return True
 
 
 def solve_through_file(model: Any, solve_path: Callable[[Path], Result], has_objno: bool) -> Result:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from galbb.options import Options
 from galbb.report.document import listed, number, rounded
-from galbb.result import Result
+from galbb.result import Frontier, Result
 
 MOST_NAMED = 4
 # A wider relative gap is not worth settling for.
@@ -27,27 +27,28 @@ def advice(result: Result, options: Options) -> list[str]:
         )
     if result.trace.is_optimum_proven:
         return sentences  # only the list of solutions is open, and says why
+    if options.method != "auglag":
+        return [*sentences, "The default method proves far more than the papers' methods."]
     if not result.needs_bounds:
-        sentences += _stall(result) if result.stop_reason == "stalled" else _search(result)
+        is_stuck = result.stop_reason == "stalled" or result.trace.frontier.singular
+        sentences += [_stall(result.trace.frontier)] if is_stuck else _search(result)
     return [*sentences, *_remedies(result, options)]
 
 
-def _stall(result: Result) -> Iterator[str]:
-    frontier = result.trace.frontier
+def _stall(frontier: Frontier) -> str:
     place = listed([f"{name} = {number(x, 6)}" for name, x in frontier.stuck_at], MOST_NAMED)
+    stuck = "The search is stuck" + (f" near {place}" if place else "")
     if frontier.singular:
-        yield (
-            f"The search is stuck near {place}, at a pole, a jump or the edge of a domain in "
+        return (
+            f"{stuck}, at a pole, a jump or the edge of a domain in "
             f"{listed(frontier.singular, MOST_NAMED)}. Keep the model away from there, with a "
             "bound or a row."
         )
-    else:
-        where = f" near {place}" if place else ""
-        yield (
-            f"The search is stuck{where}: in floating point it can neither rule out the rest nor "
-            "accept a better point. Rows that only just meet, or large terms that cancel, are the "
-            "usual causes. More time will not help."
-        )
+    return (
+        f"{stuck}: in floating point it can neither rule out the rest nor accept a better point. "
+        "Rows that only just meet, or large terms that cancel, are the usual causes. More time "
+        "will not help."
+    )
 
 
 def _search(result: Result) -> Iterator[str]:
@@ -77,15 +78,15 @@ def _search(result: Result) -> Iterator[str]:
 
 
 def _remedies(result: Result, options: Options) -> Iterator[str]:
+    if result.stop_reason == "memory":
+        yield "A larger memory_limit lets the run go on."
     if result.x is None:
         yield "If you know a feasible point, give it as the variables' initial values."
     elif result.gap and result.relative_gap and result.relative_gap <= USEFUL_GAP:
         yield f"If this gap is good enough, ask for it: rel_gap {_size(result.relative_gap)}."
     elif result.gap and result.stop_reason == "stalled":
         yield f"If this gap is good enough, ask for it: abs_gap {_size(result.gap)}."
-    if options.method != "auglag":
-        yield "The default method proves far more than the papers' methods."
-    elif options.certificate:
+    if options.certificate:
         yield "A run without a certificate has more techniques, and may get further."
     if result.stop_reason in ("time", "nodes", "memory"):
         yield "galbb inspect names what makes a model hard."

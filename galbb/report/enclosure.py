@@ -2,10 +2,9 @@
 
 from galbb.report.charts import text
 from galbb.report.document import number, rounded
-from galbb.report.summary import Outcome
+from galbb.report.summary import Outcome, scope
 
 WIDTH, LEFT, RIGHT = 700, 190, 510
-TITLE = "Where the optimal value lies (not to scale)"
 
 
 def enclosure(outcome: Outcome) -> str:
@@ -36,9 +35,10 @@ def enclosure(outcome: Outcome) -> str:
     for x, edge, (value, name, beyond) in zip((LEFT, RIGHT), (0, WIDTH), ends, strict=True):
         marks += [f'<path class="edge" d="M{x} 19v28"/>', _label(x, 13, value, "end")]
         marks += [_label(x, 61, name), _label((x + edge) / 2, 37, beyond)]
+    title = f"Where the optimal value lies{scope(result)} (not to scale)"
     return (
-        f'<figure class="enclosure"><h2>{TITLE}</h2><svg viewBox="0 0 {WIDTH} 66" role="img" '
-        f'aria-label="{TITLE}">{"".join(marks)}</svg></figure>\n'
+        f'<figure class="enclosure"><h2>{title}</h2><svg viewBox="0 0 {WIDTH} 66" role="img" '
+        f'aria-label="{title}">{"".join(marks)}</svg></figure>\n'
     )
 
 

@@ -8,7 +8,7 @@ from galbb.report.boxmap import box_map
 from galbb.report.charts import convergence, technique_times, text
 from galbb.report.document import Facts, Headline, Paragraph, Part, Table
 from galbb.report.enclosure import enclosure
-from galbb.report.summary import Outcome, summary
+from galbb.report.summary import Outcome, scope, summary
 from galbb.report.terms import TERMS, terms
 from galbb.result import Progress
 
@@ -76,7 +76,7 @@ def page(outcome: Outcome) -> str:
 <style>{STYLE}</style>
 </head>
 <body>
-{body}{_terms(parts)}
+{body}{_terms(parts, scope(outcome.result))}
 <footer>galbb {__version__}</footer>
 </body>
 </html>
@@ -97,9 +97,10 @@ def _options_table(outcome: Outcome) -> Table:
     return Table("Options", ("option", "value"), rows)
 
 
-def _terms(parts: list[Part]) -> str:
+def _terms(parts: list[Part], where: str) -> str:
     entries = (f"<dt>{text(term)}</dt><dd>{text(meaning)}</dd>\n" for term, meaning in terms(parts))
-    return f'<section><h2>Terms</h2><dl class="terms">{"".join(entries)}</dl></section>'
+    note = f"<p>On this page, all of them refer to the model{where}.</p>" if where else ""
+    return f'<section><h2>Terms</h2>{note}<dl class="terms">{"".join(entries)}</dl></section>'
 
 
 def _html(part: Part) -> str:

@@ -71,7 +71,10 @@ def _shapes(problem: Problem, found: Hardness, free: set[str]) -> Iterator[str]:
     def names(variables: list[int]) -> list[str]:
         return list(map(problem.variable_name, variables))
 
-    if not found.operations:
+    choices = {"SOS set": problem.sos_sets, "complementarity row": problem.complements}
+    if kinds := [counted(len(each), kind) for kind, each in choices.items() if each]:
+        yield f"{' and '.join(kinds)} to branch on. Each is a choice of what may be nonzero."
+    if not (found.operations or kinds):
         yield "No term is nonconvex, so no continuous variable has to be branched on."
     elif count := len(found.branched):
         warning = f" With more than {MANY_BRANCHED}, a proof often stays open."

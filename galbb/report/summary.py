@@ -32,6 +32,7 @@ STOPS = {
     "stalled": "stopped, unable to narrow the gap further",
 }
 PROVEN = ("optimal", "infeasible")
+RELAXED = " with integrality relaxed"
 MOST_NAMED = 12  # in a sentence; the table has the whole conflict
 ARITHMETIC = (
     "The proof holds in exact arithmetic, assuming that the C library's elementary functions "
@@ -98,11 +99,15 @@ def verdict(outcome: Outcome) -> list[Part]:
     return [_headline(outcome), *map(Paragraph, sentences)]
 
 
+def scope(result: Result) -> str:
+    """What narrows every claim, as words to append."""
+    where = "" if result.assumed_box is None else " within the assumed box"
+    return where + (RELAXED if result.relaxed_integrality else "")
+
+
 def status_text(outcome: Outcome) -> str:
     result = outcome.result
-    where = "" if result.assumed_box is None else " within the assumed box"
-    relaxed = " with integrality relaxed" if result.relaxed_integrality else ""
-    where += relaxed
+    where, relaxed = scope(result), RELAXED if result.relaxed_integrality else ""
     if result.status == "optimal":
         return f"optimal{where}, proven global {'maximum' if outcome.maximize else 'minimum'}"
     if result.status == "infeasible":

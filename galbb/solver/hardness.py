@@ -74,10 +74,13 @@ def objective_terms(problem: Problem) -> dict[int, Real]:
     """With the signs of a minimization. A lone variable gives way to the row that defines it."""
     terms, sign = summands(problem.dag, problem.objective)[0], -1.0 if problem.maximize else 1.0
     if len(terms) == 1 and (j := next(iter(terms))) < problem.n:
-        for row in problem.rows:
+        is_pushed_down = (terms[j] > 0) != problem.maximize
+        for row, lo, hi in zip(problem.rows, problem.row_lower, problem.row_upper, strict=True):
             others = summands(problem.dag, row)[0]
-            if weight := others.pop(j, 0.0):
-                terms, sign = others, -sign if (weight > 0) == (terms[j] > 0) else sign
+            weight = others.pop(j, 0.0)
+            stops_at_lower = (weight > 0) == is_pushed_down
+            if weight and math.isfinite(lo if stops_at_lower else hi):
+                terms, sign = others, -1.0 if stops_at_lower else 1.0
                 break
     return {k: mul(sign, c) for k, c in terms.items()}
 

@@ -3,7 +3,7 @@
 import math
 
 from galbb.model.selectors import Selectors
-from galbb.result import Result, Solution
+from galbb.result import Frontier, Result, Solution
 
 
 def restate(selectors: Selectors, result: Result) -> None:
@@ -21,6 +21,18 @@ def restate(selectors: Selectors, result: Result) -> None:
         result.solutions = _merged(result.solutions, n, result.status == "optimal")
     if result.conflict:
         _restate_conflict(selectors, result)
+    trace.frontier = _restated_frontier(selectors, trace.frontier)
+
+
+def _restated_frontier(selectors: Selectors, frontier: Frontier) -> Frontier:
+    """An .nl file has no names for SOS sets, so each goes by a member."""
+    names = selectors.names
+    sets = {each.name: f"the SOS set of {names[each.members[0]]}" for each in selectors.sets}
+    binaries = set(names[selectors.model.n :])
+    return frontier._replace(
+        split=list(dict.fromkeys(sets.get(name, name) for name in frontier.split)),
+        stuck_at=[(name, x) for name, x in frontier.stuck_at if name not in binaries],
+    )
 
 
 def _restate_conflict(selectors: Selectors, result: Result) -> None:

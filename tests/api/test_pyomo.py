@@ -2,6 +2,8 @@
 
 import os
 import shlex
+import subprocess
+import sys
 
 import pyomo.environ as pyo
 import pytest
@@ -191,3 +193,14 @@ def test_a_conflict_has_the_models_names_or_says_how_to_get_them(plugin, generic
     assert "together: product, cap" in plugin.solve(model).solver.message
     assert "symbolic_solver_labels=True" in generic.solve(model).solver.message
     assert "product, cap" in generic.solve(model, symbolic_solver_labels=True).solver.message
+
+
+def test_a_name_that_the_locale_cannot_write():
+    script = (
+        "import pyomo.environ as p, galbb.plugin; m = p.ConcreteModel();"
+        "m.x = p.Var([chr(945)], bounds=(1, 2)); m.f = p.Objective(expr=m.x[chr(945)] ** 2);"
+        "p.SolverFactory('galbb').solve(m); print(m.f())"
+    )
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    output = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, env=ascii_only)
+    assert float(output) == 1

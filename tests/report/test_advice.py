@@ -11,7 +11,7 @@ from formulas import model, solve
 import galbb
 from galbb.options import Options
 from galbb.report.advice import advice
-from galbb.result import Progress, Result, Trace
+from galbb.result import Frontier, Progress, Result, Trace
 
 
 def advised(result, **settings):
@@ -69,3 +69,11 @@ def test_the_advice_stands_just_above_the_verdict(capsys):
     *_, reasons, verdict = out.split("\n\n")
     assert reasons.startswith("Why the proof is open") and verdict.startswith("pack_4x2_5: limit")
     assert "what to try" not in call(capsys, "solve", MODELS / "p04.nl").out
+
+
+def test_the_advice_fits_the_cause():
+    frontier = Frontier(["b"], stuck_at=[("x", 0.3)], singular=["balance"])
+    result = Result(status="limit", stop_reason="time", nodes=99, trace=Trace(frontier=frontier))
+    assert advised(result).startswith("The search is stuck near x = 0.3, at a pole")
+    assert advised(result, method="alphabb").startswith("The default method proves")
+    assert "larger memory_limit" in advised(Result(status="limit", stop_reason="memory"))

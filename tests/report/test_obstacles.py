@@ -1,6 +1,8 @@
 """What `galbb inspect` says will make a proof hard."""
 
+import pyomo.environ as pyo
 import pytest
+from command_line import call, written
 from formulas import FREE, model
 
 from galbb.report.obstacles import obstacles
@@ -41,8 +43,22 @@ def test_a_fit_with_a_free_parameter(text):
     assert "levels off" not in said(text, a=FREE, k=UNIT, f=FREE)
 
 
-def test_squares_that_are_maximized_are_no_fit():
-    assert "as in a fit" not in said(f"max {SQUARES}", a=UNIT, k=UNIT)
+@pytest.mark.parametrize("text", [f"max {SQUARES}", f"min f; {SQUARES} - f >= 0"])
+def test_squares_that_are_not_minimized_are_no_fit(text):
+    assert "as in a fit" not in said(text, a=UNIT, k=UNIT, f=(0, 100))
+
+
+def test_an_sos_set_is_a_choice_and_goes_by_a_members_name(capsys, tmp_path):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(12), range(3), bounds=(0, 1))
+    m.pick = pyo.SOSConstraint(range(12), rule=lambda m, i: list(m.x[i, :]), sos=1)
+    sums = [sum((1 + i % 7 / 9) * m.x[i, k] for i in range(12)) for k in range(3)]
+    m.miss = pyo.Objective(expr=sum((total - 9) ** 2 for total in sums))
+    path = written(m, tmp_path / "picks.nl")
+    report = call(capsys, "inspect", path).out
+    assert "12 SOS sets to branch on" in report and "No term is nonconvex" not in report
+    report = call(capsys, "solve", path, "--node-limit", 9, "--rel-gap", 1e-9).out
+    assert "last split on the SOS set of x[" in report
 
 
 def test_a_discretized_ode():

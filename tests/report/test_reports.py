@@ -244,3 +244,9 @@ def test_the_page_leads_with_a_conflict_and_explains_its_terms():
     html = page(outcome(status="infeasible", conflict=["budget"], x=None, trace=trace))
     assert html.index("<h2>Conflict</h2>") < html.index("<svg")
     assert TERMS["conflict"] in html and TERMS["conflict"] not in page(outcome())
+
+
+def test_the_enclosure_and_the_terms_state_what_was_assumed():
+    html = page(outcome(enclosure=[0.5, 1.0], assumed_box=10.0, relaxed_integrality=True))
+    where = "within the assumed box with integrality relaxed"
+    assert f"optimal value lies {where}" in html and f"refer to the model {where}" in html
