@@ -136,9 +136,11 @@ def solve(step: LpBound) -> cython.bint:
             if not take_bound(step, ceiling):
                 return False
             status = lp.solver.resolve(INF, deadline - lp.work())
-        if status == FAILED:
+        if status == INFEASIBLE and step.is_refuted():
+            return False
+        if status in (FAILED, INFEASIBLE):  # HiGHS may find a point, or a ray that holds up
             status, rounds = lp.solver.ask_highs(False, deadline - lp.work()), cut_round
-        elif status != INFEASIBLE:
+        else:
             domain.notes.basis = basis_at(lp.solver.vertex, lp.pool)
         step.is_solved = status == SOLVED
         step.is_unfinished = status == CUT_SHORT and domain.depth == 0

@@ -206,3 +206,10 @@ def test_a_batch_writes_and_verifies(tmp_path):
     assert done.returncode == 1 and "3 written, 2 verified" in done.stdout
     assert "truss: REFUSED: it was made for another model" in done.stdout
     assert batch("--verify")[0].returncode == 2
+
+
+def test_a_farkas_ray_that_does_not_hold_up_gets_a_second_opinion(data, tmp_path):
+    # Without one, a box of this model keeps its bound through thousands of splits.
+    path = data / "sets" / "integer" / "transswitch0009r.nl"
+    result, lines = certify(path, tmp_path, node_limit=500)
+    assert result.status == checked(path, lines).status == "optimal"
