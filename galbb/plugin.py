@@ -97,7 +97,7 @@ class Galbb(ASL):
     def process_output(self, rc: int) -> Any:
         results = super().process_output(rc)
         solver = results.solver
-        solver.name, solver.message = "galbb", solver.message.replace(r"\x3a", ":")
+        solver.name = "galbb"
         solver.termination_condition = TERMINATIONS.get(solver.id, solver.termination_condition)
         if solver.id >= solve_result.UNSUPPORTED:
             logger.error(self._log.strip())  # the error that Pyomo raises next omits the cause

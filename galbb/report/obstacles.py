@@ -5,11 +5,7 @@ from collections.abc import Callable, Iterator
 
 from galbb.model.problem import Problem
 from galbb.options import ABS_GAP, Options
-from galbb.report.document import (
-    counted,
-    listed,
-    number,
-)
+from galbb.report.document import counted, listed, number
 from galbb.solver.hardness import Hardness
 from galbb.solver.survey import Survey
 
@@ -90,8 +86,8 @@ def _shapes(problem: Problem, found: Hardness, free: set[str]) -> Iterator[str]:
         )
         if loose := [name for name in names(squares.nonlinear) if name in free]:
             sentence += (
-                " Where a free one is far out, the fit levels off, and such values are hard to "
-                f"rule out. Give plausible bounds to {listed(loose)}."
+                " Where a free one is far out, the fit may level off, and such values are hard "
+                f"to rule out. Give plausible bounds to {listed(loose)}."
             )
         yield sentence
     if found.equalities >= MANY_EQUALITIES and 0 < found.freedom < found.equalities:

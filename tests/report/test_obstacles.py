@@ -40,7 +40,7 @@ def test_a_fit_with_a_free_parameter(text):
         "sum of 5 squares" in sentences and "2 parameters, these enter nonlinearly: k." in sentences
     )
     assert "bounds to k." in sentences
-    assert "levels off" not in said(text, a=FREE, k=UNIT, f=FREE)
+    assert "level off" not in said(text, a=FREE, k=UNIT, f=FREE)
 
 
 @pytest.mark.parametrize("text", [f"max {SQUARES}", f"min f; {SQUARES} - f >= 0"])
