@@ -15,16 +15,13 @@ COMMANDS = ("solve", "inspect", "batch", "verify")
 AMPL_FLAGS = ("-s", "-e", "-=", "-?", "-o", "-b")  # the last two take a file, at once or next
 BAD_INPUT = 2
 ABORTED = 130
-YOUNG_OBJECTS = 20_000  # between two collections; Python has 700, or 2,000
 
 
 def main(arguments: list[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
     if arguments is None:
         arguments = sys.argv[1:]
-        # Imports make many objects and no garbage, and neither does it pay to collect at exit.
-        gc.set_threshold(YOUNG_OBJECTS)
-        atexit.register(gc.freeze)
+        atexit.register(gc.freeze)  # a last collection would only cost time
     if arguments[:1] in (["-v"], ["--version"]):
         print(f"galbb {__version__}")
         return 0
