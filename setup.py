@@ -1,5 +1,6 @@
 """Compiles the kernels: every module of galbb that imports cython."""
 
+import multiprocessing
 import os
 import re
 from pathlib import Path
@@ -24,8 +25,12 @@ kernels = [
     for path in sorted(Path("galbb").rglob("*.py"))
     if IMPORTS_CYTHON.search(path.read_text(encoding="utf-8"))
 ]
+# A process that is not forked would run this file again.
+jobs = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
 
 setup(
-    ext_modules=cythonize(kernels, build_dir="build", compiler_directives=DIRECTIVES),
+    ext_modules=cythonize(
+        kernels, nthreads=jobs, build_dir="build", compiler_directives=DIRECTIVES
+    ),
     options={"build_ext": {"parallel": os.cpu_count()}},
 )
