@@ -77,7 +77,7 @@ def check_bound(problem: Problem, result: Result, points: list) -> None:
         if result.status == "infeasible" or value < bound:
             truth = true_objective(problem, x)
             is_rounded = truth is not None and true_objective(problem, x, slack=0.0) is None
-            if is_rounded and result.status == "infeasible" and result.warnings:
+            if is_rounded and result.status in ("infeasible", "limit") and is_declined(result):
                 continue  # the answer says that only rounding is missing
             assert truth is None or result.status != "infeasible", f"{x} is feasible"
             if is_rounded:
@@ -87,6 +87,11 @@ def check_bound(problem: Problem, result: Result, points: list) -> None:
                 presolved = presolve(problem)
                 truth = true_objective(presolved.problem, restricted(presolved, x))
             assert truth is None or truth >= bound, f"the bound {bound} cuts off {truth} at {x}"
+
+
+def is_declined(result: Result) -> bool:
+    """Whether the result says that a point which is off by rounding did not count."""
+    return any("so small a change matters" in w or "only just" in w for w in result.warnings)
 
 
 def check_point(problem: Problem, options: Options, result: Result) -> None:

@@ -91,8 +91,8 @@ def _cancel_side(problem: Problem, i: int) -> float:
     constant, *weights = dag.data[k] if dag.op[k] is SUM else [dag.data[k]]
     sides = problem.row_lower[i], problem.row_upper[i]
     near = min(sides, key=lambda side: abs(side - exact.nearest(constant)))
-    if not (near and constant and math.isfinite(near)):
-        return 0.0
+    if not abs(exact.nearest(constant) - near) < abs(exact.nearest(constant)):
+        return 0.0  # a larger constant would only add to the rounding that the row is allowed
     lower, upper = [exact.add(side, -near) if math.isfinite(side) else side for side in sides]
     if not (isinstance(lower, float) and isinstance(upper, float)):
         return 0.0

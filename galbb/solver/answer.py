@@ -10,6 +10,9 @@ from galbb.solver.session import FAILED_LPS, Session, finite
 
 # So many failed LPs are worth a warning, if they are also this share of the boxes.
 MANY_FAILURES, FAILURES_PER_BOX = 5, 0.25
+# Why a point is refused that misses the rows by rounding alone.
+BESIDE_A_POLE = "so small a change matters there, as it does next to a pole or a jump"
+WITH_INTEGERS = "the terms of integers are taken as exact, and the miss is above feas_tol"
 
 
 def answer(session: Session) -> Result:
@@ -39,7 +42,9 @@ def answer(session: Session) -> Result:
         if witness and (not incumbent.witness or _leans(witness)):
             result.warnings.append(_leaning(session, witness))
     elif (near := incumbent.last_resort) and not _leans(near):
-        result.warnings.append(_near_miss(session, near))
+        result.warnings.append(_near_miss(session, near, BESIDE_A_POLE))
+    elif near := incumbent.judge.near_miss:
+        result.warnings.append(_near_miss(session, near, WITH_INTEGERS))
     session.trace.tallies = session.tallies()
     result.warnings += _failures(result)
     result.seconds = session.limits.elapsed()
@@ -83,13 +88,12 @@ def _leaning(session: Session, witness: Witness) -> str:
     )
 
 
-def _near_miss(session: Session, witness: Witness) -> str:
-    i = witness.shares.index(witness.worst_share)
+def _near_miss(session: Session, witness: Witness, why: str) -> str:
+    i = witness.violations.index(max(witness.violations))
     return (
         f"the model is infeasible, but only just. One point misses row "
         f"{session.presolved.original.row_name(i)} by {witness.violations[i]:.3g}, and no row by "
-        "more than rounding. It does not count, since so small a change matters there, as it does "
-        "next to a pole or a jump."
+        f"more than rounding. It does not count, since {why}."
     )
 
 

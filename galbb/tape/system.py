@@ -8,13 +8,16 @@ from cython.cimports.galbb.interval import codes as c
 from cython.cimports.galbb.interval.arithmetic import (
     Index,
     Indices,
+    Intervals,
     add,
+    finite,
     interval,
     is_bounded,
     is_subset,
     is_zero,
     least,
     magnitude,
+    mignitude,
     most,
 )
 from cython.cimports.galbb.interval.memory import Arena, pairs
@@ -33,6 +36,8 @@ Row = tuple[int, float, float]  # a node and its two sides
 PARTS_WORK, OPERATORS_WORK, DIFFERENTIATION_WORK = 4e9, 5e8, 5e4
 # Rows are scaled, so one with no coefficient above this has cancelled in presolve.
 RESIDUE = cython.declare(cython.double, 1e-13)
+# Rounded data move a row by up to this share of its terms.
+ROUNDING = cython.declare(cython.double, 1e-15)
 
 
 @cython.final
@@ -162,7 +167,7 @@ def widen(system: System, feas_tol: float) -> cython.void:
     Widened, x <= 0 and x y >= 1 would allow y = 1e9.
     """
     tape = system.tape
-    is_denominator = denominators(system)
+    is_denominator, is_whole = denominators(system), of_integers_alone(system)
     scales_infinity = system.arena.indices(tape.size)
     ranges = system.arena.intervals(tape.size)
     for k in range(tape.size):
@@ -174,7 +179,10 @@ def widen(system: System, feas_tol: float) -> cython.void:
     for i in range(system.total):
         k, sides = system.rows[i], system.exact_sides[i]
         size = least(abs(sides.lo), abs(sides.hi))
-        slack = least(feas_tol / 1000 + 1e-15 * size, feas_tol / 4)
+        slack = least(feas_tol / 1000 + ROUNDING * size, feas_tol / 4)
+        if is_whole[k] and system.grain[k] == 0:
+            # No continuous variable makes up for rounded data, and the row may not be scaled.
+            slack = most(slack, ROUNDING * terms_of(tape, k, ranges))
         system.sides[i] = add(sides, interval(-slack, slack))
         keeps_sign = is_denominator[k] or (scales_infinity[k] and sides.lo < sides.hi)
         keeps_sign |= is_switched(system, k)
@@ -182,6 +190,28 @@ def widen(system: System, feas_tol: float) -> cython.void:
             zero = 0.0 if keeps_sign or k < tape.n else tape.constant[k].lo
             system.sides[i].lo = zero if sides.lo == zero else system.sides[i].lo
             system.sides[i].hi = zero if sides.hi == zero else system.sides[i].hi
+
+
+@cython.cfunc
+def of_integers_alone(system: System) -> Indices:
+    """By position: whether the node depends on no continuous variable, in a model with integers."""
+    tape = system.tape
+    found = system.arena.indices(tape.size)
+    for k in range(tape.size if system.integer_count else 0):
+        found[k] = k >= tape.n or system.grain[k] > 0
+        for e in range(tape.first[k], tape.first[k + 1]):
+            found[k] &= found[tape.arg[e]]
+    return found
+
+
+@cython.cfunc
+def terms_of(tape: Tape, k: Index, ranges: Intervals) -> float:
+    """The size of a sum's terms, near the least values of its arguments."""
+    size = 0.0
+    if tape.op[k] == c.SUM:
+        for e in range(tape.first[k], tape.first[k + 1]):
+            size += magnitude(tape.coefficient[e]) * (1 + mignitude(ranges[tape.arg[e]]))
+    return size if finite(size) else 0.0
 
 
 @cython.cfunc

@@ -87,6 +87,32 @@ def test_known_optima(text, whole, bounds, value):
     assert_optimum(model(text, whole, **bounds), value)
 
 
+def rounded_sum(unit, more=""):
+    """At a = c = 1 the row is off by 4e-17 of its side. `more` may add an independent block."""
+    p, q, r = (unit * weight for weight in (0.9, 6.901895562980534, 8.70986383810391))
+    text = f"min b*c + b*d + 0.6*c*d - 4.5*a*b{more}; {p!r}*a + {q!r}*c + {r!r}*d == {p + q!r}"
+    return model(text, "a b c d", **dict.fromkeys("abcd", BINARY), x=(0, 1), y=(0, 1))
+
+
+@pytest.mark.parametrize("bits", range(-30, 31, 4))
+def test_rounded_data_of_integers_are_forgiven_in_any_unit(bits):
+    assert assert_optimum(rounded_sum(2.0**bits), -3.5).x[:4] == [1, 1, 1, 0]
+
+
+@pytest.mark.parametrize("bits", [32, 40, 50])
+@pytest.mark.parametrize("more", ["", " + sin(9*x*y) + x - y^2"])
+def test_rounding_above_the_tolerance_gets_a_warning(bits, more):
+    result = solve(rounded_sum(2.0**bits, more), node_limit=1000)
+    assert result.status == "infeasible"
+    assert "only just" in result.warnings[0] and "above feas_tol" in result.warnings[0]
+
+
+@pytest.mark.parametrize("big", [1e6, 1e13, 1e15, 1e19])
+def test_no_big_m_leaks_in_a_row_of_integers(big):
+    problem = model(f"min 9*z - n; 0.1*n - {big}*z <= 0", "n z", n=(0, 7), z=BINARY)
+    assert assert_optimum(problem, 0).x == [0, 0]
+
+
 @pytest.mark.parametrize(
     ("text", "bounds", "conflict"),
     [
