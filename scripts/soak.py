@@ -90,8 +90,8 @@ def check_bound(problem: Problem, result: Result, points: list) -> None:
 
 
 def is_declined(result: Result) -> bool:
-    """Whether the result says that a point which is off by rounding did not count."""
-    return any("so small a change matters" in w or "only just" in w for w in result.warnings)
+    """Whether the result says that a point which is off by rounding does not count."""
+    return any("so small a change matters" in w or "their rounding" in w for w in result.warnings)
 
 
 def check_point(problem: Problem, options: Options, result: Result) -> None:

@@ -11,6 +11,10 @@ from galbb.model import exact
 from galbb.model.dag import CONST, DIV, MUL, POWER, SUM, Dag
 from galbb.model.exact import Real
 from galbb.model.problem import Problem
+from galbb.primal.witness import ROUNDING
+
+# A whole number of up to 15 digits is taken to be as it was meant.
+TYPED = 1e15
 
 
 class Fixed(NamedTuple):
@@ -54,6 +58,29 @@ class Fixing:
                 shifts[i] = _cancel_side(fixed, i)
                 _take_as_bound(fixed, i)
         return Fixed(fixed, shifts)
+
+
+def coarse_rows(problem: Problem, feas_tol: float) -> list[int]:
+    """The rows of integers alone whose data may have been rounded by more than is forgiven."""
+    if not problem.integers:
+        return []
+
+    def is_coarse(value: Real) -> bool:
+        size = abs(exact.nearest(value))
+        is_typed = size.is_integer() and size < TYPED
+        return feas_tol < ROUNDING * size < math.inf and not is_typed
+
+    dag, continuous, coarse = problem.dag, Fixing(problem).continuous, set[int]()
+    for k in dag.reachable(problem.rows):
+        data = dag.data[k] if dag.op[k] is SUM else [dag.data[k]] if dag.op[k] is CONST else []
+        if any(map(is_coarse, data)) or not coarse.isdisjoint(dag.args[k]):
+            coarse.add(k)
+    rows = zip(problem.rows, problem.row_lower, problem.row_upper, strict=True)
+    return [
+        i
+        for i, (k, *sides) in enumerate(rows)
+        if k not in continuous and (k in coarse or any(map(is_coarse, sides)))
+    ]
 
 
 def _folded(dag: Dag, k: int, args: list[int]) -> int:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from galbb.model import exact
 from galbb.presolve.presolved import Presolved
 from galbb.primal.fixing import Fixing
-from galbb.primal.judge import NEGLIGIBLE, PYTHON_WORK, Judge
+from galbb.primal.judge import PYTHON_WORK, Judge
 from galbb.primal.witness import ROUNDING, Witness
 
 # The data of 0.1 n <= 0.3 are rounded, and n = 3 is forgiven that. Beside continuous terms, no more
@@ -37,10 +37,7 @@ class IntegerJudge(Judge):
             return None
         if (given := self._examine(y)) and given.existence:
             return given
-        witness = self._restated(self._judge_at(y).best_near(y, loss))
-        if given and not witness and self._is_off_by_rounding(given):
-            self.near_miss = given
-        return witness
+        return self._restated(self._judge_at(y).best_near(y, loss))
 
     def in_place(self, x: list[float], loss: float) -> Witness | None:
         y = self._rounded(x)
@@ -48,12 +45,6 @@ class IntegerJudge(Judge):
 
     def is_firm(self, witness: Witness, loss: float) -> bool:
         return bool(witness.existence) or self._judge_at(witness.x).is_firm(witness, loss)
-
-    def _is_off_by_rounding(self, witness: Witness) -> bool:
-        """Whether it misses a row by `feas_tol` or more, and still none by more than rounding."""
-        misses = zip(witness.violations, self.active.terms_at(witness.x)[1:], strict=True)
-        is_rounding = all([miss <= NEGLIGIBLE * terms for miss, terms in misses])
-        return is_rounding and max(witness.violations, default=0.0) >= self.feas_tol
 
     def _rounded(self, x: list[float]) -> list[float] | None:
         """None if an integer has no whole value."""

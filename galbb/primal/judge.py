@@ -53,7 +53,6 @@ class Judge:
         self.units = scaling.sizes
         self.active = ActiveSet(problem, self.units, feas_tol)
         self.examiner = Examiner(presolved, self.active, feas_tol)
-        self.near_miss: Witness | None = None  # refused, though it is off by rounding alone
 
     @property
     def work(self) -> float:

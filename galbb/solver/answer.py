@@ -1,5 +1,6 @@
 """The Result that comes of a session: in the model's own terms, with the grade of its point."""
 
+from galbb.primal.fixing import coarse_rows
 from galbb.primal.judge import NEGLIGIBLE
 from galbb.primal.witness import Witness
 from galbb.result import Result
@@ -10,9 +11,6 @@ from galbb.solver.session import FAILED_LPS, Session, finite
 
 # So many failed LPs are worth a warning, if they are also this share of the boxes.
 MANY_FAILURES, FAILURES_PER_BOX = 5, 0.25
-# Why a point is refused that misses the rows by rounding alone.
-BESIDE_A_POLE = "so small a change matters there, as it does next to a pole or a jump"
-WITH_INTEGERS = "the terms of integers are taken as exact, and the miss is above feas_tol"
 
 
 def answer(session: Session) -> Result:
@@ -42,10 +40,10 @@ def answer(session: Session) -> Result:
         if witness and (not incumbent.witness or _leans(witness)):
             result.warnings.append(_leaning(session, witness))
     elif (near := incumbent.last_resort) and not _leans(near):
-        result.warnings.append(_near_miss(session, near, BESIDE_A_POLE))
-    elif near := incumbent.judge.near_miss:
-        result.warnings.append(_near_miss(session, near, WITH_INTEGERS))
+        result.warnings.append(_near_miss(session, near))
     session.trace.tallies = session.tallies()
+    if result.x is None:
+        result.warnings += _coarse_data(session)
     result.warnings += _failures(result)
     result.seconds = session.limits.elapsed()
     return result
@@ -88,13 +86,24 @@ def _leaning(session: Session, witness: Witness) -> str:
     )
 
 
-def _near_miss(session: Session, witness: Witness, why: str) -> str:
-    i = witness.violations.index(max(witness.violations))
+def _near_miss(session: Session, witness: Witness) -> str:
+    i = witness.shares.index(witness.worst_share)
     return (
         f"the model is infeasible, but only just. One point misses row "
         f"{session.presolved.original.row_name(i)} by {witness.violations[i]:.3g}, and no row by "
-        f"more than rounding. It does not count, since {why}."
+        "more than rounding. It does not count, since so small a change matters there, as it does "
+        "next to a pole or a jump."
     )
+
+
+def _coarse_data(session: Session) -> list[str]:
+    problem = session.presolved.original
+    return [
+        f"row {problem.row_name(i)} has integers alone, and data so large that their rounding can "
+        "exceed feas_tol. If they were rounded, that may be why no point fits: divide the row by "
+        "a large number, or raise feas_tol."
+        for i in coarse_rows(problem, session.options.feas_tol)[:1]
+    ]
 
 
 def _failures(result: Result) -> list[str]:

@@ -92,7 +92,7 @@ def advance(
     solve(inner)
     session.chronicle.carry(inner.tallies())
     best = inner.incumbent
-    if inner.is_infeasible and (best.last_resort or best.judge.near_miss):
+    if inner.is_infeasible and best.last_resort:
         return False  # the whole model has to meet that point, to forgive it or to warn of it
     if inner.certificate:
         proof = inner.certificate.as_block(presolved)

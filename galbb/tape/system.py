@@ -182,7 +182,7 @@ def widen(system: System, feas_tol: float) -> cython.void:
         slack = least(feas_tol / 1000 + ROUNDING * size, feas_tol / 4)
         if is_whole[k] and system.grain[k] == 0:
             # No continuous variable makes up for rounded data, and the row may not be scaled.
-            slack = most(slack, ROUNDING * terms_of(tape, k, ranges))
+            slack = most(slack, least(ROUNDING * terms_of(tape, k, ranges), feas_tol))
         system.sides[i] = add(sides, interval(-slack, slack))
         keeps_sign = is_denominator[k] or (scales_infinity[k] and sides.lo < sides.hi)
         keeps_sign |= is_switched(system, k)

@@ -125,3 +125,8 @@ def test_rows_that_agree_but_for_rounding_at_a_jump_get_a_warning():
     assert result.status == "infeasible"
     assert "only just" in result.warnings[0]
     assert check(1626) == "infeasible"  # in other units
+
+
+@pytest.mark.parametrize("seed", [14979, 18414, 21084, 44898])
+def test_random_rows_of_integers_with_rounded_data(seed):
+    assert check(seed) == "optimal"

@@ -104,7 +104,18 @@ def test_rounded_data_of_integers_are_forgiven_in_any_unit(bits):
 def test_rounding_above_the_tolerance_gets_a_warning(bits, more):
     result = solve(rounded_sum(2.0**bits, more), node_limit=1000)
     assert result.status == "infeasible"
-    assert "only just" in result.warnings[0] and "above feas_tol" in result.warnings[0]
+    assert "their rounding can exceed feas_tol" in result.warnings[0]
+
+
+@pytest.mark.parametrize("bits", [32, 40])
+def test_a_wider_tolerance_forgives_that_rounding(bits):
+    assert_optimum(rounded_sum(2.0**bits), -3.5, feas_tol=1e-3)
+
+
+def test_large_whole_data_get_no_warning():
+    problem = model("min a; 4e12*a + 6e12*b == 5e12", "a b", a=BINARY, b=BINARY)
+    result = solve(problem)
+    assert result.status == "infeasible" and not result.warnings
 
 
 @pytest.mark.parametrize("big", [1e6, 1e13, 1e15, 1e19])
