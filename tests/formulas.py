@@ -74,3 +74,17 @@ def model(text, whole="", **bounds):
 def solve(problem, **settings):
     options = Options(**settings)
     return run(problem, options, Limits(options))
+
+
+class Interrupted(Limits):
+    """Limits that stop the run after so many polls."""
+
+    def __init__(self, options, polls):
+        super().__init__(options)
+        self.polls = polls
+
+    def reached(self):
+        self.polls -= 1
+        if self.polls < 0:
+            self.stop("interrupt")
+        return super().reached()

@@ -70,7 +70,8 @@ def coarse_rows(problem: Problem, feas_tol: float) -> list[int]:
         is_typed = size.is_integer() and size < TYPED
         return feas_tol < ROUNDING * size < math.inf and not is_typed
 
-    dag, continuous, coarse = problem.dag, Fixing(problem).continuous, set[int]()
+    dag = problem.dag.copy(polls=False)  # the run is over, and its limits may be spent
+    continuous, coarse = Fixing(replace(problem, dag=dag)).continuous, set[int]()
     for k in dag.reachable(problem.rows):
         data = dag.data[k] if dag.op[k] is SUM else [dag.data[k]] if dag.op[k] is CONST else []
         if any(map(is_coarse, data)) or not coarse.isdisjoint(dag.args[k]):

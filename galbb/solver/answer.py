@@ -42,7 +42,7 @@ def answer(session: Session) -> Result:
     elif (near := incumbent.last_resort) and not _leans(near):
         result.warnings.append(_near_miss(session, near))
     session.trace.tallies = session.tallies()
-    if result.x is None:
+    if result.x is None and result.stop_reason in (None, "stalled"):
         result.warnings += _coarse_data(session)
     result.warnings += _failures(result)
     result.seconds = session.limits.elapsed()

@@ -10,7 +10,7 @@ from contextlib import suppress
 
 import pytest
 from command_line import call
-from formulas import FREE, model, solve
+from formulas import FREE, Interrupted, model, solve
 
 from galbb.errors import OptionError, UnsupportedError
 from galbb.limits import Limits
@@ -223,18 +223,6 @@ def test_a_node_limit_leaves_a_proven_bound(method, limit):
     result = solve(as_filed("p01"), method=method, node_limit=limit)
     assert (result.status, result.stop_reason, result.nodes) == ("limit", "nodes", limit)
     assert result.bound is None or result.bound <= MODELS["p01"].reference.objective
-
-
-class Interrupted(Limits):
-    def __init__(self, options, polls):
-        super().__init__(options)
-        self.polls = polls
-
-    def reached(self):
-        self.polls -= 1
-        if self.polls < 0:
-            self.stop("interrupt")
-        return super().reached()
 
 
 @pytest.mark.parametrize("method", PUBLISHED)
