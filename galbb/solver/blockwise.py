@@ -69,7 +69,7 @@ def solve_blockwise(session: Session, solve: Callable[[Session], None]) -> None:
 def advance(
     session: Session, share: Share, solve: Callable[[Session], None], gap: float, nodes: int | None
 ) -> bool:
-    """Searches one block afresh from its best point. False if it gives trouble, as by a stall."""
+    """Searches one block afresh from its best point. False if it is stalled or unbounded."""
     problem, total = share.block.problem, session.options.node_limit
     if total is not None:
         total += session.earlier_nodes
@@ -92,8 +92,6 @@ def advance(
     solve(inner)
     session.chronicle.carry(inner.tallies())
     best = inner.incumbent
-    if inner.is_infeasible and best.last_resort:
-        return False  # the whole model has to meet that point, to forgive it or to warn of it
     if inner.certificate:
         proof = inner.certificate.as_block(presolved)
         share.proof = proof if inner.bound > share.bound else share.proof
