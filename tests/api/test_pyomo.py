@@ -190,7 +190,7 @@ def test_a_stall_is_no_iteration_limit_and_has_the_models_names(plugin):
 def test_a_conflict_has_the_models_names_or_says_how_to_get_them(plugin, generic):
     model = hyperbola()
     model.cap = pyo.Constraint(expr=model.x + model.y <= 3)
-    assert "product, cap" in plugin.solve(model).solver.message
+    assert r"together\x3a product, cap" in plugin.solve(model).solver.message
     assert "symbolic_solver_labels=True" in generic.solve(model).solver.message
     assert "product, cap" in generic.solve(model, symbolic_solver_labels=True).solver.message
 
