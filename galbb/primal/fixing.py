@@ -5,6 +5,7 @@ In x + M z <= M with z = 1, the M cancels. So neither rounding nor a tolerance g
 
 import math
 from dataclasses import replace
+from fractions import Fraction
 from typing import NamedTuple
 
 from galbb.model import exact
@@ -12,9 +13,6 @@ from galbb.model.dag import CONST, DIV, MUL, POWER, SUM, Dag
 from galbb.model.exact import Real
 from galbb.model.problem import Problem
 from galbb.primal.witness import ROUNDING
-
-# A whole number of up to 15 digits is taken to be as it was meant.
-TYPED = 1e15
 
 
 class Fixed(NamedTuple):
@@ -67,8 +65,7 @@ def coarse_rows(problem: Problem, feas_tol: float) -> list[int]:
 
     def is_coarse(value: Real) -> bool:
         size = abs(exact.nearest(value))
-        is_typed = size.is_integer() and size < TYPED
-        return feas_tol < ROUNDING * size < math.inf and not is_typed
+        return feas_tol < ROUNDING * size < math.inf and not _is_as_typed(size)
 
     dag = problem.dag.copy(polls=False)  # the run is over, and its limits may be spent
     continuous, coarse = Fixing(replace(problem, dag=dag)).continuous, set[int]()
@@ -82,6 +79,11 @@ def coarse_rows(problem: Problem, feas_tol: float) -> list[int]:
         for i, (k, *sides) in enumerate(rows)
         if k not in continuous and (k in coarse or any(map(is_coarse, sides)))
     ]
+
+
+def _is_as_typed(size: float) -> bool:
+    """Whether 15 digits state it exactly, as they do a big M. Then it is as it was meant."""
+    return size.is_integer() and Fraction(f"{size:.15g}") == size
 
 
 def _folded(dag: Dag, k: int, args: list[int]) -> int:

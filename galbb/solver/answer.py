@@ -42,7 +42,7 @@ def answer(session: Session) -> Result:
     elif (near := incumbent.last_resort) and not _leans(near):
         result.warnings.append(_near_miss(session, near))
     session.trace.tallies = session.tallies()
-    if result.x is None and result.stop_reason in (None, "stalled"):
+    if result.stop_reason in (None, "stalled"):
         result.warnings += _coarse_data(session)
     result.warnings += _failures(result)
     result.seconds = session.limits.elapsed()
@@ -97,12 +97,15 @@ def _near_miss(session: Session, witness: Witness) -> str:
 
 
 def _coarse_data(session: Session) -> list[str]:
-    problem = session.presolved.original
+    """No word of a row in which the best point has been forgiven its rounding."""
+    problem, witness = session.presolved.original, session.incumbent.witness
+    rows = coarse_rows(problem, session.options.feas_tol)
+    rows = [i for i in rows if not (witness and witness.violations[i])]
     return [
         f"row {problem.row_name(i)} has integers alone, and data so large that their rounding can "
-        "exceed feas_tol. If they were rounded, that may be why no point fits: divide the row by "
-        "a large number, or raise feas_tol."
-        for i in coarse_rows(problem, session.options.feas_tol)[:1]
+        "exceed feas_tol. If they were rounded, the row may shut out points that it should allow: "
+        "divide it by a large number, or raise feas_tol."
+        for i in rows[:1]
     ]
 
 

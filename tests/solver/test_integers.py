@@ -107,6 +107,21 @@ def test_rounding_above_the_tolerance_gets_a_warning(bits, more):
     assert "their rounding can exceed feas_tol" in result.warnings[0]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "max n*z; {a!r}*n + {b!r}*z + {c!r}*d == {c!r}",
+        "max n*z; {a!r}*n + {b!r}*z <= {c!r}",
+    ],
+)
+def test_so_does_rounding_that_leaves_a_worse_point(text):
+    a, b = 0.1 * 2**40, 0.2 * 2**40
+    text = text.format(a=a, b=b, c=0.3 * 2**40)
+    result = solve(model(text, "n z d", n=BINARY, z=BINARY, d=BINARY), node_limit=1000)
+    assert result.objective == 0  # in small units, n = z = 1 is forgiven
+    assert "their rounding can exceed feas_tol" in result.warnings[0]
+
+
 @pytest.mark.parametrize("bits", [32, 40])
 def test_a_wider_tolerance_forgives_that_rounding(bits):
     assert_optimum(rounded_sum(2.0**bits), -3.5, feas_tol=1e-3)
