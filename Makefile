@@ -9,7 +9,7 @@ OPTIONS ?=
 TIME_LIMIT ?= 10
 JOBS ?= 1
 RESULTS ?= results
-# The sets of `make bench`. None means all that are at hand.
+# The sets of `make bench`, `check-sets` and `check-certificates`. None means all that are at hand.
 SETS ?=
 
 # Paths reach recipes through the environment, so that neither make nor the shell interprets them.
@@ -24,7 +24,8 @@ READY := $(VENV)/ready
 PACKAGING := pyproject.toml setup.py
 KERNELS := $(shell grep -rlE --include='*.py' '^(import|from) cython' galbb; find galbb -name '*.pxd')
 
-.PHONY: solve test lint wheel check-install check-lowest models floudas coconut bench papers fuzz soak metamorphic clean
+.PHONY: solve test lint wheel check-install check-lowest models floudas coconut bench check-sets \
+	check-certificates papers fuzz soak metamorphic clean
 
 solve: $(READY)
 	@$(GALBB) solve $(OPTIONS) -- "$$MODEL"
@@ -61,6 +62,14 @@ floudas coconut: $(READY)-pyomo
 
 bench: $(READY)-pyomo $(READY)-bench
 	$(PY) -m scripts.benchmark $(SETS) --out "$$RESULTS/bench-$(TIME_LIMIT)s" \
+		--time-limit $(TIME_LIMIT) --jobs $(JOBS) $(OPTIONS)
+
+check-sets: $(READY)-pyomo
+	$(PY) -m scripts.check_sets $(SETS) --out "$$RESULTS/sets-$(TIME_LIMIT)s" \
+		--time-limit $(TIME_LIMIT) --jobs $(JOBS) $(OPTIONS)
+
+check-certificates: $(READY)-pyomo
+	$(PY) -m scripts.certificate_figures $(SETS) --within $(TIME_LIMIT) \
 		--time-limit $(TIME_LIMIT) --jobs $(JOBS) $(OPTIONS)
 
 # Seconds for each of the papers' runs that may stay open.

@@ -2,7 +2,6 @@
 
 from contextlib import closing, suppress
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -21,7 +20,7 @@ from galbb.cli.flags import solve_flags
 from galbb.options import Options
 from scripts import scip
 from scripts.comparison import Comparison
-from scripts.sets import SETS, Model, available_sets, models_of, run_script
+from scripts.sets import SETS, Model, available_sets, chosen_models, run_script
 
 SOLVERS = {"galbb": solve_to_row, "scip": scip.solve_to_row}
 IMPORTS = {"galbb": ENGINE, "scip": ("pyscipopt",)}
@@ -100,14 +99,9 @@ def main(
     solvers = tuple(dict.fromkeys(solvers or SOLVERS))
     if "scip" in solvers and not find_spec("pyscipopt"):
         raise click.UsageError("SCIP is not installed: `make bench` does that, or pass --solver")
-    models = [
-        model
-        for model in models_of(sets or available_sets())
-        if any(fnmatchcase(model.name, pattern) for pattern in only or ["*"])
-        and not (tuning and model.held_out)
-    ]
-    if not models:
-        raise click.UsageError("no model of these sets fits --only")
+    models = chosen_models(sets or available_sets(), only)
+    if not (models := [model for model in models if not (tuning and model.held_out)]):
+        raise click.UsageError("all models that fit --only are held out")
 
     out.mkdir(parents=True, exist_ok=True)
     results = {solver: Results(out / f"{solver}.csv", options, restart) for solver in solvers}

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Iterable
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
@@ -18,7 +19,12 @@ LIBRARIES = tuple(SOURCES)
 STANDARD = ("small", "packing", *LIBRARIES)
 # These are not fetched: each is a folder with a reference.csv, under $GALBB_DATA/sets.
 WIDER = ("large", "polynomial", "cute", "applied", "integer")
+WIDER += ("field", "practice", "infeasible", "complementarity")
 SETS = (*STANDARD, *WIDER)
+# Small models with exact answers. They are under tests/, and $GALBB_DATA may have more of each.
+EXACT = ("traps", "traps-scale", "traps-integer", "traps-modelling", "faults")
+# These words are in each warning of a fault that galbb has found in itself.
+FAULT = "fault in galbb"
 
 
 class Model(NamedTuple):
@@ -37,7 +43,28 @@ def models_of(sets: Iterable[str]) -> list[Model]:
     return [model for name in dict.fromkeys(sets) for model in _models_of(name)]
 
 
+def chosen_models(sets: Iterable[str], patterns: Iterable[str]) -> list[Model]:
+    """Those whose names fit a pattern, if any is given."""
+    patterns = list(patterns) or ["*"]
+    models = [m for m in models_of(sets) if any(fnmatchcase(m.name, each) for each in patterns)]
+    if not models:
+        raise click.UsageError("no model of these sets fits --only")
+    return models
+
+
+def _exact_models(group: str) -> list[Model]:
+    models = {}
+    for root in filter(None, (ROOT / "tests", os.environ.get("GALBB_DATA"))):
+        file = Path(root, group, "reference.csv").resolve()
+        for reference in read_references(file) if file.exists() else ():
+            name = reference.name[-1]
+            models[name] = Model(group, name, file.with_name(f"{name}.nl"), reference, False)
+    return [models[name] for name in sorted(models)]
+
+
 def _models_of(group: str) -> list[Model]:
+    if group in EXACT:
+        return _exact_models(group)
     if group in LIBRARIES:
         folder, file = _library(group), REFERENCES / f"{group}.csv"
     elif group in WIDER:
