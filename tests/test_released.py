@@ -3,6 +3,8 @@
 import csv
 import dataclasses
 import json
+import os
+from pathlib import Path
 
 import pytest
 from certificates import checked
@@ -45,27 +47,36 @@ def test_a_batch_goes_on_from_a_file_with_the_released_columns(capsys, tmp_path)
     assert kept[: len(COLUMNS)] == row[: len(COLUMNS)]
 
 
-def samples(data, ending):
-    files = sorted((data / "released").glob(f"*/*.{ending}"))
-    assert files
-    for file in files:
-        folders = [data / "coconut" / "library1", data / "papers" / "nl"]
-        yield next(p for f in folders if (p := f / f"{file.stem}.nl").exists()), file
+def samples(ending):
+    """Each released file is a test of its own. Without the data, one stands in and is skipped."""
+    folder = Path(os.environ.get("GALBB_DATA", ""), "released")
+    files = sorted(folder.rglob(f"*.{ending}")) if os.environ.get("GALBB_DATA") else []
+    return [str(file.relative_to(folder)) for file in files] or ["none"]
 
 
-def test_released_certificates_verify(data):
-    for model, certificate in samples(data, "certificate"):
-        assert checked(model, certificate.read_bytes()).status == "optimal", certificate
+def with_model(data, name):
+    file = data / "released" / name
+    assert file.is_file()
+    folders = [data / "coconut" / "library1", data / "papers" / "nl", *sorted(data.glob("sets/*"))]
+    return next(p for f in folders if (p := f / f"{file.stem}.nl").exists()), file
 
 
-def test_released_checkpoints_resume_with_all_their_work(data):
-    for model, saved in samples(data, "checkpoint"):
-        search = state_of(saved)["search"]
-        opened = solve(model, resume=saved, node_limit=0)
-        assert opened.nodes == search["nodes"] > 0, saved
-        assert abs(opened.bound) == pytest.approx(abs(search["bound"]), rel=1e-12)
-        later, afresh = solve(model, resume=saved, node_limit=200), solve(model, node_limit=200)
-        sign = 1 if opened.bound <= opened.objective else -1
-        assert sign * opened.bound <= sign * later.bound <= sign * afresh.objective
-        assert later.nodes > opened.nodes and opened.feasibility == "exact"
-        assert sign * later.objective <= sign * opened.objective
+@pytest.mark.parametrize("name", samples("certificate"))
+def test_a_released_certificate_verifies(data, name):
+    model, certificate = with_model(data, name)
+    assert checked(model, certificate.read_bytes()).status == "optimal"
+
+
+@pytest.mark.parametrize("name", samples("checkpoint"))
+def test_a_released_checkpoint_resumes_with_all_its_work(data, name):
+    model, saved = with_model(data, name)
+    state = state_of(saved)
+    search, unit = state["search"], 2.0 ** state["presolved"].get("units", {}).get("objective", 0)
+    opened = solve(model, resume=saved, node_limit=0)
+    assert opened.nodes == search["nodes"] > 0
+    assert abs(opened.bound) == pytest.approx(unit * abs(search["bound"]), rel=1e-12)
+    later, afresh = solve(model, resume=saved, node_limit=200), solve(model, node_limit=200)
+    sign = 1 if opened.bound <= opened.objective else -1
+    assert sign * opened.bound <= sign * later.bound <= sign * afresh.objective
+    assert later.nodes > opened.nodes and opened.feasibility == "exact"
+    assert sign * later.objective <= sign * opened.objective
