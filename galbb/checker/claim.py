@@ -112,15 +112,14 @@ def check_records(nl: NlFile, records: Iterator[Any], effort: Effort) -> Proven:
     bound = INF if claim["status"] == "infeasible" else -INF
     if claim["bound"] is not None:
         bound = sign * number(claim["bound"])
-    value, attained = check_points(model, searched, claim)
+    value, attained = check_points(searched, claim)
     check_status(claim, bound, value)
+    if claim["status"] == "unbounded" and claim.get("ray") is None:
+        check_runaway(searched, attained)
 
     given, tree = _next(records), None
     if given is None and bound > -INF:
-        plain = minimization(searched, read_units(model, None))
-        box = Sweep(Graph(plain.dag), dict(enumerate(plain.bounds)))
-        is_shown = any(map(is_empty, plain.bounds)) or box[plain.objective][0] >= bound
-        require(is_shown, "the working problem is missing")
+        require(plain_bound(searched) >= bound, "the working problem is missing")
     elif given is not None:
         require(type(given) is dict, "the working problem is missing")
         scaling = read_units(model, given.get("units") if claim["version"] > 1 else None)
@@ -187,23 +186,21 @@ def read_claim(nl: NlFile, claim: Any) -> Problem:
     return Selectors(model).problem if model.sos_sets or model.complements else model
 
 
-def check_points(
-    model: Problem, searched: Problem, claim: dict[str, Any]
-) -> tuple[Interval | None, Interval | None]:
+def check_points(model: Problem, claim: dict[str, Any]) -> tuple[Interval | None, Interval | None]:
     """The minimization's values at the witness, and at an exactly feasible point."""
     exact, sign, value, attained = claim.get("exact"), -1 if model.maximize else 1, None, None
     if claim["x"] is not None:
         graph = Graph(model.dag)
         value, is_exact = check_witness(model, graph, claim["x"], claim["feas_tol"])
         value = scale(sign, value)
-        attained = value if is_exact and claim["box"] is None else None
+        attained = value if is_exact else None
     if exact is not None:
         require(value, "the exact point needs a witness")
-        box = check_existence(searched, graph, exact)
+        box = check_existence(model, graph, exact)
         attained = scale(sign, box[model.objective])
     if claim.get("ray") is not None:
         require(exact is not None, "the ray needs an exact point")
-        check_ray(searched, box, claim["ray"])
+        check_ray(model, box, claim["ray"])
     return value, attained
 
 
@@ -223,5 +220,22 @@ def check_status(claim: dict[str, Any], bound: Any, value: Interval | None) -> N
         if status == "optimal":
             is_close = is_within_gap(claim, bound, value)
             require(is_close, "the witness's objective is not within the gap of the bound")
-        elif claim.get("ray") is None:
-            require(value[1] < -UNBOUNDED, "the witness's objective is not beyond 1e20 in size")
+        else:
+            is_vast = claim.get("ray") is not None or value[1] < -UNBOUNDED
+            require(is_vast, "the witness's objective is not beyond 1e20 in size")
+            require(bound == -INF, "an unbounded model has no bound")
+
+
+def check_runaway(model: Problem, attained: Interval | None) -> None:
+    """A vast value proves no more than itself. Within a tolerance, it does not even do that."""
+    is_vast = attained is not None and attained[1] < -UNBOUNDED
+    require(is_vast, "no exactly feasible point is shown to have an objective beyond 1e20")
+    require(plain_bound(model) == -INF, "the variables' bounds give the objective a bound")
+
+
+def plain_bound(model: Problem) -> Any:
+    """That of the minimization, by its enclosure over the variables' bounds."""
+    plain = minimization(model, read_units(model, None))
+    if any(map(is_empty, plain.bounds)):
+        return INF
+    return Sweep(Graph(plain.dag), dict(enumerate(plain.bounds)))[plain.objective][0]

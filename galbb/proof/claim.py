@@ -22,7 +22,7 @@ def claim(
     """`existence` is beside the result's point, and the ray starts there."""
     exact = exact_point(existence) if existence else None
     direction = checked_ray(presolved, exact, ray) if exact and ray else None
-    has_run_off = presolved.sign * (result.objective or 0.0) < -UNBOUNDED
+    has_run_off = exact and presolved.sign * (result.objective or 0.0) < -UNBOUNDED
     is_unshown = result.status == "unbounded" and not (direction or has_run_off)
     violation = result.max_violation or 0.0
     return {

@@ -1,6 +1,9 @@
 """What `galbb verify` prints: exactly what is now proven, or the first thing that fails."""
 
+import math
+
 from galbb.checker.claim import Proven
+from galbb.options import ABS_GAP, Options
 from galbb.report.document import Facts, Headline, Paragraph, Part, counted, number, rounded
 
 
@@ -13,21 +16,46 @@ def refusal(certificate: str, reason: str) -> list[Part]:
 
 
 def verification(proven: Proven, seconds: float) -> list[Part]:
-    where = "" if proven.box is None else " within the assumed box"
-    status = "stopped run" if proven.status == "limit" else proven.status
-    if proven.status == "optimal" and not proven.is_enclosed:
-        status = "a bound and a point within tolerance"
-    where += " with integrality relaxed" if proven.is_relaxed else ""
     effort = [
         counted(proven.boxes, "box record"),
         counted(proven.steps, "step"),
         f"{seconds:.3f} s",
     ]
     return [
-        Headline(f"{proven.problem.name}: verified, {status}{where}", "good"),
+        Headline(f"{proven.problem.name}: verified, {verdict(proven)}{provisos(proven)}", "good"),
         *map(Paragraph, statements(proven)),
         Facts([("check", ", ".join(effort))]),
     ]
+
+
+def verdict(proven: Proven) -> str:
+    """A certificate chooses its own tolerances, so those beyond the defaults are spelt out."""
+    if proven.status == "limit":
+        return "stopped run"
+    if proven.status == "unbounded" and not proven.has_ray:
+        return "a feasible point with an objective beyond 1e20"
+    if proven.status != "optimal" or proven.bound is None:
+        return proven.status
+    if proven.attained is None or not proven.is_enclosed:
+        size = f" {proven.feas_tol!r}" if proven.feas_tol > Options.feas_tol else ""
+        return f"a bound and a point within tolerance{size}"
+    gap = abs(proven.attained - proven.bound)
+    is_usual = proven.abs_gap <= ABS_GAP and proven.rel_gap <= Options.rel_gap
+    if is_usual or gap <= max(ABS_GAP, Options.rel_gap * abs(proven.attained)) < math.inf:
+        return "optimal"
+    return f"optimal only within a gap of {rounded(gap, up=True)}"
+
+
+def provisos(proven: Proven) -> str:
+    """All that makes the claim one about another model than a plain run would solve."""
+    clauses = {
+        " within the assumed box": proven.box is not None,
+        " with integrality relaxed": proven.is_relaxed,
+        " with the file read literally": proven.is_literal,
+        f" for objective {proven.objno}": proven.objno > 1,
+        " with the objective dropped": proven.objno == 0,
+    }
+    return "".join(clause for clause, applies in clauses.items() if applies)
 
 
 def statements(proven: Proven) -> list[str]:
@@ -51,7 +79,7 @@ def statements(proven: Proven) -> list[str]:
         )
     if proven.status == "optimal":
         gaps = f"{proven.abs_gap!r} absolute or {proven.rel_gap!r} relative"
-        sentences.append(f"Proven: its gap to the bound is within {gaps}.")
+        sentences.append(f"Proven: it is worse than the bound by no more than {gaps}.")
     if proven.attained is not None:
         most = "at least" if proven.problem.maximize else "at most"
         value = rounded(proven.attained, up=not proven.problem.maximize)
@@ -66,9 +94,7 @@ def statements(proven: Proven) -> list[str]:
     if proven.has_ray:
         sentences.append("Proven: along a ray of feasible points, the objective has no bound.")
     elif proven.status == "unbounded":
-        sentences.append(
-            "An objective beyond 1e20 counts as unbounded. No more than that is proven."
-        )
+        sentences.append("Not proven: that the objective has no bound. There is no ray to show it.")
     if proven.box is not None:
         sentences.append(
             f"Assumed: abs(x) <= {proven.box!r} where the model gives no bound. "

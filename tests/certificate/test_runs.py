@@ -18,7 +18,7 @@ from galbb.options import Options
 from galbb.presolve.presolved import presolve
 from galbb.proof.claim import claim
 from galbb.proof.writer import Writer
-from galbb.result import Result
+from galbb.result import Existence, Result
 from galbb.solver import default
 
 SMALL = sorted(path for path in MODELS.glob("*.nl") if not path.name.startswith("pack_"))
@@ -87,7 +87,8 @@ def test_rows_keep_their_numbers_when_guards_precede_a_symmetry_row(tmp_path):
 def test_unbounded_with_no_ray_and_a_huge_bad_objective_claims_only_its_point():
     result = Result(status="unbounded", objective=1e30, x=[])
     senses = [presolve(model(f"{sense} x", x=FREE)) for sense in ("min", "max")]
-    stated = [claim("", Options(), result, presolved, None, {}) for presolved in senses]
+    exact = Existence([], (1e30, 1e30))
+    stated = [claim("", Options(), result, presolved, exact, {}) for presolved in senses]
     assert [each["status"] for each in stated] == ["limit", "unbounded"]
 
 
