@@ -11,10 +11,10 @@ from galbb.ampl.reader import read_nl
 from galbb.ampl.source import resolve, stem
 from galbb.errors import ModelError, OptionError, OutputError
 from galbb.interrupts import Interrupts
-from galbb.limits import Limits, Pulse, Stopped
+from galbb.limits import Limits, Pulse
 from galbb.model.problem import Problem
 from galbb.options import SPECS, Options, make_options
-from galbb.output import atomic_write, check_writable
+from galbb.output import atomic_write, check_writable, sparing
 from galbb.report.progress import progress_display
 from galbb.report.summary import Outcome, terminal_summary
 from galbb.report.terminal import show, warn
@@ -26,7 +26,15 @@ def solve(model: str | os.PathLike[str] | Any, *, verbose: bool = False, **optio
 
     The keywords are the options that `galbb -=` lists. A Pyomo model receives the best point in
     its variables. Nothing is printed unless `verbose` is set. Bad input raises a `GalbbError`.
+    If a file cannot be written after the solve, the `OutputError` has the answer as its `result`.
     """
+    result = solve_regardless(model, verbose=verbose, **options)
+    require_files(result)
+    return result
+
+
+def solve_regardless(model: Any, *, verbose: bool = False, **options: Any) -> Result:
+    """As `solve`, for a caller that hands the result over before it calls `require_files`."""
     settings = make_options(options)
     if not isinstance(verbose, bool):
         raise OptionError(f"verbose must be true or false, not {verbose!r}")
@@ -64,27 +72,21 @@ def solve_file(
         source = resolve(path)
         _check_outputs(options, source)
         # The solver's imports are slow, and are no part of a run's time.
-        from galbb.run import run
+        from galbb.run import run, stopped_at_once
 
         limits = Limits(options)
         signals.forward_to(limits)
         on_progress = on_progress and Pulse(limits, on_progress)
-        try:
+        model = None
+        with limits.guarding():
             model = read_nl(path, options.objno, limits.check)
-        except Stopped:
-            result = Result(
-                status="limit",
-                stop_reason=limits.reason,
-                seconds=limits.elapsed(),
-                method=options.method,
-                solutions=[] if options.all else None,
-            )
-            return Outcome(stem(source.name), None, options, result)
+        if model is None:
+            return Outcome(stem(source.name), None, options, stopped_at_once(options, limits))
         if on_warning:
             for warning in model.warnings:
                 on_warning(warning)
         digest = model.digest if options.certificate or options.checkpoint or options.resume else ""
-        result = run(model.problem, options, limits, on_progress, digest)
+        result = run(model.problem, options, limits, on_progress, digest, on_warning)
         _complete(result, model.problem)
         file = None if model.path is None else str(model.path)
         return Outcome(model.problem.name, model.problem, options, result, file)
@@ -93,10 +95,19 @@ def solve_file(
 def save_report(outcome: Outcome) -> None:
     """Write the HTML page, if the options ask for one."""
     if outcome.options.report is not None:
-        from galbb.report.html import page
+        with sparing(outcome.result, "report"):
+            from galbb.report.html import page
 
-        with atomic_write(outcome.options.report, binary=True) as file:
-            file.write(page(outcome).encode())
+            with atomic_write(outcome.options.report, binary=True) as file:
+                file.write(page(outcome).encode())
+
+
+def require_files(result: Result) -> None:
+    """Raise an OutputError that carries the result, if one of its files was not written."""
+    if result.trace.unwritten:
+        error = OutputError("; ".join(result.trace.unwritten))
+        error.result = result
+        raise error
 
 
 def _complete(result: Result, problem: Problem) -> None:

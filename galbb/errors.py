@@ -1,5 +1,9 @@
 """The errors that galbb raises. Each message is one line that names the cause."""
 
+TYPE_CHECKING = False  # `galbb -v` imports this module, and not `typing`
+if TYPE_CHECKING:
+    from galbb.result import Result
+
 
 class GalbbError(Exception):
     """Base of all errors that come from a user's input."""
@@ -18,7 +22,9 @@ class OptionError(GalbbError):
 
 
 class OutputError(GalbbError):
-    """An output file cannot be written."""
+    """An output file cannot be written. If the run had reached a `Result`, that is `result`."""
+
+    result: "Result | None" = None
 
 
 class CheckpointError(GalbbError):

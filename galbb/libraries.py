@@ -1,11 +1,20 @@
 """NumPy and HiGHS, loaded at their first use. Most small models are proven without either."""
 
+import os
+import sys
+from contextlib import suppress
 from functools import cached_property
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
+from galbb.address_space import AddressSpace
+
 NUMPY, HIGHS = "numpy", "highspy._core"
+# The address space that the two take, and what each further thread of NumPy's BLAS adds.
+LIBRARY_MEGABYTES, THREAD_MEGABYTES = 130, 42
+# BLAS multiplies smaller matrices without its buffer.
+BUFFERED_ORDER = 200
 
 
 class Deferred:
@@ -17,15 +26,34 @@ class Deferred:
 
     @cached_property
     def _module(self) -> ModuleType:
-        return import_module(self._name)
+        return _load(self._name)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._module, name)
 
 
+def require_libraries() -> None:
+    """Raises MemoryError if they do not fit."""
+    _load(NUMPY)
+    _load(HIGHS)
+
+
 def load_libraries() -> None:
-    import_module(NUMPY)
-    import_module(HIGHS)
+    """Ahead of their use, if they fit. The run may well do without them."""
+    with suppress(MemoryError):
+        require_libraries()
+
+
+def _load(name: str) -> ModuleType:
+    """OpenBLAS ends the process if it cannot map its buffers, so that is not left to chance."""
+    if NUMPY not in sys.modules and (space := AddressSpace()).caps:
+        wanted = os.environ.get("OPENBLAS_NUM_THREADS", "")
+        threads = int(wanted) if wanted.isdecimal() else os.cpu_count() or 1
+        if space.room() < (needed := LIBRARY_MEGABYTES + THREAD_MEGABYTES * (threads - 1)):
+            raise MemoryError(f"NumPy and HiGHS need another {needed} MB of address space")
+        square = import_module(NUMPY).ones((BUFFERED_ORDER, BUFFERED_ORDER))
+        square.dot(square)
+    return import_module(name)
 
 
 highs_core: Any = Deferred(HIGHS)
@@ -34,4 +62,4 @@ if TYPE_CHECKING:
 else:
     np = Deferred(NUMPY)
 
-__all__ = ["highs_core", "load_libraries", "np"]
+__all__ = ["highs_core", "load_libraries", "np", "require_libraries"]

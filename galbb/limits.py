@@ -5,10 +5,11 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
+from galbb.address_space import AddressSpace, is_lack_of_memory
 from galbb.libraries import load_libraries
 from galbb.options import Options
 from galbb.result import Progress
@@ -22,7 +23,7 @@ RESERVE_MEGABYTES = 6.0
 
 
 class Stopped(Exception):
-    """A limit was reached in a step that has no partial result."""
+    """A limit was reached in a step that has no partial result. See `Limits.guarding`."""
 
 
 def resident_megabytes() -> float:
@@ -49,11 +50,14 @@ class Limits:
         self.seconds = math.inf if options.time_limit is None else options.time_limit
         self.megabytes = options.memory_limit
         self.megabytes_elsewhere = 0.0  # held by the run's other processes
+        self.address_space = AddressSpace()
+        self.megabytes_promised = 0.0  # to the answer and its files
+        self.exhaustion: str | None = None  # what was said, if an allocation has failed
         self.is_memory_short = False
         self.reason: str | None = None
         self.step = "reading"  # what the run is doing; empty while it searches the tree
         self.failed_lps = 0  # every LP solver has the limits at hand, so it reports here
-        self.on_poll: Callable[[], None] | None = None
+        self.watchers: list[Callable[[], None]] = []  # called at each poll during a step
         self._next_memory_poll = 0.0
 
     def elapsed(self) -> float:
@@ -66,45 +70,77 @@ class Limits:
     def reached(self) -> bool:
         """Compiled loops call this too, which gives Python's signal handlers their turn."""
         elapsed = self.elapsed()
-        if self.step and self.on_poll:
-            self.on_poll()
+        if self.step:
+            for watcher in self.watchers:
+                watcher()
         if elapsed >= self.seconds:
             self.stop("time")
-        elif self.megabytes is not None and elapsed >= self._next_memory_poll:
+        elif elapsed >= self._next_memory_poll and self.caps_memory:
             self._next_memory_poll = elapsed + MEMORY_POLL_SECONDS
             left = self.room()
-            self.is_memory_short = left < max(SPARE_SHARE * self.megabytes, SPARE_MEGABYTES)
+            whole = min(self.megabytes or math.inf, self.address_space.megabytes)
+            self.is_memory_short = left < max(SPARE_SHARE * whole, SPARE_MEGABYTES)
             if left < RESERVE_MEGABYTES:
                 self.stop("memory")
         return self.reason is not None
 
+    @property
+    def caps_memory(self) -> bool:
+        return self.megabytes is not None or bool(self.address_space.caps)
+
     def room(self) -> float:
         """The megabytes that are left."""
-        if self.megabytes is None:
-            return math.inf
-        return self.megabytes - resident_megabytes() - self.megabytes_elsewhere
+        left = self.address_space.room()
+        if self.megabytes is not None:
+            left = min(left, self.megabytes - resident_megabytes() - self.megabytes_elsewhere)
+        return left - self.megabytes_promised
 
-    @contextmanager
-    def guarding(self) -> Iterator[None]:
-        """While this lasts, `make_room` answers to these limits."""
-        token = _GUARD.set(self)
-        try:
-            yield
-        finally:
-            _GUARD.reset(token)
+    def guarding(self) -> AbstractContextManager[None]:
+        """A block that a limit, or a failed allocation, may end early.
+
+        `check` and `make_room` raise only within one, and it catches what they raise. So whatever
+        gives the answer may share any code with the search.
+        """
+        return _guarded(self)
 
     def check(self) -> None:
-        if self.reached():
+        if self.reached() and _GUARD.get() is self:
             raise Stopped(self.reason)
 
 
 _GUARD: ContextVar[Limits | None] = ContextVar("guard", default=None)
 
 
+@contextmanager
+def _guarded(limits: Limits) -> Iterator[None]:
+    token = _GUARD.set(limits)
+    try:
+        yield
+    except Stopped:
+        pass
+    except Exception as error:
+        if not is_lack_of_memory(error):
+            raise
+        limits.stop("memory")
+        limits.exhaustion = str(error) if isinstance(error, MemoryError) else ""
+    finally:
+        _GUARD.reset(token)
+
+
+@contextmanager
+def unguarded() -> Iterator[None]:
+    """A part of a guarded block that no limit cuts short."""
+    token = _GUARD.set(None)
+    try:
+        yield
+    finally:
+        _GUARD.reset(token)
+
+
 def make_room(megabytes: float) -> bool:
     """Ends the run if a large allocation would not fit. False if there is no limit."""
     limits = _GUARD.get()
-    if limits is None or limits.megabytes is None:
+    if limits is None or not limits.caps_memory:
         return False
     if limits.room() < megabytes + RESERVE_MEGABYTES:
         limits.stop("memory")
@@ -129,6 +165,9 @@ class SubLimits(Limits):
         """What this raises ends the run, so the inner limit does not count."""
         self.whole.check()
 
+    def guarding(self) -> AbstractContextManager[None]:
+        return self.whole.guarding()
+
 
 class Pulse:
     """Passes progress on, and repeats it with the step's name while a long step goes on."""
@@ -136,7 +175,7 @@ class Pulse:
     def __init__(self, limits: Limits, on_progress: Callable[[Progress], None]) -> None:
         self.limits, self.on_progress = limits, on_progress
         self.latest = Progress(0.0, 0, 0, None, None)
-        limits.on_poll = self.beat
+        limits.watchers.append(self.beat)
 
     def __call__(self, progress: Progress) -> None:
         self.latest = progress._replace(step=self.limits.step)

@@ -24,7 +24,7 @@ from pyomo.contrib.solver.common.util import (
 )
 
 from galbb import __version__
-from galbb.api import solve
+from galbb.api import require_files, solve_regardless
 from galbb.pyomo_model import load_duals, solve_written
 from galbb.report.summary import caveats
 from galbb.result import Result
@@ -87,7 +87,7 @@ class Galbb(SolverBase):
         options |= {"workers": config.threads} if config.threads else {}
         options |= config.solver_options.value()
         started = datetime.now(UTC)
-        solve_path = partial(solve, verbose=bool(config.tee), **options)
+        solve_path = partial(solve_regardless, verbose=bool(config.tee), **options)
         with (
             TeeStream(*config.tee) as tee,
             redirect_stdout(tee.STDOUT if config.tee else sys.stdout),
@@ -102,6 +102,9 @@ class Galbb(SolverBase):
         results.solver_config = config
         results.timing_info.start_timestamp = started
         results.timing_info.wall_time = (datetime.now(UTC) - started).total_seconds()
+        if config.load_solutions and result.x is not None and result.trace.unwritten:
+            results.solution_loader.load_solution()
+        require_files(result)
         if config.raise_exception_on_nonoptimal_result and result.status != "optimal":
             raise NoOptimalSolutionError
         if config.load_solutions:

@@ -98,6 +98,7 @@ class Trace:
     row_sizes: list[float] = field(default_factory=list)  # what a slack is small beside
     worst_row: int | None = None
     has_certificate: bool = False
+    unwritten: list[str] = field(default_factory=list)  # why, for each file that is missing
     is_optimum_proven: bool = False  # even if the list of solutions is not complete
     existence: Existence | None = None  # beside the result's point
     conflict: list[tuple[str, str, float, float]] = field(default_factory=list)  # kind, name, sides

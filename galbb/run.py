@@ -2,16 +2,19 @@
 
 from collections.abc import Callable
 
-from galbb.limits import Limits, Stopped
+from galbb.libraries import require_libraries
+from galbb.limits import Limits
 from galbb.model.problem import Problem
 from galbb.model.selectors import Selectors
 from galbb.options import Options, is_long
+from galbb.output import sparing
 from galbb.proof.claim import claim
 from galbb.result import Progress, Result
 from galbb.solver.answer import answer
 from galbb.solver.attempts import Attempts
 from galbb.solver.conflict import explain_infeasibility
 from galbb.solver.restatement import restate
+from galbb.solver.session import Session
 
 
 def run(
@@ -20,74 +23,94 @@ def run(
     limits: Limits,
     on_progress: Callable[[Progress], None] | None = None,
     digest: str = "",
+    on_warning: Callable[[str], None] | None = None,
 ) -> Result:
-    """`digest` is the hash of the model's file, which certificates and checkpoints state."""
+    """`digest` is the hash of the model's file, which certificates and checkpoints state.
+
+    A file that cannot be written is no error here: the result's trace lists it as `unwritten`.
+    """
     is_relaxed = options.relax_integrality and bool(problem.integers)
     problem = problem.relaxed() if is_relaxed else problem
     if options.method != "auglag":
         from galbb.papers.requirements import require_continuity
 
         require_continuity(problem, options.method)
+    if options.all:
+        require_libraries()  # now, while there is no answer to lose
+    limits.step, selectors = "presolve", None
     if problem.sos_sets or problem.complements:
-        selectors = Selectors(problem)
-        result = _run(selectors.problem, options, limits, on_progress, digest)
+        with limits.guarding():
+            selectors = Selectors(problem)
+        if selectors is None:
+            return stopped_at_once(options, limits, digest)
+    attempts = Attempts(selectors.problem if selectors else problem, options, limits, on_progress)
+    result = _run(attempts, digest, on_warning)
+    if selectors:
         restate(selectors, result)
-    else:
-        result = _run(problem, options, limits, on_progress, digest)
     result.relaxed_integrality = is_relaxed
     return result
 
 
-def _run(
-    problem: Problem,
-    options: Options,
-    limits: Limits,
-    on_progress: Callable[[Progress], None] | None,
-    digest: str,
-) -> Result:
-    attempts, long_run = Attempts(problem, options, limits, on_progress), None
-    limits.step = "presolve"
-    try:
-        with limits.guarding():
-            if options.method != "auglag":
-                from galbb import papers
+def stopped_at_once(options: Options, limits: Limits, digest: str = "") -> Result:
+    """Of a run that never got to its presolve. It leaves a checkpoint too, unless it resumed."""
+    result = _without_session(options, limits)
+    if options.checkpoint and not options.resume:
+        from galbb.checkpoint.file import save
 
-                papers.attempt(attempts)
-            elif is_long(options):
-                from galbb.parallel.driver import LongRun
+        with sparing(result, "checkpoint"):
+            save(options.checkpoint, digest, options, None, [])
+    return result
 
-                long_run = LongRun(options, limits, digest)
-                long_run.resume(attempts)
-                attempts.search(long_run.solve)
-            else:
-                attempts.search()
-    except Stopped:
-        pass
-    finally:
-        if long_run:
-            long_run.close()
+
+def _run(attempts: Attempts, digest: str, on_warning: Callable[[str], None] | None) -> Result:
+    options, limits, long_run = attempts.options, attempts.limits, None
+    with limits.guarding():
+        if options.method != "auglag":
+            from galbb import papers
+
+            papers.attempt(attempts)
+        elif is_long(options):
+            from galbb.parallel.driver import LongRun
+
+            long_run = LongRun(attempts, digest, on_warning)
+            long_run.search()
+        else:
+            attempts.search()
     session = attempts.session
+    result = answer(session) if session else _without_session(options, limits)
     if long_run:
-        long_run.save(session)
-    if session is None:
-        return Result(
-            status="limit",
-            stop_reason=limits.reason,
-            method=options.method,
-            seconds=limits.elapsed(),
-            solutions=[] if options.all else None,
-        )
-    result = answer(session)
+        with sparing(result, "checkpoint"):
+            long_run.save()
+    if session:
+        _elaborate(result, session, digest)
+    if limits.exhaustion and result.stop_reason == "memory":
+        result.warnings.append(f"the system allows too little memory: {limits.exhaustion}.")
+    return result
+
+
+def _without_session(options: Options, limits: Limits) -> Result:
+    return Result(
+        status="limit",
+        stop_reason=limits.reason,
+        method=options.method,
+        seconds=limits.elapsed(),
+        solutions=[] if options.all else None,
+    )
+
+
+def _elaborate(result: Result, session: Session, digest: str) -> None:
+    """Adds the other solutions, the certificate and the conflict."""
+    options = session.options
     if options.all:
         from galbb.solver.enumeration import list_solutions
 
         list_solutions(result, session)
     if session.certificate:
-        existence, ray = result.trace.existence, session.unboundedness.has_ray.found
-        stated = claim(digest, options, result, session.presolved, existence, ray)
-        session.certificate.finish(stated, session.presolved, session.bound)
-        result.trace.has_certificate = True
+        with sparing(result, "certificate"):
+            existence, ray = result.trace.existence, session.unboundedness.has_ray.found
+            stated = claim(digest, options, result, session.presolved, existence, ray)
+            session.certificate.finish(stated, session.presolved, session.bound)
+            result.trace.has_certificate = True
     if result.status == "infeasible":
-        limits.step = "conflict"
+        session.limits.step = "conflict"
         explain_infeasibility(result, session)
-    return result

@@ -5,6 +5,7 @@ Boxes go through in blocks, so that neither writing nor reading needs much memor
 
 import hashlib
 import json
+import math
 import os
 import re
 import stat
@@ -35,7 +36,7 @@ from galbb.solver.parts import augmented_lagrangian
 from galbb.solver.session import Session
 from galbb.techniques.lagrangian import LagrangianBound
 
-VERSION = 2
+VERSION = 3
 SIGNATURE = re.compile(rb"galbb checkpoint (\d{1,9})\n")
 BLOCK_BYTES = 2**18
 HASH_BYTES = 32
@@ -72,13 +73,18 @@ def save(
     path: str, digest: str, options: Options, session: Session | None, lent: list[Box]
 ) -> None:
     """`lent` are the boxes that are out with workers."""
+    proof = session and session.certificate
+    if proof:
+        proof.drain()
+    is_recorded = options.certificate is not None and not (proof and proof.failure)
     state: snapshot.Data = {
         "galbb": __version__,
         "model": digest,
         "options": {name: getattr(options, name) for name in (*BINDING, "abs_gap", "rel_gap")},
-        "is_recorded": options.certificate is not None,
+        "is_recorded": is_recorded,
         "presolved": session and snapshot.describe(session),
         "incumbent": session and describe_best(Best.of(session.incumbent)),
+        "bound": spelt(session.bound if session else -math.inf),
         "search": None,
     }
     tree = session.tree if session and state["presolved"]["root"] else None
@@ -94,10 +100,10 @@ def save(
             boxes = chain(*piles)
             for size in block_sizes(sum(map(len, piles)), n):
                 file.write(little_endian(Parcel.of(list(islice(boxes, size)), n).data))
-            if session.certificate:
+            if proof and is_recorded:
                 for box in chain(*piles):
                     file.write(b"%x\n" % cast(Any, box).name)
-                session.certificate.save(cast(IO[bytes], file))
+                proof.save(cast(IO[bytes], file))
         raw.write(file.hash.digest())
 
 
@@ -135,7 +141,8 @@ class Checkpoint:
         self.end = os.fstat(file.fileno()).st_size - HASH_BYTES
         self.version = self.check_integrity()
         self.state: snapshot.Data = json.loads(file.readline())
-        if self.state["model"] != digest:
+        is_blank = not self.state["model"] and self.state["presolved"] is None
+        if self.state["model"] != digest and not is_blank:
             raise self.refusal("it is a checkpoint of another model")
         self.state["options"].setdefault("relax_integrality", False)
         for name in BINDING:
@@ -145,7 +152,7 @@ class Checkpoint:
                     f"which says nothing for {name} {shown(getattr(options, name))}"
                 )
         if options.certificate and not self.state["is_recorded"]:
-            raise self.refusal("it holds no proof for a certificate, since its run wrote none")
+            raise self.refusal("it holds no proof for a certificate, since its run kept none")
 
     def refusal(self, cause: str) -> CheckpointError:
         return refusal(self.path, cause)
@@ -214,6 +221,9 @@ class Checkpoint:
         """None if the run was stopped before it had searched its root."""
         search: Any = self.state["search"]
         if search is None:
+            # A certificate starts again with the root, and can claim only what that proves.
+            if not session.certificate:
+                session.bound = float(self.state.get("bound", -math.inf))
             return None
         session.incumbent.seed = search["nodes"]  # the seed of new random starts
         root = self.state["presolved"]["root"]
@@ -231,6 +241,7 @@ class Checkpoint:
         session.phr.multipliers, session.phr.rho = floats(search["multipliers"]), search["rho"]
         session.trace.outer = [OuterIteration(*row) for row in search["iterations"]]
         session.chronicle.carry(Tally(*row) for row in search["tallies"])
+        session.attach(tree)
         return tree, lagrangian
 
     def load_boxes(self, session: Session, tree: Tree, unsplittable: int, open: int) -> None:

@@ -8,6 +8,7 @@ import sys
 from contextlib import nullcontext
 
 from galbb import __version__
+from galbb.address_space import is_lack_of_memory
 from galbb.errors import GalbbError
 
 # Each is the click command of that name in the module of that name, imported when it is used.
@@ -38,6 +39,13 @@ def main(arguments: list[str] | None = None) -> int:
         return BAD_INPUT
     except KeyboardInterrupt:
         return ABORTED
+    except Exception as error:
+        if not is_lack_of_memory(error):
+            raise
+        detail = str(error) if isinstance(error, MemoryError) else ""
+    # Only here has the error let go of all that its frames held.
+    print(f"galbb: out of memory{detail and ': '}{detail}", file=sys.stderr)
+    return BAD_INPUT
 
 
 def _dispatch(arguments: list[str]) -> int:

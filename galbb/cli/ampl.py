@@ -13,7 +13,7 @@ from galbb.errors import ModelError, OptionError, OutputError, UnsupportedError
 from galbb.interrupts import Interrupts
 from galbb.libraries import load_libraries
 from galbb.options import Options
-from galbb.output import atomic_write, check_writable
+from galbb.output import atomic_write, check_writable, sparing
 from galbb.report import solve_result
 from galbb.report.document import Table, number
 from galbb.report.progress import progress_display
@@ -54,6 +54,7 @@ class SolFile:
         if os.path.realpath(self.path) == os.path.realpath(resolve(stub)):
             raise OutputError(f"{self.path}: the .sol file would overwrite the model")
         check_writable(self.path)
+        self.is_written = False
 
     def write(self, message: str, code: int, result: Result) -> None:
         duals = None if result.x is None else result.duals
@@ -62,6 +63,7 @@ class SolFile:
             text = text[: text.rindex("\nobjno ") + 1]
         with atomic_write(self.path) as file:
             file.write(text)
+        self.is_written = True
 
 
 def run(arguments: list[str], interrupts: Interrupts) -> int:
@@ -84,7 +86,8 @@ def run(arguments: list[str], interrupts: Interrupts) -> int:
     is_bare = "-o" in flags and not called and "-s" not in flags
     sol = SolFile(stub, options.objno, flags.get("-o"), is_bare) if Want.SOL in want else None
     status = _answer(stub, options, sol, want, outlev, interrupts)
-    return 0 if called else status
+    # After any other status, AMPL and Pyomo would not read the answer.
+    return 0 if called and sol and sol.is_written else status
 
 
 def _flags(words: list[str]) -> tuple[dict[str, str], list[str]]:
@@ -122,10 +125,13 @@ def _answer(
         if sol:
             sol.write(*solve_result.refusal(error), Result(status="limit"))
         return BAD_INPUT
-    message = solve_result.message(outcome)
-    if sol:
-        sol.write(message, solve_result.code(outcome.result), outcome.result)
     save_report(outcome)
+    result, message = outcome.result, solve_result.message(outcome)
+    if sol:
+        with sparing(result, ".sol file"):
+            sol.write(message, solve_result.code(result), result)
+        if not sol.is_written:
+            want = (want | Want.POINT) & ~Want.SILENCE  # the only way left to give the answer
     if outlev:
         show(terminal_summary(outcome, stats=outlev > 1))
     elif Want.SILENCE not in want:
@@ -134,9 +140,13 @@ def _answer(
         show([point_table(outcome)], most_rows=None)
     if Want.DUALS in want:
         show([_duals_table(outcome)], most_rows=None)
+    for failure in result.trace.unwritten:
+        complain(failure)
+    if result.trace.unwritten:
+        return BAD_INPUT
     # The caller of a bare file has no other way to learn that it holds no point.
-    is_empty = sol and sol.is_bare and outcome.result.x is None
-    return 1 if outcome.result.status == "limit" or is_empty else 0
+    is_empty = sol and sol.is_bare and result.x is None
+    return 1 if result.status == "limit" or is_empty else 0
 
 
 def _duals_table(outcome: Outcome) -> Table:

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from galbb.api import save_report, solve_file
+from galbb.api import require_files, save_report, solve_file
 from galbb.cli.flags import Grouped, solve_flags
 from galbb.interrupts import Interrupts
 from galbb.libraries import load_libraries
@@ -28,7 +28,8 @@ def solve(
 ) -> int:
     """Solve a model to proven global optimality.
 
-    The exit status is 0 for optimal, infeasible and unbounded, 1 for a limit, 2 for bad input.
+    The exit status is 0 for optimal, infeasible and unbounded, 1 for a limit, and 2 for bad input
+    or a file that cannot be written.
     """
     if stats:
         load_libraries()  # or that would pass for a technique's time
@@ -42,4 +43,5 @@ def solve(
             show(terminal_summary(outcome, stats))
     finally:
         save_report(outcome)
+    require_files(outcome.result)
     return 1 if outcome.result.status == "limit" else 0

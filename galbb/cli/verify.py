@@ -5,6 +5,7 @@ import time
 
 import click
 
+from galbb.interrupts import terminate_as_interrupt
 from galbb.report.progress import progress_display
 from galbb.report.terminal import show
 
@@ -28,7 +29,7 @@ def verify(model: str, certificate: str, workers: int, quiet: bool) -> int:
 
     started = time.monotonic()
     try:
-        with progress_display(None if quiet else sys.stderr) as display:
+        with terminate_as_interrupt(), progress_display(None if quiet else sys.stderr) as display:
 
             def on_progress(boxes: int, steps: int, share: float) -> None:
                 if display and display.is_due(seconds := time.monotonic() - started):

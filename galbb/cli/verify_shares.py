@@ -5,6 +5,7 @@ steps. That spreads a large root as evenly as a deep tree.
 """
 
 import os
+import signal
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -12,7 +13,7 @@ from contextlib import ExitStack
 from galbb.checker.claim import OnProgress, Proven, verify
 from galbb.checker.parsing import Refused
 from galbb.errors import GalbbError
-from galbb.interpreter import python
+from galbb.interpreter import die_with, python
 
 HOLDS, FAILS = "holds: ", "fails: "
 
@@ -23,7 +24,8 @@ def verify_in_parallel(model: str, certificate: str, on_progress: OnProgress, co
     with ExitStack() as stack:
         others = []
         for rank in range(1, count):
-            command, environment = python(__spec__.name, model, certificate, str(rank), str(count))
+            numbers = map(str, (rank, count, os.getpid()))
+            command, environment = python(__spec__.name, model, certificate, *numbers)
             quiet = subprocess.DEVNULL
             try:
                 other = subprocess.Popen(
@@ -73,9 +75,12 @@ def _summary(proven: Proven) -> str:
 
 
 if __name__ == "__main__":
+    die_with(int(sys.argv[5]))
     try:
         share = int(sys.argv[3]), int(sys.argv[4])
         sys.stdout.write(_summary(verify(sys.argv[1], sys.argv[2], None, share)))
     except Refused as refusal:
         sys.stdout.buffer.write(f"{FAILS}{refusal}".encode(errors="replace"))
         sys.exit(1)
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)  # on its way out, Python drops the handler

@@ -51,7 +51,7 @@ class Coordinator:
     def search(self, target: float, work: float) -> None:
         """In place of `Tree.search`, which it calls until the first worker is up."""
         tree, limits = self.tree, self.session.limits
-        if not tree.is_past_root or limits.elapsed() < SERIAL_SECONDS:
+        if limits.elapsed() < SERIAL_SECONDS:
             tree.search(target, work)
             return
         if tree.least_open() >= tree.domain.cutoff or limits.reached():

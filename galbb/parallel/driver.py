@@ -1,10 +1,11 @@
 """Runs the default method with a pool of workers, from a checkpoint, or into one."""
 
 import math
+from collections.abc import Callable
 
 from galbb.checkpoint import file as checkpoint
-from galbb.errors import ClusterError
-from galbb.limits import Limits
+from galbb.errors import ClusterError, OutputError
+from galbb.limits import Limits, unguarded
 from galbb.options import Options
 from galbb.parallel.coordinator import Coordinator
 from galbb.parallel.pool import Pool
@@ -13,6 +14,7 @@ from galbb.search.tree import Tree
 from galbb.solver import default
 from galbb.solver.attempts import Attempts
 from galbb.solver.session import Session
+from galbb.techniques.domain import Domain
 from galbb.techniques.lagrangian import LagrangianBound
 
 # A young run saves whenever it has doubled its age, from this age on.
@@ -22,21 +24,36 @@ SEARCH_PER_SAVE = 10
 
 
 class LongRun:
-    def __init__(self, options: Options, limits: Limits, digest: str) -> None:
-        self.options, self.limits, self.digest = options, limits, digest
+    def __init__(
+        self, attempts: Attempts, digest: str, on_warning: Callable[[str], None] | None = None
+    ) -> None:
+        self.attempts, self.digest, self.on_warning = attempts, digest, on_warning
+        self.options, self.limits = options, limits = attempts.options, attempts.limits
         self.coordinator: Coordinator | None = None
         self.resumed: tuple[Tree, LagrangianBound] | None = None
         self.next_save = math.inf
-        self.is_loading = False
+        self.is_loading = options.resume is not None
+        self.is_failing = False  # the last checkpoint could not be written
         if options.checkpoint:
             self.next_save = min(FIRST_SAVE_SECONDS, options.checkpoint_interval)
         self.pool = make_pool(options, limits)
 
-    def resume(self, attempts: Attempts) -> None:
-        """Gives `attempts` the session in the checkpoint, if there is one."""
+    def search(self) -> None:
+        """In place of `Attempts.search`."""
+        self.limits.watchers.append(self.save_before_tree)
+        try:
+            self.resume()
+            self.attempts.search(self.solve)
+        finally:
+            self.limits.watchers.remove(self.save_before_tree)
+            if self.pool:
+                self.pool.close()
+
+    def resume(self) -> None:
+        """Gives the attempts the session in the checkpoint, if there is one."""
         if self.options.resume is None:
             return
-        self.is_loading = True
+        attempts = self.attempts
         with checkpoint.opened(self.options.resume, self.digest, self.options) as saved:
             session = saved.session(attempts.problem, self.limits, attempts.on_progress)
             self.resumed = saved.search(session) if session else None
@@ -54,33 +71,73 @@ class LongRun:
             else:
                 default.solve(session)
         except ClusterError:
-            self.save(session)
+            self.try_to_save()
             raise
         finally:
             if self.coordinator:
                 self.coordinator.recall()
 
     def advance(self, session: Session, tree: Tree, target: float, work: float) -> None:
-        if self.pool:
+        if not tree.is_past_root:
+            search_root(session, tree, target, work)
+        elif self.pool:
             self.coordinator = self.coordinator or Coordinator(session, tree, self.pool)
             self.coordinator.search(target, work)
         else:
             tree.search(target, work)
+        self.save_if_due()
+
+    def save_before_tree(self) -> None:
+        """Until there are boxes, any poll will do: a point and a bound are all there is to save."""
+        if not has_boxes(self.attempts.session):
+            self.save_if_due()
+
+    def save_if_due(self) -> None:
         started = self.limits.elapsed()
         if started >= self.next_save and not self.limits.reason:
-            self.save(session)
+            self.next_save = math.inf  # saving polls too
+            self.try_to_save()
             now = self.limits.elapsed()
             interval = min(self.options.checkpoint_interval, now)
             self.next_save = now + max(interval, SEARCH_PER_SAVE * (now - started))
 
-    def save(self, session: Session | None) -> None:
-        if self.options.checkpoint and not self.is_loading:
-            lent = self.coordinator.lent_boxes() if self.coordinator else []
-            checkpoint.save(self.options.checkpoint, self.digest, self.options, session, lent)
+    def try_to_save(self) -> None:
+        try:
+            with unguarded():
+                self.save()
+        except OutputError as error:
+            if self.on_warning and not self.is_failing:
+                self.on_warning(f"{error}; the last checkpoint stays, and the next may succeed")
+            self.is_failing = True
+        else:
+            self.is_failing = False
 
-    def close(self) -> None:
-        if self.pool:
-            self.pool.close()
+    def save(self) -> None:
+        session = self.attempts.session
+        if not self.options.checkpoint or self.is_loading:
+            return
+        if self.limits.exhaustion is not None and has_boxes(session):
+            raise MemoryError  # wherever that struck, a box may have been on its way
+        lent = self.coordinator.lent_boxes() if self.coordinator else []
+        checkpoint.save(self.options.checkpoint, self.digest, self.options, session, lent)
+
+
+def has_boxes(session: Session | None) -> bool:
+    return bool(session and session.tree and session.tree.is_past_root)
+
+
+def search_root(session: Session, tree: Tree, target: float, work: float) -> None:
+    """Takes note of the bound after each technique, for the checkpoints on the way."""
+
+    def note_bound(technique: str, before: object, domain: Domain | None) -> None:
+        if domain and not tree.is_past_root:
+            session.bound = max(session.bound, min(domain.lower, domain.cutoff))
+
+    tree.gate.observers.append(note_bound)
+    try:
+        tree.search(target, work)
+    finally:
+        tree.gate.observers.remove(note_bound)
 
 
 def make_pool(options: Options, limits: Limits) -> Pool | None:

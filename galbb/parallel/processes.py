@@ -12,12 +12,11 @@ from collections.abc import Hashable
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe, wait
 
-from galbb.interpreter import python
+from galbb.interpreter import die_with, python
 from galbb.limits import Limits, resident_megabytes
 from galbb.parallel.pool import Lost, Reply
 from galbb.parallel.task import Outcome, Task, perform
 
-WATCH_SECONDS = 0.2
 # After so many rounds of workers that died while starting, no more are tried.
 MAX_FALSE_STARTS = 3
 # What a worker is expected to need beyond a process that has only read the model.
@@ -116,13 +115,8 @@ class Processes:
 
 
 def serve(pipe: Connection, parent: int) -> None:
-    def die_with_parent(*_: object) -> None:
-        if os.getppid() != parent:
-            os._exit(1)
-
-    signal.signal(signal.SIGALRM, die_with_parent)
-    signal.setitimer(signal.ITIMER_REAL, WATCH_SECONDS, WATCH_SECONDS)
-    with suppress(EOFError, OSError):
+    die_with(parent)
+    with suppress(EOFError, OSError, MemoryError):
         pipe.send("ready")
         while True:
             pipe.send(perform(pipe.recv()))

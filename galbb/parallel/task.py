@@ -67,6 +67,7 @@ class Engine:
     def __init__(self, plan: Plan, seed: int) -> None:
         presolved = snapshot.build_presolved(plan.presolved, snapshot.build_problem(plan.original))
         self.session = session = Session(presolved, plan.options, Limits(plan.options))
+        session.limits.address_space.caps.clear()  # only the coordinator stops a run
         session.needs = plan.needs
         session.incumbent.seed = seed  # its random starts should differ from the root's
         domain = snapshot.build_domain(plan.presolved["root"], session)

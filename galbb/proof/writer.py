@@ -8,14 +8,14 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import IO, Any, NamedTuple
 
 from galbb.errors import OutputError
 from galbb.model.dag import CONST, POWER, SUM, VAR
-from galbb.output import atomic_write
+from galbb.output import atomic_write, write_error
 from galbb.presolve.blocks import Block
 from galbb.presolve.presolved import Presolved
 from galbb.proof.journal import ROOT, Journal
@@ -33,13 +33,17 @@ class Blocks(NamedTuple):
 
 
 class Writer:
+    """If the spool fails, the search goes on without it, and `finish` raises the `failure`."""
+
     def __init__(self, path: str) -> None:
         self.path = path
         self.system: System | None = None
         self.journal: Journal | None = None
         self.blocks: Blocks | None = None
         self.has_others = False  # records of workers, or of an earlier run
-        with self._reported():
+        self.failure: OutputError | None = None
+        self.spool: IO[bytes] = io.BytesIO()
+        with self._spooling():
             # Beside the target, since the usual folder for temporary files may be in memory.
             is_file = os.path.isfile(path) or not os.path.exists(path)
             folder = os.path.dirname(os.path.realpath(path)) if is_file else None
@@ -50,8 +54,7 @@ class Writer:
         self.system, self.journal = system, journal
 
     def drain(self) -> None:
-        with self._reported():
-            self.spool.write(self.journal.take() if self.journal else b"")
+        self._keep(self.journal.take() if self.journal else b"")
 
     def append(self, chunk: bytes) -> None:
         """Adds another journal's records. A box must come after its parent."""
@@ -59,14 +62,18 @@ class Writer:
         self.has_others = True
         if self.journal:
             self.journal.forget()
-        with self._reported():
-            self.spool.write(chunk)
+        self._keep(chunk)
 
     def save(self, file: IO[bytes]) -> None:
         """Copies the records so far."""
         self.drain()
+        if self.failure:
+            raise self.failure
         self.spool.seek(0)
-        shutil.copyfileobj(self.spool, file)
+        try:
+            shutil.copyfileobj(self.spool, file)
+        finally:
+            self.spool.seek(0, os.SEEK_END)
 
     def close_root(self, presolved: Presolved) -> dict[str, Any] | None:
         """Returns the working problem."""
@@ -76,7 +83,7 @@ class Writer:
 
     def as_block(self, presolved: Presolved) -> Proof:
         problem, records = self.close_root(presolved), io.BytesIO()
-        with self.spool:
+        with self.spool, suppress(OutputError):  # the whole takes over the `failure`
             self.save(records)
         return problem, records.getvalue()
 
@@ -85,6 +92,8 @@ class Writer:
         with self.spool, atomic_write(self.path, binary=True) as file:
             if is_evident(claim, presolved):
                 file.write(packed(claim, None))
+            elif self.failure:
+                raise self.failure
             elif self.blocks and self.blocks.bound >= bound:
                 write_blocks(file, claim, presolved, self.blocks)
             else:
@@ -92,12 +101,21 @@ class Writer:
                 self.save(file)
             file.write(packed("end"))
 
+    def _keep(self, records: bytes) -> None:
+        if records and not self.failure:
+            with self._spooling():
+                self.spool.write(records)
+                self.spool.flush()
+
     @contextmanager
-    def _reported(self) -> Iterator[None]:
+    def _spooling(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:
-            raise OutputError(f"cannot write {self.path!r}: {error.strerror}") from error
+            self.failure = write_error(self.path, error)
+            with suppress(OSError):
+                self.spool.close()  # which gives its space to the other files
+            self.spool = io.BytesIO()
 
 
 def is_evident(claim: dict[str, Any], presolved: Presolved) -> bool:

@@ -231,6 +231,8 @@ def certificate_text(outcome: Outcome) -> str:
     file = outcome.options.certificate
     if file is None:
         return "none; the certificate option writes a proof that anyone can check"
+    if any(why.startswith("the certificate") for why in outcome.result.trace.unwritten):
+        return "none; it could not be written"
     if not outcome.result.trace.has_certificate:
         return "none; the run stopped before there was anything to prove"
     files = [outcome.path or "MODEL.nl", file]

@@ -92,8 +92,9 @@ def advance(
     solve(inner)
     session.chronicle.carry(inner.tallies())
     best = inner.incumbent
-    if inner.certificate:
+    if inner.certificate and session.certificate:
         proof = inner.certificate.as_block(presolved)
+        session.certificate.failure = session.certificate.failure or inner.certificate.failure
         share.proof = proof if inner.bound > share.bound else share.proof
     share.bound, share.value = max(share.bound, inner.bound), best.value
     share.point, share.multipliers = best.point, best.multipliers

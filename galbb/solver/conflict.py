@@ -42,10 +42,8 @@ def explain_infeasibility(result: Result, session: Session) -> None:
     """Gives the result its conflict."""
     problem, limits, started = session.presolved.searched, session.limits, result.seconds
     search = Filter(problem, session)
-    try:
+    with limits.guarding():
         search.run()
-    except Stopped:
-        pass
     result.conflict = [name(problem, member) for member in search.members]
     result.trace.conflict = [statement(problem, member) for member in search.members]
     result.trace.is_conflict_minimal = search.is_minimal

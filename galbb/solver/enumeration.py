@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 
 from galbb.branching.even import Even
-from galbb.limits import Stopped
 from galbb.presolve.presolved import presolve
 from galbb.presolve.units import choose_units
 from galbb.result import Result
@@ -37,17 +36,14 @@ def list_solutions(result: Result, first: Session) -> None:
     if result.status != "optimal" or not best.witness:
         return
     result.trace.is_optimum_proven, sieve, is_complete = True, None, False
-    try:
-        with limits.guarding():
-            session = second_session(first)
-            domain = exploit_structure(session)
-            sieve = Sieve(session, domain)
-            known = sieve.entry(best.witness)
-            sieve.catalogue.add(known, np.column_stack([known.point, known.point]))
-            is_complete = search(first, session, domain, sieve)
-            result.needs_bounds = [] if is_complete else unbounded_variables(session)
-    except Stopped:
-        pass
+    with limits.guarding():
+        session = second_session(first)
+        domain = exploit_structure(session)
+        sieve = Sieve(session, domain)
+        known = sieve.entry(best.witness)
+        sieve.catalogue.add(known, np.column_stack([known.point, known.point]))
+        is_complete = search(first, session, domain, sieve)
+        result.needs_bounds = [] if is_complete else unbounded_variables(session)
     result.solutions = sieve.solutions() if sieve else []
     if not is_complete:
         own = sieve.catalogue.stop_reason if sieve else None

@@ -10,6 +10,7 @@ from certificates import VERSION_1, as_file, certify, checked, parse
 from command_line import GALBB, MODELS, ROOT, TRAPS, call, endless, written
 from formulas import FREE, model
 
+import galbb
 from galbb.ampl.reader import read_nl
 from galbb.checker.equivalence import minimization, read_units, working_problem
 from galbb.errors import OutputError
@@ -159,7 +160,7 @@ def test_a_failure_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
     (tmp_path / "proof").write_text("old")
     monkeypatch.setattr(Writer, "save", fail)
     with pytest.raises(OutputError, match="No space left"):
-        certify(MODELS / "p04.nl", tmp_path)
+        galbb.solve(MODELS / "p04.nl", certificate=tmp_path / "proof")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("proof", "old")]
 
 

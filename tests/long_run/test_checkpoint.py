@@ -15,7 +15,7 @@ from long_runs import PACKING, InlinePool, assert_same_answer, solve, state_of, 
 
 from galbb.checkpoint import file as checkpoint
 from galbb.checkpoint import snapshot
-from galbb.errors import CheckpointError, OptionError, OutputError
+from galbb.errors import CheckpointError, OptionError
 from galbb.limits import Stopped
 from galbb.options import Options
 from galbb.solver import attempts
@@ -172,7 +172,7 @@ def test_damage_anywhere_is_refused(saved):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        (b"checkpoint 2", b"checkpoint 3", "format version 3"),
+        (b"checkpoint 3", b"checkpoint 4", "format version 4"),
         (b'"root":', b'"toor":', "malformed"),
         (b'"open":', b'"open":9', "malformed"),
         (b'"model":"', b'"model":"0', "another model"),
@@ -205,9 +205,11 @@ def test_a_full_disk_leaves_the_last_checkpoint_whole(monkeypatch, saved, undist
         if file.file.tell() > 1000:
             raise OSError(errno.ENOSPC, "No space left on device")
 
-    with monkeypatch.context() as patch, pytest.raises(OutputError, match="No space left"):
+    with monkeypatch.context() as patch:
         patch.setattr(checkpoint.Hashed, "write", filling)
-        solve(PACKING, resume=saved, checkpoint=saved, checkpoint_interval=0)
+        result = solve(PACKING, resume=saved, checkpoint=saved, checkpoint_interval=0)
+    assert_same_answer(result, undisturbed)
+    assert "No space left" in result.trace.unwritten[0]
     assert saved.read_bytes() == before and list(saved.parent.iterdir()) == [saved]
     assert_same_answer(solve(PACKING, resume=saved), undisturbed)
 

@@ -1,15 +1,13 @@
 """The command: find the models, run those that are left, judge them and sum up."""
 
-import signal
-import threading
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Generator, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import click
 
-from galbb.cli import ABORTED
+from galbb.cli import ABORTED, BAD_INPUT
 from galbb.cli.batch.checking import CHECKER, check_to_row, checks_due, merged
 from galbb.cli.batch.display import Display
 from galbb.cli.batch.processes import preload, run_isolated
@@ -19,6 +17,7 @@ from galbb.cli.batch.summary import summary, went_well
 from galbb.cli.batch.task import Row, Task, make_tasks, solve_to_row, with_own_outputs
 from galbb.cli.flags import Grouped, solve_flags
 from galbb.errors import OutputError
+from galbb.interrupts import terminate_as_interrupt
 from galbb.options import Options
 from galbb.report.document import counted, listed
 from galbb.report.terminal import complain, show, warn
@@ -61,7 +60,7 @@ def batch(
     an output file, such as --report, here names a folder with a file per model.
 
     The exit status is 1 after a wrong claim, a refused certificate or a model that failed, and 2
-    for bad usage.
+    for bad usage or a file that cannot be written.
     """
     options = Options(**values)
     if verify and options.certificate is None:
@@ -112,8 +111,15 @@ def run_batch(
 
     done = [rows[task.path] for task in tasks if task.path in rows]
     show(summary(done, tasks[0].options.time_limit, bool(references)))
+    if results.failure:
+        results.rewrite()
+    failures = [*filter(None, [*(row.unwritten for row in done), results.failure])]
+    for failure in failures:
+        complain(failure)
     if is_stopped:
         return ABORTED
+    if failures:
+        return BAD_INPUT
     return 0 if went_well(done) else 1
 
 
@@ -145,16 +151,4 @@ def check_certificates(
                 rows[check.path] = results.add(check, merged(check, answer))
                 display.add_check(check.name, rows[check.path])
     finally:
-        results.begin(rows.values())  # a row that was added again replaces the first
-
-
-@contextmanager
-def terminate_as_interrupt() -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous)
+        results.rewrite()  # a row that was added again replaces the first

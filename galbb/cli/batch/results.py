@@ -59,6 +59,7 @@ class Results:
         self.path = path
         self.options = spelt(options) or None
         self.rows: dict[str, Row] = {}
+        self.failure: str | None = None  # why the file lacks rows
         if path is None:
             return
         check_writable(path)
@@ -74,27 +75,47 @@ class Results:
     def earlier(self, task: Task) -> Row | None:
         """The row that an earlier run finished for this very model. A stale row is dropped."""
         row = self.rows.pop(_key(task), None)
-        if row is None or row.digest != digest(task.path) or row.stop_reason == "interrupt":
+        if row is None or row.digest != digest(task.path):
+            return None
+        if row.stop_reason == "interrupt" or row.unwritten:
             return None
         return replace(row, name=task.name)
 
     def begin(self, kept: Iterable[Row]) -> None:
         self.rows |= {row.path: row for row in kept}
-        if self.path is not None:
+        self.rewrite()
+        if self.failure:
+            raise OutputError(self.failure)
+
+    def rewrite(self) -> None:
+        if self.path is None:
+            return
+        try:
             with atomic_write(self.path) as file:
                 file.write(HEADER)
                 file.writelines(csv_line(astuple(row)) for row in self.rows.values())
+        except OutputError as error:
+            self.failure = str(error)
+        else:
+            self.failure = None
 
     def add(self, task: Task, row: Row) -> Row:
+        """If the file fails, the batch goes on, and each later row tries to write it whole."""
         row = replace(row, path=_key(task), digest=digest(task.path), options=self.options)
         self.rows[row.path] = row
-        if self.path is not None:
-            try:
-                with self.path.open("ab") as file:
-                    file.write(csv_line(astuple(row)).encode(errors="backslashreplace"))
-            except OSError as error:
-                raise OutputError(f"cannot write {str(self.path)!r}: {error.strerror}") from None
+        if self.failure or not self._append(row):
+            self.rewrite()
         return row
+
+    def _append(self, row: Row) -> bool:
+        if self.path is None or not self.path.exists():
+            return False
+        try:
+            with self.path.open("ab") as file:
+                file.write(csv_line(astuple(row)).encode(errors="backslashreplace"))
+        except OSError:
+            return False
+        return True
 
 
 def _key(task: Task) -> str:

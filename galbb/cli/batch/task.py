@@ -54,6 +54,7 @@ class Row:
     abs_gap: float | None = None
     conflict: str | None = None
     warnings: str | None = None
+    unwritten: str | None = None  # why a file of this model's is missing
 
     @property
     def is_refused(self) -> bool:
@@ -90,6 +91,7 @@ def solve_to_row(task: Task) -> Row:
         abs_gap=result.abs_gap,
         conflict="; ".join(result.conflict or ()) or None,
         warnings=" ".join(result.warnings) or None,
+        unwritten="; ".join(result.trace.unwritten) or None,
     )
 
 
