@@ -23,10 +23,13 @@ else:
     def __getattr__(name: str) -> object:
         from importlib import import_module
 
+        from galbb.floating import default_environment
+
         homes = {"solve": "galbb.api", "Result": "galbb.result"}
         if name not in homes:
             raise AttributeError(f"module 'galbb' has no attribute {name!r}")
-        return getattr(import_module(homes[name]), name)
+        with default_environment():  # modules compute constants
+            return getattr(import_module(homes[name]), name)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

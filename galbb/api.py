@@ -10,8 +10,10 @@ from typing import Any
 from galbb.ampl.reader import read_nl
 from galbb.ampl.source import resolve, stem
 from galbb.errors import ModelError, OptionError, OutputError
+from galbb.floating import default_environment, require_unchanged
 from galbb.interrupts import Interrupts
 from galbb.limits import Limits, Pulse
+from galbb.lp.highs_threads import apart_from_caller
 from galbb.model.problem import Problem
 from galbb.options import SPECS, Options, make_options
 from galbb.output import atomic_write, check_writable, sparing
@@ -33,6 +35,8 @@ def solve(model: str | os.PathLike[str] | Any, *, verbose: bool = False, **optio
     return result
 
 
+@default_environment()
+@apart_from_caller()
 def solve_regardless(model: Any, *, verbose: bool = False, **options: Any) -> Result:
     """As `solve`, for a caller that hands the result over before it calls `require_files`."""
     settings = make_options(options)
@@ -60,6 +64,7 @@ def solve_regardless(model: Any, *, verbose: bool = False, **options: Any) -> Re
     raise ModelError(f"expected a path or a Pyomo model, not {type(model).__name__}")
 
 
+@default_environment()
 def solve_file(
     path: str | os.PathLike[str],
     options: Options,
@@ -87,6 +92,7 @@ def solve_file(
                 on_warning(warning)
         digest = model.digest if options.certificate or options.checkpoint or options.resume else ""
         result = run(model.problem, options, limits, on_progress, digest, on_warning)
+        require_unchanged()
         _complete(result, model.problem)
         file = None if model.path is None else str(model.path)
         return Outcome(model.problem.name, model.problem, options, result, file)

@@ -9,6 +9,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from galbb.address_space import AddressSpace
+from galbb.floating import default_environment
 
 NUMPY, HIGHS = "numpy", "highspy._core"
 # The address space that the two take, and what each further thread of NumPy's BLAS adds.
@@ -26,7 +27,7 @@ class Deferred:
 
     @cached_property
     def _module(self) -> ModuleType:
-        return _load(self._name)
+        return load(self._name)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._module, name)
@@ -34,8 +35,8 @@ class Deferred:
 
 def require_libraries() -> None:
     """Raises MemoryError if they do not fit."""
-    _load(NUMPY)
-    _load(HIGHS)
+    load(NUMPY)
+    load(HIGHS)
 
 
 def load_libraries() -> None:
@@ -44,7 +45,8 @@ def load_libraries() -> None:
         require_libraries()
 
 
-def _load(name: str) -> ModuleType:
+@default_environment()
+def load(name: str) -> ModuleType:
     """OpenBLAS ends the process if it cannot map its buffers, so that is not left to chance."""
     if NUMPY not in sys.modules and (space := AddressSpace()).caps:
         wanted = os.environ.get("OPENBLAS_NUM_THREADS", "")
@@ -62,4 +64,4 @@ if TYPE_CHECKING:
 else:
     np = Deferred(NUMPY)
 
-__all__ = ["highs_core", "load_libraries", "np", "require_libraries"]
+__all__ = ["highs_core", "load", "load_libraries", "np", "require_libraries"]

@@ -24,6 +24,7 @@ from pyomo.solvers.plugins.solvers.ASL import ASL
 from galbb import __version__
 from galbb.ampl.reader import read_nl
 from galbb.ampl.sol import BOUND_SUFFIX
+from galbb.floating import default_environment
 from galbb.model.evaluate import evaluate
 from galbb.options import SPECS
 from galbb.pyomo_model import check_objectives, check_sos_sets, load_duals, solve_written
@@ -59,6 +60,10 @@ class Galbb(ASL):
         super().__init__(**{"type": "galbb", **keywords})
         self._metasolver = False
         self.options.solver = "galbb"
+
+    @default_environment()
+    def solve(self, *models: Any, **keywords: Any) -> Any:
+        return super().solve(*models, **keywords)
 
     def _presolve(self, *models: Any, **keywords: Any) -> None:
         for model in models:

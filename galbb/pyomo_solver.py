@@ -25,6 +25,7 @@ from pyomo.contrib.solver.common.util import (
 
 from galbb import __version__
 from galbb.api import require_files, solve_regardless
+from galbb.floating import default_environment
 from galbb.pyomo_model import load_duals, solve_written
 from galbb.report.summary import caveats
 from galbb.result import Result
@@ -81,6 +82,7 @@ class Galbb(SolverBase):
     def version(self) -> tuple[int, ...]:
         return tuple(map(int, __version__.split(".")[:3]))
 
+    @default_environment()
     def solve(self, model: Any, **keywords: Any) -> Any:
         config = self.config(value=keywords, preserve_implicit=True)
         options = {key: config[key] for key in SETTINGS if config[key] is not None}

@@ -5,6 +5,8 @@ and 0 * inf is 0. A finite end is never a float. Operands must not be empty, unl
 """
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 import gmpy2
@@ -18,6 +20,13 @@ EMPTY, ENTIRE, NONNEGATIVE = (INF, -INF), (-INF, INF), (ZERO, INF)
 BITS = 200  # what is kept of a number that has grown too long
 MAX_EXPONENT = 4000
 HUGE = Q(2**MAX_EXPONENT)
+
+
+@contextmanager
+def own_context() -> Iterator[None]:
+    """gmpy2's conversions obey the thread's context, whose range, rounding and traps are free."""
+    with gmpy2.context():
+        yield
 
 
 def exact(x: Any) -> Any:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import IO, Any, NamedTuple
 
 from galbb.ampl.reader import NlFile, parse_nl, read_nl
-from galbb.checker.arithmetic import INF, Interval, absolute, is_empty, scale
+from galbb.checker.arithmetic import INF, Interval, absolute, is_empty, own_context, scale
 from galbb.checker.blocks import take_block
 from galbb.checker.budget import FIRST_WORK, WORK_PER_BYTE, budget
 from galbb.checker.equivalence import minimization, read_units, working_problem
@@ -19,6 +19,7 @@ from galbb.checker.ray import check_ray
 from galbb.checker.state import State
 from galbb.checker.tree import Effort, Tree, approximately
 from galbb.errors import GalbbError
+from galbb.floating import default_environment, require_unchanged
 from galbb.model.entropy import with_entropy_limits
 from galbb.model.problem import Problem
 from galbb.model.selectors import Selectors
@@ -55,6 +56,7 @@ class Proven(NamedTuple):
     digest: str = ""  # of the lines that were read
 
 
+@default_environment()
 def verify(
     model: str | os.PathLike[str],
     certificate: str | os.PathLike[str],
@@ -75,6 +77,8 @@ def verify(
         raise GalbbError(f"cannot read {os.fspath(certificate)!r}: {error.strerror}") from None
 
 
+@default_environment()
+@own_context()
 def check(
     nl: NlFile,
     file: IO[bytes],
@@ -97,6 +101,7 @@ def check(
     budget.left = FIRST_WORK + WORK_PER_BYTE * (len(nl.problem.dag) + size)
     try:
         proven = check_records(nl, lines(file, size, on_read), Effort(report, *share))
+        require_unchanged()
         return proven._replace(digest=digest.hexdigest())
     except RecursionError:
         raise Refused("an expression or a lemma is nested too deeply to check") from None

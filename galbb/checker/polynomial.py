@@ -23,6 +23,7 @@ from galbb.checker.convexity import Matrix, is_semidefinite
 from galbb.checker.parsing import Refused, index, items, number, require
 from galbb.checker.state import Judge, State, outside
 from galbb.checker.taylor import parabolas
+from galbb.floating import default_environment
 from galbb.model.dag import Op
 
 Polynomial = dict[tuple[int, ...], Any]  # a monomial lists its variables in order, with repeats
@@ -123,7 +124,8 @@ def vertices(state: State, centre: Any, radii: Any, multipliers: Any, tilts: Any
 
 def _least_on_faces(p: Polynomial, free: list[int]) -> dict[int, list[Any]]:
     """At t = 1 and at t = -1, by Walsh's transform in whole numbers that cannot overflow."""
-    import numpy as np
+    with default_environment():
+        import numpy as np
 
     require(len(free) <= MAX_VERTEX_VARIABLES, f"over {MAX_VERTEX_VARIABLES} variables are free")
     budget.spend(len(free) * 2 ** len(free) / 200)

@@ -31,7 +31,10 @@ def main(arguments: list[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return _dispatch(arguments)
+        from galbb.floating import default_environment
+
+        with default_environment():
+            return _dispatch(arguments)
     except GalbbError as error:
         from galbb.report.terminal import complain
 

@@ -3,13 +3,13 @@
 import warnings
 from contextlib import suppress
 
-import numpy as np
-from scipy.optimize import minimize
-
+from galbb.libraries import load, np
 from galbb.limits import Limits, Stopped
 from galbb.primal.incumbent import Incumbent
 from galbb.techniques.domain import Domain
 from galbb.techniques.technique import Technique
+
+minimize = load("scipy.optimize").minimize
 
 ITERATIONS = 100
 

@@ -12,6 +12,7 @@ from typing import Any
 
 from galbb import __version__
 from galbb.errors import ClusterError
+from galbb.floating import default_environment
 from galbb.parallel.pool import Lost
 
 CONNECT_SECONDS = 5
@@ -168,7 +169,8 @@ def is_abandoned() -> bool:
 
 def connect(address: str) -> Any:
     try:
-        from distributed import Client
+        with default_environment():
+            from distributed import Client
     except ImportError:
         raise ClusterError("the option scheduler needs Dask: pip install distributed") from None
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from galbb.checkpoint import snapshot
 from galbb.checkpoint.handover import Best, Parcel, accept_cutoff, show_incumbent
+from galbb.floating import default_environment, require_unchanged
 from galbb.limits import Limits, resident_megabytes
 from galbb.options import Options
 from galbb.result import Tally
@@ -123,6 +124,7 @@ _engines: dict[str, Engine] = {}
 _lock = threading.Lock()
 
 
+@default_environment()
 def perform(task: Task) -> Outcome | None:
     """None if this worker needs the plan first."""
     with _lock:
@@ -133,6 +135,7 @@ def perform(task: Task) -> Outcome | None:
                 return None
             engine = Engine(task.plan, task.seed)
         outcome = engine.perform(task)
+        require_unchanged()
         _engines[task.run] = engine
         if len(_engines) > MAX_ENGINES:
             del _engines[next(iter(_engines))]

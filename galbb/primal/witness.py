@@ -18,6 +18,8 @@ ROUNDING = 2.0**-50
 # Terms count up to this many times the row's typical size. Far enough out, x - y >= 1 and x <= y
 # would agree up to rounding.
 MAX_GROWTH = 2.0**20
+# Rounding outward adds 2e-308 to whatever underflows, so intervals blur a side below this.
+UNDERFLOW = 1e-300
 
 
 class Witness(NamedTuple):
@@ -47,6 +49,9 @@ class Examiner:
         self.positions = [self.tape.position[k] for k in self.roots]
         self.precise_failures = 0
         self.doubts = 0
+        self.has_tiny_side = any(
+            [0 < abs(v) < UNDERFLOW for v in problem.row_lower + problem.row_upper]
+        )
 
     def clamped(self, x: list[float]) -> list[float]:
         ends = zip(x, self.problem.lower, self.problem.upper, strict=True)
@@ -78,7 +83,8 @@ class Examiner:
             return None
         if is_defined and (witness := self._accept(x, ranges, terms)):
             is_sharp = witness.error <= SHARP * (1 + abs(witness.objective))
-            if is_sharp and max(witness.violations, default=0.0) < self.feas_tol:
+            worst = max(witness.violations, default=0.0)
+            if is_sharp and worst < self.feas_tol and not (worst and self.has_tiny_side):
                 return witness
         # Doubles cannot tell. More digits are slow, so failures thin out the tries.
         self.doubts += 1

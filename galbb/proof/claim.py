@@ -54,6 +54,7 @@ def exact_point(existence: Existence) -> dict[str, Any]:
 
 def checked_ray(presolved: Presolved, exact: dict, ray: dict[int, Fraction]) -> list | None:
     """None if only the simplified model shows that the ray holds. A checker does not have that."""
+    from galbb.checker.arithmetic import own_context
     from galbb.checker.graph import Graph
     from galbb.checker.parsing import Refused
     from galbb.checker.points import check_existence
@@ -63,7 +64,8 @@ def checked_ray(presolved: Presolved, exact: dict, ray: dict[int, Fraction]) -> 
     units = presolved.scaling.units
     direction = [[j, exactly(step * Fraction(units[j]))] for j, step in ray.items()]
     try:
-        check_ray(model, check_existence(model, Graph(model.dag), exact), direction)
+        with own_context():
+            check_ray(model, check_existence(model, Graph(model.dag), exact), direction)
     except Refused:
         return None
     return direction

@@ -1,6 +1,6 @@
 """Asks the checker's own algebra which implied rows it will accept."""
 
-from galbb.checker.arithmetic import is_within
+from galbb.checker.arithmetic import is_within, own_context
 from galbb.checker.equivalence import intervals
 from galbb.checker.implied import implied_rows
 from galbb.checker.moves import Minimization
@@ -10,6 +10,7 @@ from galbb.presolve.implied.row import Row
 from galbb.symbolic.curvature import Range
 
 
+@own_context()
 def provable(problem: Problem, ranges: Range, rows: list[Row]) -> list[Row]:
     sides = list(zip(problem.rows, intervals(problem.row_lower, problem.row_upper), strict=True))
     bounds = intervals(problem.lower, problem.upper)

@@ -4,6 +4,7 @@ import os
 import shlex
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import highspy
@@ -18,6 +19,7 @@ import galbb.plugin
 from galbb.ampl.reader import parse_nl
 from galbb.cli import keywords
 from galbb.errors import ClusterError
+from galbb.lp.highs_threads import apart_from_caller
 from galbb.lp.suggestion import suggest
 from galbb.model.precise import precise_ranges
 from galbb.parallel.cluster import require_same_python
@@ -55,6 +57,57 @@ def test_highs_serves_galbb_and_its_caller_in_turn():
         assert suggest([1.0], [(1.0, 2.0)], [({0: 1.0}, 1.5, 3.0)], 100) == [1.5]
         assert own_solve(threads) == highspy.HighsStatus.kOk
     assert suggest([1.0], [(1.0, 2.0)], [({0: 1.0}, 1.5, 3.0)], 100) == [1.5]
+
+
+IN_A_CALLBACK = """
+import random, sys, highspy, galbb
+from galbb.lp import highs_threads
+
+def knapsack():
+    draw, highs = random.Random(1).randint, highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", int(sys.argv[2]))
+    x = [highs.addBinary(obj=-draw(10, 60)) for _ in range(15)]
+    for _ in range(3):
+        highs.addConstr(sum(draw(10, 60) * item for item in x) <= 250)
+    return highs
+
+def run(runner, highs, original=highs_threads.Runner.run):
+    runs.append(original(runner, highs))
+    return runs[-1]
+
+runs, results, plain, calling = [], [], knapsack(), knapsack()
+highs_threads.Runner.run = run
+plain.run()
+calling.cbMipImprovingSolution += lambda _: results.append(galbb.solve(sys.argv[1]))
+assert calling.run() == highspy.HighsStatus.kOk
+assert calling.getObjectiveValue() == plain.getObjectiveValue()
+assert {result.status for result in results} == {"unbounded"}
+assert set(runs) == {highspy.HighsStatus.kOk}
+"""
+
+
+@pytest.mark.parametrize("threads", ["1", "2"])
+def test_a_solve_inside_a_callback_of_highs(threads, tmp_path):
+    endless = hyperbola()  # HiGHS suggests its ray
+    endless.x.setub(None)
+    endless.cost.sense = pyo.maximize
+    command = [sys.executable, "-c", IN_A_CALLBACK, written(endless, tmp_path / "m.nl"), threads]
+    subprocess.run(command, cwd=ROOT, check=True)
+
+
+@pytest.mark.parametrize("can_start", [True, False])
+def test_the_thread_for_highs_is_optional_and_ends(can_start, monkeypatch):
+    def fail(_):
+        raise RuntimeError("can't start new thread")
+
+    if not can_start:
+        monkeypatch.setattr(threading.Thread, "start", fail)
+    with apart_from_caller():
+        for _ in range(2):
+            assert suggest([1.0], [(1.0, 2.0)], [({0: 1.0}, 1.5, 3.0)], 100) == [1.5]
+    assert "galbb-highs" not in [thread.name for thread in threading.enumerate()]
+    highspy.Highs.resetGlobalScheduler(True)
 
 
 def test_casadi(tmp_path, monkeypatch):
