@@ -11,6 +11,8 @@ from random_functions import exact_values
 
 from galbb.presolve.implied import FINDERS, find_rows
 from galbb.presolve.implied.parallel import sign_rows
+from galbb.presolve.implied.row import MAX_TERMS
+from galbb.symbolic.curvature import MAX_INNER_TERMS
 from galbb.symbolic.simplify import required, simplify
 from galbb.tape.tape import Tape
 
@@ -178,6 +180,20 @@ def test_a_row_that_ends_at_the_zero_of_a_factor_gives_its_sign(text, sides):
     problem = simplify(model(f"min {text}", x=FREE, y=FREE))
     nodes = problem.dag.reachable([problem.objective, *problem.rows])
     assert [row[1:] for row in sign_rows(problem, nodes)] == sides
+
+
+@pytest.mark.parametrize("n", [MAX_TERMS, MAX_TERMS + 1, MAX_INNER_TERMS, MAX_INNER_TERMS + 1])
+@pytest.mark.parametrize(
+    "text", ["p*({0}) + p*x0", "(p + q)*({0})", "({0})*({0} + 1)", "p*q*({0})"]
+)
+def test_rlt_rows_hold_however_long_a_sum_is(text, n):
+    names = ["p", "q", *[f"x{j}" for j in range(n)]]
+    text = f"min {text}; {{0}} <= {n}".format(" + ".join(names[2:]))
+    problem = simplify(model(text, **dict.fromkeys(names, (0, 2))))
+    nodes = problem.dag.reachable([problem.objective, *problem.rows])
+    rows = find_rows("RLT rows", problem, nodes, lambda _: (0.0, 1e9))
+    values = exact_values(problem.dag, [k for k, _, _ in rows], [2, 1] + [0.5] * n)
+    assert all(lo <= values[k] <= hi for k, lo, hi in rows)
 
 
 @given(seed=seeds)

@@ -28,7 +28,9 @@ def product_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[
                 left, right = linear_form(dag, a), linear_form(dag, b)
                 is_plain = all(dag.op[u] is not POWER for u in [*left[0], *right[0]])
                 count = len(left[0]) * len(right[0])
-                if is_plain and (count > 1 or a != b) and 0 < count <= MAX_TERMS:
+                # A sum that is too long to look into stays one term, and leaves nothing to expand.
+                is_opened = a not in left[0] or b not in right[0]
+                if is_plain and is_opened and (count > 1 or a != b) and 0 < count <= MAX_TERMS:
                     factored.append((k, left, right))
     demand = Counter(direct.keys())
     for _, left, right in factored:
@@ -39,7 +41,8 @@ def product_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[
         if u != v:
             partners.setdefault(v, []).append(u)
 
-    def expand(left: Linear, right: Linear) -> dict[int, Real]:
+    def row(left: Linear, right: Linear, whole: int | None = None) -> Row:
+        """The product multiplied out, less the node that stands for it whole, is 0."""
         total: dict[int, Real] = {}
         for u, c in [*left[0].items(), (-1, left[1])]:
             for v, d in [*right[0].items(), (-1, right[1])]:
@@ -47,9 +50,9 @@ def product_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[
                 if k is None:
                     k = dag.node(POWER, (u,), 2.0) if u == v else dag.node(MUL, _pair(u, v))
                 total[k] = exact.add(total.get(k, 0.0), exact.mul(c, d))
-        return {k: c for k, c in total.items() if c}
-
-    def row(terms: dict[int, Real]) -> Row:
+        if whole is not None:
+            total[whole] = exact.add(total.get(whole, 0.0), -1.0)
+        terms = {k: c for k, c in total.items() if c}
         offset = terms.pop(-1, 0.0)
         return dag.sum(list(terms), list(terms.values()), offset), 0.0, 0.0
 
@@ -68,9 +71,9 @@ def product_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[
                 continue
             demand.update([_pair(u, v) for u in terms])
             if lo == hi:
-                yield row(expand((terms, exact.add(offset, -lo)), ({v: 1.0}, 0.0)))
+                yield row((terms, exact.add(offset, -lo)), ({v: 1.0}, 0.0))
             elif (whole := _pair(node, v)) not in direct:
-                yield row(expand((terms, offset), ({v: 1.0}, 0.0)) | {dag.node(MUL, whole): -1.0})
+                yield row((terms, offset), ({v: 1.0}, 0.0), dag.node(MUL, whole))
     for k, left, right in factored:
         pairs = {_pair(u, v) for u in left[0] for v in right[0]}
         crossed = [pair for pair in pairs if pair[0] != pair[1]]
@@ -78,7 +81,7 @@ def product_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[
         # Far out, McCormick's rows say nothing, and a product that cancels is the only hope.
         is_vast = not ranges(k)[1] - ranges(k)[0] < VAST
         if 2 * shared > len(crossed) or (is_vast and 0 < len(crossed) == 2 * shared):
-            yield row(expand(left, right) | {k: -1.0})
+            yield row(left, right, k)
 
 
 def _pair(u: int, v: int) -> tuple[int, int]:
