@@ -75,6 +75,7 @@ STEPS = {
     "bound from before the search": UNCHECKED,
     "merged derivatives": UNCHECKED,
     "backward through jumps": UNCHECKED,
+    "growth of exponentials": UNCHECKED,
     "slopes at kinks": UNCHECKED,
     "monotonicity of the objective's variable": INTEGERS,
     "penalties": CHECKED,

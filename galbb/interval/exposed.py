@@ -88,6 +88,8 @@ def growth_operation(name: str, x: tuple, y: tuple, q: tuple, k: float) -> tuple
         z = growth.plus(a, b, k) if name == "plus" else growth.times(a, b, k)
     elif name in ("raised", "rooted"):
         z = growth.raised(a, load(q), k) if name == "raised" else growth.rooted(a, load(q), b, k)
+    elif name in ("exponential", "logarithm"):
+        z = growth.exponential(a, k) if name == "exponential" else growth.logarithm(a, k)
     else:
         z = growth.over(a, b, k) if name == "over" else growth.sharper(a, b)
     return None if growth.is_void(z, k) else ((z.lo.c, z.lo.p), (z.hi.c, z.hi.p))

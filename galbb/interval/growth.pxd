@@ -36,4 +36,6 @@ cdef Growth plus(Growth x, Growth y, double k) noexcept
 cdef Growth times(Growth x, Growth y, double k) noexcept
 cdef Growth over(Growth z, Growth y, double k) noexcept
 cdef Growth raised(Growth x, Interval q, double k) noexcept
+cdef Growth exponential(Growth x, double k) noexcept
+cdef Growth logarithm(Growth x, double k) noexcept
 cdef Growth rooted(Growth x, Interval q, Growth y, double k) noexcept

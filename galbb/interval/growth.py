@@ -20,6 +20,8 @@ from cython.cimports.galbb.interval.arithmetic import (
     nonnegative,
     point,
 )
+from cython.cimports.galbb.interval.codes import EXP, LOG
+from cython.cimports.galbb.interval.elementary import unary
 from cython.cimports.galbb.interval.growth import (
     Growth,
     Term,
@@ -36,6 +38,9 @@ from cython.cimports.libc.math import floor, ldexp
 GAIN = cython.declare(cython.double, 0.02)
 # A higher order is of no use, and would overflow in the end.
 MAX_ORDER = cython.declare(cython.double, 1e3)
+# exp outgrows every power, and is taken as one of this order. A higher one's factor is too small.
+STEEPEST = cython.declare(cython.double, 40.0)
+BELOW_E = cython.declare(cython.double, 2.718)
 
 
 def outgrows(a: Term, b: Term) -> cython.bint:
@@ -96,6 +101,45 @@ def rooted(x: Growth, q: Interval, y: Growth, k: float) -> Growth:
     if mirrored.hi.c < 0 or is_void(below, k):
         return above
     return below if y.hi.c < 0 or is_void(above, k) else union(below, above, k)
+
+
+def exponential(x: Growth, k: float) -> Growth:
+    reciprocal = between(below_exponential(opposite(x.hi), k), term(INF, 0.0))
+    return between(below_exponential(x.lo, k), positive_growth(reciprocal, point(-1.0)).hi)
+
+
+def logarithm(x: Growth, k: float) -> Growth:
+    """Over the positive part of x. log T is at least k log 2, and at most q T^(1/q) / e."""
+    log_t = between(
+        term(mul_down(k, unary(LOG, point(2.0), point(0.0)).lo), 0.0),
+        term(div(point(STEEPEST), point(BELOW_E)).hi, div(point(1.0), point(STEEPEST)).hi),
+    )
+    y = steady(entire())
+    if 0 < x.lo.c < INF:
+        y.lo = logarithm_of_term(x.lo, log_t, k).lo
+    if 0 < x.hi.c < INF:
+        y.hi = logarithm_of_term(x.hi, log_t, k).hi
+    return y
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def logarithm_of_term(a: Term, log_t: Growth, k: float) -> Growth:
+    return plus(steady(unary(LOG, point(a.c), point(0.0))), times(steady(point(a.p)), log_t, k), k)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def below_exponential(a: Term, k: float) -> Term:
+    """exp(u) >= (e u / q)^q for any q > 0, with equality at u = q."""
+    if not finite(a.c) or (a.c < 0 and a.p > 0):
+        return term(0.0, 0.0)
+    if a.c <= 0 or a.p <= 0:
+        least_value = a.c if a.p == 0 else least(a.c, 0.0)
+        return term(unary(EXP, point(least_value), point(0.0)).lo, 0.0)
+    q = point(most(least(rebased(a, 0.0, k), STEEPEST), 1.0))
+    base = div(mul(point(BELOW_E), point(a.c)), q)
+    return term(power(base, q).lo, mul_down(a.p, q.lo))
 
 
 @cython.cfunc

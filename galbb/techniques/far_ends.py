@@ -23,7 +23,9 @@ from cython.cimports.galbb.interval.arithmetic import (
 from cython.cimports.galbb.interval.growth import (
     Growth,
     between,
+    exponential,
     is_void,
+    logarithm,
     negated,
     opposite,
     outgrows,
@@ -65,6 +67,7 @@ class FarEnds(Technique):
     is_taken: Indices  # by end: 2 j for node j's lower one, 2 j + 1 for its upper one
     k: float
     has_changed: cython.bint
+    takes_exponentials: cython.bint
     # For a certificate: the growths that the latest refutation began with, and its steps.
     starts: list
     trace: list
@@ -78,6 +81,7 @@ class FarEnds(Technique):
         self.growths = cython.cast(cython.pointer[Growth], room)
         self.rests, self.is_stale = self.growths + size, self.arena.indices(size)
         self.is_taken = self.arena.indices(2 * size)
+        self.takes_exponentials = domain.needs.allows("growth of exponentials")
 
     @cython.ccall
     def is_due(self) -> cython.bint:
@@ -219,6 +223,8 @@ class FarEnds(Technique):
         if op in (c.MUL, c.DIV):
             a, b = x[tape.arg[first]], x[tape.arg[first + 1]]
             return self.narrow(node, times(a, b if op == c.MUL else raised(b, point(-1.0), k), k))
+        if op in (c.EXP, c.LOG, c.SINH, c.COSH) and self.takes_exponentials:
+            return self.narrow(node, transcendental(op, x[tape.arg[first]], k))
         return True
 
     @cython.cfunc
@@ -230,6 +236,9 @@ class FarEnds(Technique):
         self.source = node
         if op == c.SUM:
             return self.invert_sum(node)
+        if op in (c.EXP, c.LOG) and self.takes_exponentials:
+            inverse: Index = c.LOG if op == c.EXP else c.EXP
+            return self.narrow(tape.arg[first], transcendental(inverse, x[node], k))
         if op not in (c.POWER, c.MUL, c.DIV):
             return True
         a, b = tape.arg[first], tape.arg[tape.first[node + 1] - 1]
@@ -257,6 +266,17 @@ class FarEnds(Technique):
                     return False
                 later = plus(later, times(negated(weight), x[a], k), k)
         return True
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def transcendental(op: Index, x: Growth, k: float) -> Growth:
+    """exp, log, sinh or cosh."""
+    if op in (c.EXP, c.LOG):
+        return exponential(x, k) if op == c.EXP else logarithm(x, k)
+    mirrored = exponential(negated(x), k)
+    twice = plus(exponential(x, k), mirrored if op == c.COSH else negated(mirrored), k)
+    return times(steady(point(0.5)), twice, k)
 
 
 @cython.cfunc

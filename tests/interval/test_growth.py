@@ -54,6 +54,21 @@ def test_the_value_stays_between_the_ends(name, seed):
         assert result and at(result[0], t) <= value <= at(result[1], t), (x, y, q, k, t)
 
 
+@settings(max_examples=100)
+@given(seed=seeds)
+def test_exponentials_and_logarithms_stay_between_their_ends(seed):
+    rng = random.Random(seed)
+    for _ in range(20):
+        k = rng.choice([0, 2, 9, 40])
+        t = mp.mpf(2) ** k * rng.choice([1, 1, 1.5, 100, 1e9])
+        u = rng.choice([-3.1, -1, 0, 1, 0.3, 40, 1e-3]) * t ** rng.choice(ORDERS)
+        x = round_about(rng, u, t)
+        values = {"exponential": mp.exp(u)} | ({"logarithm": mp.log(u)} if u > 0 else {})
+        for name, value in values.items():
+            result = growth_operation(name, x, x, (0, 0), k)
+            assert result and at(result[0], t) <= value <= at(result[1], t), (name, x, k, t)
+
+
 def test_the_higher_order_wins():
     quartic, cubic = ((1, 4), (1, 4)), ((-5, 3), (-5, 3))
     assert growth_operation("plus", quartic, cubic, (0, 0), 4) == ((1 - 5 / 16, 4), (1, 4))

@@ -58,6 +58,40 @@ def test_free_polynomials_are_proven(text, optimum):
     assert optimum is None or result.objective == pytest.approx(optimum, rel=2e-4)
 
 
+@pytest.mark.parametrize("whole", ["", "x y"])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "y - exp(x) == 0; x - y^2 == 0",
+        "y - exp(x) >= 0; x - y^3 >= 1",
+        "exp(x) - y <= 0; y - x^5 <= 0; x >= 20",
+        "y - 2^x == 0; x - 3*y^2 >= 2",
+        "log(x) - y >= 0; y^4 - x >= 0; y >= 10",
+        "cosh(x) - y <= 0; y - x^2/4 <= 0",
+        "sinh(x) - y == 0; y - x^2 <= 0; x >= 4",
+        "exp(x) - y <= 0; exp(y) - x <= 0",
+    ],
+)
+def test_an_exponential_outgrows_every_power(rows, whole):
+    problem = model(f"min 0; {rows}", whole, x=FREE, y=FREE)
+    assert solve(problem, node_limit=20_000).status == "infeasible"
+
+
+@settings(max_examples=50)
+@given(seed=seeds)
+def test_no_far_point_of_an_exponential_is_lost(seed):
+    rng = random.Random(seed)
+    x = [rng.uniform(-60, 60), 10 ** rng.uniform(-2, 25), 10 ** rng.uniform(-2, 12)]
+    curves = ["exp(x)", "cosh(x)", "sinh(x)", "log(y)", "exp(-z)", "log(y + z^2)", "exp(log(z)/3)"]
+    rows = [f"{rng.choice(curves)} + {random_sum(rng)} <= 0" for _ in "ab"]
+    problem = model(";".join(["min 0", *rows]), x=FREE, y=FREE, z=FREE)
+    values = exact_values(problem.dag, problem.rows, x)
+    assume(None not in values.values())
+    for i, row in enumerate([float(values[k]) for k in problem.rows]):
+        problem.row_lower[i], problem.row_upper[i] = row - 1e-9 * abs(row), row + 1e-9 * abs(row)
+    watched_run(problem, Options(node_limit=8), [x], 1.0, lambda _, t: keep_only(t, ["far ends"]))
+
+
 def test_a_polynomial_that_falls_for_ever_gets_no_bound():
     result = solve(model("min (x - y^2)^4 - y^3", x=FREE, y=FREE), node_limit=500)
     assert result.bound is None and result.status != "optimal"
