@@ -17,7 +17,7 @@ from galbb.solver import default
 from galbb.solver.frontier import unbounded_variables
 from galbb.solver.root_bounds import RootBounds
 from galbb.solver.session import Session
-from galbb.solver.sieve import Sieve
+from galbb.solver.sieve import LastLook, Sieve
 from galbb.solver.structure import exploit_structure
 from galbb.steps import Valid
 from galbb.techniques.domain import Domain
@@ -73,7 +73,7 @@ def search(first: Session, session: Session, domain: Domain, sieve: Sieve) -> bo
     for technique in tree.techniques:
         if sieve.is_system and isinstance(technique, Newton):
             technique.with_effort(1.0, 20)
-    tree.techniques[:] = [sieve, *tree.techniques]
+    tree.techniques[:] = [sieve, *tree.techniques, LastLook(sieve)]
     tree.rule, tree.nodes = Even(domain, tree.rule), first.nodes
     tree.open.capacity = 0  # depth first, which soon shows a continuum
     first.trace.boxes.clear()

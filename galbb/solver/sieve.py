@@ -34,6 +34,7 @@ class Sieve(Technique):
         super().__init__("known solutions", domain, session.limits)
         self.session, self.place, self.doubts = session, domain, 0
         problem, root = session.presolved.problem, np.array(domain.root_box()).reshape(-1, 2)
+        self.was_small = False  # the latest box
         self.horizon, self.put_off = FIRST_HORIZON, list[np.ndarray]()
         self.is_vast = np.abs(root).max(axis=1) > VAST
         self.bounds: dict[int, tuple[float, float]] = {}  # by variable, of all solutions
@@ -45,17 +46,21 @@ class Sieve(Technique):
     def is_due(self) -> bool:
         return True
 
+    def box(self) -> np.ndarray:
+        return np.array(self.place.box()).reshape(-1, 2)
+
     def apply(self) -> bool:
         if not self.place.restrict(self.bounds):
             return False
-        catalogue, box = self.catalogue, np.array(self.place.box()).reshape(-1, 2)
+        catalogue, box = self.catalogue, self.box()
         if catalogue.holding(box).any():
             return False
         distances = np.maximum(box[:, 0], -box[:, 1])[self.is_vast]
         if self.place.depth and (distances > self.horizon).any():
             self.put_off.append(box)
             return False
-        if catalogue.stop_reason or not catalogue.is_small(box):
+        self.was_small = catalogue.is_small(box)
+        if catalogue.stop_reason or not self.was_small:
             return True
         self.session.limits.check()
         if found := self.solution_near((box / 2).sum(axis=1)):
@@ -139,6 +144,20 @@ class Sieve(Technique):
                 )
             )
         return sorted(found, key=lambda solution: solution.x)
+
+
+class LastLook(Technique):
+    """The sieve again, for a box that the other techniques have made too small to split."""
+
+    def __init__(self, sieve: Sieve) -> None:
+        super().__init__("known solutions", sieve.place, sieve.session.limits)
+        self.sieve = sieve
+
+    def is_due(self) -> bool:
+        return not self.sieve.was_small and self.sieve.catalogue.is_small(self.sieve.box())
+
+    def apply(self) -> bool:
+        return self.sieve.apply()
 
 
 def in_model(scaling: Scaling, box: Box) -> Box:

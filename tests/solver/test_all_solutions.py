@@ -1,8 +1,10 @@
 """`--all`: published systems, optima, continua, and the parts that the list rests on."""
 
+import itertools
 import json
 import math
 import random
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -266,3 +268,28 @@ def test_a_box_with_two_roots_is_never_called_unique(seed):
     ]
     box = [(min(ends) - 1e-9, max(ends)) for ends in zip(*points, strict=True)]
     assert not Uniqueness(system(rows, FREE)).holds(box)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_all_optima_of_binaries_are_those_of_enumeration(seed):
+    """Probing and cuts can leave one point of a box, which then cannot be split."""
+    rng, names = random.Random(seed), [f"x{j}" for j in range(11)]
+    points = np.array(list(itertools.product([0, 1], repeat=len(names))))
+    cost = [rng.choice([-1, 1]) for _ in names]
+    a, b, c = ([rng.randint(-7, 6) for _ in names] for _ in "abc")
+    side = rng.choice(points @ b)
+
+    def form(weights):
+        return " + ".join(f"({w})*{name}" for w, name in zip(weights, names, strict=True))
+
+    text = f"min {form(cost)}; {form(a)} >= -20; {form(b)} == {side}; {form(c)} <= 3"
+    result = solve(model(text, " ".join(names), **dict.fromkeys(names, (0, 1))), all=True)
+    feasible = points[(points @ a >= -20) & (points @ b == side) & (points @ c <= 3)]
+    optima = feasible[feasible @ cost == (feasible @ cost).min(initial=99)]
+    assert result.status == ("optimal" if len(optima) else "infeasible")
+    assert [solution.x for solution in result.solutions] == optima.tolist()
+
+
+def test_a_box_that_the_techniques_reduce_to_a_point_is_listed():
+    result = galbb.solve(Path(__file__).parents[1] / "faults" / "all_stalls.nl", all=True)
+    assert (result.status, len(result.solutions)) == ("optimal", 3)

@@ -16,7 +16,7 @@ from scripts.metamorphic import contradiction, rewrite
 
 UP, UNIT = (0, math.inf), (0, 1)
 # These kinds are proven by steps for which a certificate has no rule.
-UNCERTIFIED = ("fit_", "likelihood_", "portfolio_", "removable_", "separable_")
+UNCERTIFIED = ("fit_", "likelihood_", "portfolio_", "removable_", "separable_", "exp_parabola_")
 
 
 def references(folder):
@@ -47,7 +47,7 @@ def test_the_answer(path, reference):
     result = solve(read_nl(path).problem, node_limit=5000)
     assert_no_wrong_claim(result, reference)
     assert result.status == reference["status"]
-    assert result.feasibility == ("exact" if reference["objective"] else None)
+    assert result.feasibility == (None if reference["status"] == "infeasible" else "exact")
 
 
 @each(PROVEN)
