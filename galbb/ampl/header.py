@@ -27,7 +27,10 @@ MOST_COUNTS = 6
 FIRST_LINE = re.compile(rb"[gbzh][ \t]*(\d|#|\r?\n|\Z)", re.IGNORECASE)
 
 FROM_AMPL = "in AMPL, load the model and its data, then run `write gmodel;` to get model.nl"
-FROM_MATRIX = "convert it with SCIP 10 or later: `read FILE`, then `write problem model.nl`"
+FROM_MATRIX = (
+    "convert it with SCIP 10 or later: `read FILE`, then `write problem model.nl`; "
+    "but that drops indicators, SOS sets and semi-continuous variables"
+)
 HINTS = {
     ".mod": FROM_AMPL,
     ".dat": FROM_AMPL,

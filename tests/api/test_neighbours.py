@@ -45,6 +45,27 @@ def test_a_file_that_scip_writes_is_read_unless_it_is_cut_short(has_objective, t
             parse_nl(b"".join(lines[:count]), "cut", 1)
 
 
+@pytest.mark.parametrize(
+    "section",
+    [
+        " d: b = 1 -> x <= 0\nBounds\n 0 <= x <= 2\nBinary\n b",
+        "Bounds\n x <= 2\n b <= 1\nSOS\n s: S1:: x:1 b:2",
+        "Bounds\n 4 <= x <= 5\n b <= 1\nSemi-Continuous\n x",
+    ],
+)
+def test_the_advice_for_an_lp_file_says_what_scip_drops(section, tmp_path):
+    scip = pytest.importorskip("pyscipopt")
+    source, path = scip.Model(), tmp_path / "m.lp"
+    path.write_text(f"Maximize\n o: x + b\nSubject To\n c: x + b <= 3\n{section}\nEnd\n")
+    with pytest.raises(galbb.ModelError, match="drops indicators, SOS sets and semi-continuous"):
+        galbb.solve(path)
+    source.hideOutput()
+    source.readProblem(str(path))
+    source.writeProblem(str(tmp_path / "m.nl"))
+    source.optimize()
+    assert source.getObjVal() <= 2 and galbb.solve(tmp_path / "m.nl").objective == pytest.approx(3)
+
+
 def test_highs_serves_galbb_and_its_caller_in_turn():
     def own_solve(threads):
         highs = highspy.Highs()
