@@ -4,6 +4,7 @@ import math
 import os
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -43,12 +44,13 @@ def solve_regardless(model: Any, *, verbose: bool = False, **options: Any) -> Re
     if not isinstance(verbose, bool):
         raise OptionError(f"verbose must be true or false, not {verbose!r}")
 
-    def solve_path(path: str | os.PathLike[str]) -> Result:
+    def solve_path(path: str | os.PathLike[str], objno: int = settings.objno) -> Result:
         with progress_display(sys.stderr if verbose else None) as on_progress:
-            outcome = solve_file(path, settings, on_progress, warn if verbose else None)
+            chosen = replace(settings, objno=objno)
+            outcome = solve_file(path, chosen, on_progress, warn if verbose else None)
         if path is not model:
             # A temporary file. Pyomo calls a model without a name "unknown".
-            name = getattr(model, "name", "unknown")
+            name = getattr(model, "name", None) or "unknown"
             outcome = outcome._replace(name="model" if name == "unknown" else name, path=None)
         if verbose:
             show(terminal_summary(outcome))
@@ -60,7 +62,7 @@ def solve_regardless(model: Any, *, verbose: bool = False, **options: Any) -> Re
     if any(base.__module__.startswith("pyomo.") for base in type(model).__mro__):
         from galbb.plugin import solve_through_file
 
-        return solve_through_file(model, solve_path, "objno" in options)
+        return solve_through_file(model, solve_path, settings.objno if "objno" in options else None)
     raise ModelError(f"expected a path or a Pyomo model, not {type(model).__name__}")
 
 

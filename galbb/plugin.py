@@ -9,6 +9,7 @@ import locale
 import logging
 import math
 import os
+import re
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,25 +18,32 @@ from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.core.base.block import BlockData
+from pyomo.common.tempfiles import TempfileManager
+from pyomo.core.base.PyomoModel import ModelSolutions
+from pyomo.core.expr.symbol_map import SymbolMap
+from pyomo.core.kernel.block import IBlock
 from pyomo.opt import SolverFactory, TerminationCondition
 from pyomo.solvers.plugins.solvers.ASL import ASL
 
 from galbb import __version__
-from galbb.ampl.reader import read_nl
-from galbb.ampl.sol import BOUND_SUFFIX
+from galbb.errors import GalbbError
 from galbb.floating import default_environment
-from galbb.model.evaluate import evaluate
-from galbb.options import SPECS
-from galbb.pyomo_model import check_objectives, check_sos_sets, load_duals, solve_written
-from galbb.report import solve_result
-from galbb.result import Result
+
+with default_environment():  # modules compute constants
+    from galbb.ampl.reader import read_nl
+    from galbb.ampl.sol import BOUND_SUFFIX
+    from galbb.model.evaluate import evaluate
+    from galbb.options import SPECS
+    from galbb.pyomo_model import is_model, load_duals, solve_written, write
+    from galbb.report import solve_result
+    from galbb.result import Result
 
 __all__: list[str] = []
 
 logger = logging.getLogger("pyomo.solvers")
 
-with suppress(ImportError):  # older versions of Pyomo lack the newer interface, or parts of it
+# Older versions of Pyomo lack the newer interface, or parts of it.
+with suppress(ImportError), default_environment():
     import_module("galbb.pyomo_solver")
 
 STOPS = {
@@ -66,12 +74,36 @@ class Galbb(ASL):
         return super().solve(*models, **keywords)
 
     def _presolve(self, *models: Any, **keywords: Any) -> None:
-        for model in models:
-            if isinstance(model, BlockData):
-                check_sos_sets(model)
-                check_objectives(model, "objno" in self.options)
-                keywords.setdefault("symbolic_solver_labels", _can_write_names(model))
-        super()._presolve(*models, **keywords)
+        """Goes past ASL's, which applies `mpec.nl` to the user's model."""
+        self._instance = None
+        self._symbols: Any = None
+        try:
+            super(ASL, self)._presolve(*models, **keywords)
+        except GalbbError:
+            TempfileManager.pop()
+            raise
+
+    def _convert_problem(self, models: Any, kind: Any, kinds: Any, **writer_options: Any) -> Any:
+        if not is_model(model := models[0]):
+            return super()._convert_problem(models, kind, kinds, **writer_options)
+        path = Path(TempfileManager.create_tempfile(suffix=".galbb.nl"))
+        if writer_options.setdefault("symbolic_solver_labels", _can_write_names(model)):
+            for ending in (".row", ".col"):
+                TempfileManager.add_tempfile(str(path.with_suffix(ending)), exists=False)
+        written = write(model, path, self._pop_objno(), **writer_options)
+        self.options["objno"] = written.objno
+        self._symbols = symbols = SymbolMap()
+        for letter, components in zip("vco", written[:3], strict=True):
+            symbols.addSymbols((each, f"{letter}{k}") for k, each in components.items())
+        _attach(model, symbols)
+        return (str(path),), kind, id(symbols)
+
+    def _pop_objno(self) -> int | None:
+        objno = None
+        for key in list(self.options):
+            if re.sub("[-_]", "", key.lower()) == "objno":
+                objno = SPECS["objno"].parse("objno", str(self.options.pop(key)))
+        return objno
 
     def _default_executable(self) -> str:
         # This very installation, whether or not its scripts are on the PATH.
@@ -110,6 +142,7 @@ class Galbb(ASL):
             # Pyomo's own text calls every limit one on iterations.
             results.solution(0).status_description = solver.message
             self._fill_bounds(results)
+            self._drop_added(results)
         return results
 
     def _fill_bounds(self, results: Any) -> None:
@@ -120,13 +153,31 @@ class Galbb(ASL):
         if x or bounds:
             problem = read_nl(self._problem_files[0], int(self.options.get("objno", 1))).problem
             worst = -math.inf if problem.maximize else math.inf
-            value = evaluate(problem.dag, x)[problem.objective] if x else worst
+            has_point = x or (problem.n == 0 and results.solver.id == solve_result.SOLVED)
+            value = evaluate(problem.dag, x)[problem.objective] if has_point else worst
             ends = bounds[0] if bounds else -worst, worst if math.isnan(value) else value
             record = results.problem
             record.sense = pyo.maximize if problem.maximize else pyo.minimize
             record.lower_bound, record.upper_bound = ends[::-1] if problem.maximize else ends
         if not x:
             results.solution.clear()
+
+    def _drop_added(self, results: Any) -> None:
+        """The user's model has no place for the variables and rows of galbb's translation."""
+        if self._symbols is not None and len(results.solution):
+            for entries in (results.solution(0).variable, results.solution(0).constraint):
+                for symbol in entries.keys() - self._symbols.bySymbol.keys():
+                    del entries[symbol]
+
+
+def _attach(model: Any, symbols: Any) -> None:
+    """As the model's own `write` does. Pyomo loads the answer by this map, and then removes it."""
+    if isinstance(model, IBlock):
+        setattr(model, "._symbol_maps", {id(symbols): symbols})
+    else:
+        if not hasattr(model, "solutions"):
+            model.solutions = ModelSolutions(model)
+        model.solutions.add_symbol_map(symbols)
 
 
 def _can_write_names(model: Any) -> bool:
@@ -142,11 +193,11 @@ def _can_write_names(model: Any) -> bool:
     return True
 
 
-def solve_through_file(model: Any, solve_path: Callable[[Path], Result], has_objno: bool) -> Result:
+def solve_through_file(model: Any, solve_path: Callable[..., Result], objno: int | None) -> Result:
     """Solve a Pyomo model as an .nl file, and load the point and the duals back into it."""
-    result, written = solve_written(model, solve_path, has_objno)
+    result, written = solve_written(model, solve_path, objno)
     if result.x is not None:
-        for variable, value in zip(written.variables, result.x, strict=True):
+        for variable, value in written.values(result.x):
             variable.set_value(value, skip_validation=True)
     load_duals(model, written, result)
     return result

@@ -1,88 +1,135 @@
 """A Pyomo model on its way through an .nl file."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.common.errors import PyomoException
 from pyomo.core.base.block import BlockData
-from pyomo.repn.plugins.nl_writer import NLWriter
+from pyomo.core.kernel.block import IBlock
+from pyomo.dae import DerivativeVar
+from pyomo.repn.plugins.nl_writer import NLWriter, _NLWriter_impl
 
 from galbb.errors import GalbbError, ModelError, UnsupportedError
+from galbb.pyomo_conditions import StandIn
 from galbb.result import Result
+
+# Pyomo's presolve and scaling round, and the proof is to be about the user's model.
+FAITHFUL = {"linear_presolve": False, "scale_model": False, "skip_trivial_constraints": False}
+
+
+class Written(NamedTuple):
+    """The user's components by their place in the file. What galbb has added is left out."""
+
+    variables: dict[int, Any]
+    rows: dict[int, Any]
+    objectives: dict[int, Any]
+    objno: int  # of the chosen objective, in the file
+
+    def values(self, x: Sequence[float]) -> list[tuple[Any, float]]:
+        return [(variable, x[j]) for j, variable in self.variables.items()]
+
+    def duals(self, y: Sequence[float]) -> list[tuple[Any, float]]:
+        return [(row, y[i]) for i, row in self.rows.items()]
+
+
+class NamedExpressions(dict):
+    """The writer's cache. From there it would take `3 * (x + p)`, with p = 0, as `x`."""
+
+    def __contains__(self, key: object) -> bool:
+        if (entry := self.get(key)) is None:
+            return False
+        _, form, (_, _, is_inlined) = entry
+        return not (is_inlined and form.linear and list(form.linear.values()) != [1])
+
+
+def is_model(model: Any) -> bool:
+    return isinstance(model, IBlock) or (isinstance(model, BlockData) and model.is_constructed())
 
 
 def solve_written(
-    model: Any, solve_path: Callable[[Path], Result], has_objno: bool
-) -> tuple[Result, Any]:
-    """The result, and the writer's record of the variables and rows in their order."""
-    if not isinstance(model, BlockData) or not model.is_constructed():
+    model: Any, solve_path: Callable[..., Result], objno: int | None
+) -> tuple[Result, Written]:
+    """`solve_path` takes the file, and the keyword `objno`."""
+    if not is_model(model):
         raise ModelError(f"expected a concrete Pyomo model, not {type(model).__name__}")
-    check_sos_sets(model)
-    check_objectives(model, has_objno)
     with TemporaryDirectory(prefix="galbb-") as folder:
         path = Path(folder, "model.nl")
-        written = _write(model, path)
+        written = write(model, path, objno, symbolic_solver_labels=True)
         try:
-            result = solve_path(path)
+            result = solve_path(path, objno=written.objno)
         except GalbbError as error:
-            raise type(error)(str(error).replace(str(path), model.name)) from None
+            raise type(error)(str(error).replace(str(path), _name(model))) from None
     return result, written
 
 
-def load_duals(model: Any, written: Any, result: Result) -> None:
-    dual = model.component("dual")
-    if isinstance(dual, pyo.Suffix) and dual.import_enabled():
-        dual.clear_all_values()
-        dual.update(zip(written.constraints, result.duals or (), strict=False))
+def load_duals(model: Any, written: Written, result: Result) -> None:
+    for suffix in model.component_objects(pyo.Suffix, active=True, descend_into=False):
+        if suffix.local_name == "dual" and suffix.import_enabled():
+            suffix.clear()
+            suffix.update(written.duals(result.duals) if result.duals else ())
 
 
-def check_objectives(model: Any, has_objno: bool) -> None:
-    names = [each.name for each in model.component_data_objects(pyo.Objective, active=True)]
-    if len(names) > 1 and not has_objno:
+def write(model: Any, path: Path, objno: int | None, **writer_options: Any) -> Written:
+    """`objno` counts the active objectives as they were declared. None asks for the only one."""
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if objno is None and len(objectives) > 1:
         raise ModelError(
-            f"{model.name} has {len(names)} active objectives, such as {names[0]} and {names[1]}; "
-            "deactivate all but one, or choose with the option objno"
+            f"{_name(model)} has {len(objectives)} active objectives, such as {objectives[0].name} "
+            f"and {objectives[1].name}; deactivate all but one, or choose with the option objno"
         )
+    config = NLWriter.CONFIG(writer_options | FAITHFUL)
+    try:
+        stand_in = StandIn(model)
+        needed = [*stand_in.needed, *_empty_variables(model)]
+        config.export_nonlinear_variables = [*(config.export_nonlinear_variables or ()), *needed]
+        with (
+            open(path, "w", encoding="utf-8", newline="") as file,
+            _NLWriter_impl(file, None, None, config) as writer,
+        ):
+            writer.subexpression_cache = writer.visitor.subexpression_cache = NamedExpressions()
+            info = writer.write(stand_in.model)
+    except (ValueError, TypeError, RuntimeError, KeyError, PyomoException) as error:
+        cause = " ".join(str(error).split())
+        raise ModelError(f"Pyomo cannot write {_name(model)} as an .nl file: {cause}") from error
+    _refuse_derivatives(info.variables)
+    if config.symbolic_solver_labels:
+        for ending, components, labels in (
+            (".col", info.variables, info.column_labels),
+            (".row", info.constraints + info.objectives, info.row_labels),
+        ):
+            lines = [f"{name}\n" for name in map(stand_in.names.get, components, labels)]
+            path.with_suffix(ending).write_text("".join(lines), encoding="utf-8")
+    variables, rows, goals = map(
+        stand_in.users, (info.variables, info.constraints, info.objectives)
+    )
+    if objno and objno <= len(objectives):  # the writer puts the nonlinear ones first
+        objno = 1 + next(k for k, goal in goals.items() if goal is objectives[objno - 1])
+    return Written(variables, rows, goals, 1 if objno is None else objno)
 
 
-def check_sos_sets(model: Any) -> None:
-    """An .nl file gives a variable one set, and Pyomo writes a fixed member as a free one."""
-    owners: dict[int, Any] = {}
-    for sos in model.component_data_objects(pyo.SOSConstraint, active=True):
-        for member in sos.variables:
-            if member.fixed:
-                raise UnsupportedError(
-                    f"{member.name} is fixed, which Pyomo loses in the SOS set {sos.name}; "
-                    "give it equal bounds instead"
-                )
-            if (owner := owners.setdefault(id(member), sos)) is not sos:
-                raise UnsupportedError(
-                    f"{member.name} is in the SOS sets {owner.name} and {sos.name}, which an .nl "
-                    "file cannot say; put a copy of it in one of them"
-                )
+def _name(model: Any) -> str:
+    return model.name or "the model"
 
 
-def _write(model: Any, path: Path) -> Any:
-    with (
-        open(path, "w", encoding="utf-8", newline="") as body,
-        open(path.with_suffix(".row"), "w", encoding="utf-8") as rows,
-        open(path.with_suffix(".col"), "w", encoding="utf-8") as columns,
-    ):
-        try:
-            # Pyomo's presolve and scaling round, and the proof is to be about the user's model.
-            return NLWriter().write(
-                model,
-                body,
-                rows,
-                columns,
-                symbolic_solver_labels=True,
-                linear_presolve=False,
-                scale_model=False,
-                skip_trivial_constraints=False,
+def _empty_variables(model: Any) -> Iterator[Any]:
+    """Those that can take no value. They make a model infeasible, even if no row has them."""
+    for variable in model.component_data_objects(pyo.Var, active=True):
+        with suppress(ValueError, TypeError, AttributeError):  # an unused one may lack its data
+            lower, upper = variable.bounds
+            if not (variable.fixed or lower is None or upper is None):
+                if (math.ceil(lower) if variable.is_integer() else lower) > upper:
+                    yield variable
+
+
+def _refuse_derivatives(variables: list[Any]) -> None:
+    for variable in variables:
+        if variable.ctype is DerivativeVar:
+            raise UnsupportedError(
+                f"{variable.name} is a derivative, which Pyomo would write as a free variable; "
+                "discretize the model first"
             )
-        except (ValueError, RuntimeError, KeyError, PyomoException) as error:
-            cause = " ".join(str(error).split())
-            raise ModelError(f"Pyomo cannot write {model.name} as an .nl file: {cause}") from error

@@ -10,7 +10,7 @@ from typing import Any
 
 from pyomo.common.collections import ComponentMap
 from pyomo.common.tee import TeeStream
-from pyomo.contrib.solver.common.base import Availability, SolverBase
+from pyomo.contrib.solver.common.base import Availability, LegacySolverWrapper, SolverBase
 from pyomo.contrib.solver.common.config import BranchAndBoundConfig
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
@@ -26,7 +26,8 @@ from pyomo.contrib.solver.common.util import (
 from galbb import __version__
 from galbb.api import require_files, solve_regardless
 from galbb.floating import default_environment
-from galbb.pyomo_model import load_duals, solve_written
+from galbb.options import make_options
+from galbb.pyomo_model import Written, load_duals, solve_written
 from galbb.report.summary import caveats
 from galbb.result import Result
 
@@ -45,7 +46,7 @@ SETTINGS = ("time_limit", "rel_gap", "abs_gap")  # the same in Pyomo and here
 
 
 class Loader(SolutionLoader):
-    def __init__(self, model: Any, written: Any, result: Result) -> None:
+    def __init__(self, model: Any, written: Written, result: Result) -> None:
         self.model, self.written, self.result = model, written, result
 
     def get_number_of_solutions(self) -> int:
@@ -54,7 +55,7 @@ class Loader(SolutionLoader):
     def get_vars(self, vars_to_load: Sequence[Any] | None = None) -> Any:
         if self.result.x is None:
             raise NoSolutionError
-        values = ComponentMap(zip(self.written.variables, self.result.x, strict=True))
+        values = ComponentMap(self.written.values(self.result.x))
         if vars_to_load is None:
             return values
         return ComponentMap((each, values[each]) for each in vars_to_load if each in values)
@@ -62,7 +63,7 @@ class Loader(SolutionLoader):
     def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> dict[Any, float]:
         if self.result.duals is None:
             raise NoDualsError
-        duals = dict(zip(self.written.constraints, self.result.duals, strict=False))
+        duals = dict(self.written.duals(self.result.duals))
         return duals if cons_to_load is None else {each: duals[each] for each in cons_to_load}
 
     def get_reduced_costs(self, vars_to_load: Sequence[Any] | None = None) -> Any:
@@ -72,9 +73,9 @@ class Loader(SolutionLoader):
         load_duals(self.model, self.written, self.result)
 
 
-@SolverFactory.register("galbb", "galbb_v2", doc="The galbb global solver, in this process")
 class Galbb(SolverBase):
     CONFIG = BranchAndBoundConfig()
+    insists_on_point = True  # if one is to be loaded
 
     def available(self) -> Any:
         return Availability.FullLicense
@@ -88,13 +89,14 @@ class Galbb(SolverBase):
         options = {key: config[key] for key in SETTINGS if config[key] is not None}
         options |= {"workers": config.threads} if config.threads else {}
         options |= config.solver_options.value()
+        objno = make_options(options).objno if "objno" in options else None
         started = datetime.now(UTC)
         solve_path = partial(solve_regardless, verbose=bool(config.tee), **options)
         with (
             TeeStream(*config.tee) as tee,
             redirect_stdout(tee.STDOUT if config.tee else sys.stdout),
         ):
-            result, written = solve_written(model, solve_path, "objno" in options)
+            result, written = solve_written(model, solve_path, objno)
         if not config.tee:
             for sentence in caveats(result):
                 logger.warning(sentence)
@@ -109,11 +111,22 @@ class Galbb(SolverBase):
         require_files(result)
         if config.raise_exception_on_nonoptimal_result and result.status != "optimal":
             raise NoOptimalSolutionError
-        if config.load_solutions:
-            if result.x is None:
-                raise NoFeasibleSolutionError
+        if config.load_solutions and result.x is not None:
             results.solution_loader.load_solution()
+        elif config.load_solutions and self.insists_on_point:
+            raise NoFeasibleSolutionError
         return results
+
+
+class GalbbV2(LegacySolverWrapper, Galbb):
+    """For callers such as GDPopt, which learn from the results that there is no point."""
+
+    insists_on_point = False
+
+
+SolverFactory.register("galbb", "galbb_v2", doc="The galbb global solver, in this process")(
+    Galbb, GalbbV2
+)
 
 
 def _results(result: Result) -> Any:

@@ -11,7 +11,7 @@ PACKAGE = Path(__file__).parents[1] / "galbb"
 LAYERS = [
     ["__main__"],
     ["cli"],
-    ["__init__", "api", "plugin", "pyomo_model", "pyomo_solver"],
+    ["__init__", "api", "plugin", "pyomo_conditions", "pyomo_model", "pyomo_solver"],
     ["report"],
     ["run"],
     ["papers"],

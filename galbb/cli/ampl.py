@@ -30,6 +30,13 @@ usage: galbb [-s] [-oFILE] STUB [-AMPL] [key=value ...]
   -v     print the version
 For the subcommands, see galbb --help."""
 
+# Pyomo's generic interface names its files so. What it has lost cannot be told from the file.
+PYOMO_ENDING = ".pyomo.nl"
+PYOMO_WARNING = (
+    "Pyomo's generic interface can change complementarity conditions and SOS sets, so this may "
+    'answer another model. Import galbb.plugin and use SolverFactory("galbb") instead.'
+)
+
 
 class Want(IntFlag):
     """The bits of `wantsol`."""
@@ -125,6 +132,9 @@ def _answer(
         if sol:
             sol.write(*solve_result.refusal(error), Result(status="limit"))
         return BAD_INPUT
+    problem = outcome.problem
+    if stub.endswith(PYOMO_ENDING) and problem and (problem.complements or problem.sos_sets):
+        outcome.result.warnings.append(PYOMO_WARNING)
     save_report(outcome)
     result, message = outcome.result, solve_result.message(outcome)
     if sol:

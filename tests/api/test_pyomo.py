@@ -53,7 +53,7 @@ def test_the_generic_interface_loads_point_duals_and_bound(generic, sense, tmp_p
     assert model.x.value == pytest.approx(2, abs=0.01)
     assert model.dual[model.product] == pytest.approx(0.5 * sense, abs=1e-3)
     assert 4 - 1e-5 <= sense * model.bestbound[model.cost] <= 4
-    assert report.exists()
+    assert report.exists() and "Warning" not in results.solver.message
 
 
 @pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
@@ -152,29 +152,25 @@ def test_an_sos2_curve(solver):
     assert (model.x.value, model.y.value) == pytest.approx((2, 1), abs=1e-4)
 
 
-def test_a_complementarity_model(solver):
+def complementary():
     model = pyo.ConcreteModel()
     model.x, model.y = pyo.Var(), pyo.Var()
     model.pair = Complementarity(expr=complements(model.x >= 0, model.y - model.x + 1 >= 0))
     model.cost = pyo.Objective(expr=(model.x - 2) ** 2 + (model.y - 2) ** 2)
+    return model
+
+
+def test_a_complementarity_model(solver):
+    model = complementary()
     pyo.TransformationFactory("mpec.nl").apply_to(model)
     assert pyo.check_optimal_termination(solver.solve(model))
     assert pyo.value(model.cost) == pytest.approx(0.5, rel=2e-4)
 
 
-@pytest.mark.parametrize("fault", ["is fixed", "is in the SOS sets"])
-def test_sets_that_a_file_cannot_hold_are_refused(plugin, fault):
-    model = pyo.ConcreteModel()
-    model.x = pyo.Var(range(3), bounds=(0, 1))
-    model.cost = pyo.Objective(expr=-sum(model.x.values()))
-    model.first = pyo.SOSConstraint(var=model.x, sos=1, index=[0, 1])
-    if fault == "is fixed":
-        model.x[1].fix(1)
-    else:
-        model.second = pyo.SOSConstraint(var=model.x, sos=1, index=[1, 2])
-    for solve in (plugin.solve, galbb.solve):
-        with pytest.raises(galbb.UnsupportedError, match=rf"x\[1\] {fault}"):
-            solve(model)
+@pytest.mark.parametrize("build", [piecewise, complementary])
+def test_the_generic_interface_is_said_to_be_unsafe_for_sets_and_conditions(build, generic, plugin):
+    assert "galbb.plugin" in generic.solve(build()).solver.message
+    assert "Warning" not in plugin.solve(build()).solver.message
 
 
 def test_a_stall_is_no_iteration_limit_and_has_the_models_names(plugin):

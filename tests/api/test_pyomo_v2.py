@@ -71,6 +71,32 @@ def test_gdpopt():
     assert pyo.value(m.far) == pytest.approx((18**0.5 + 1) ** 2, 1e-4)
 
 
+def test_the_older_interface_reports_that_there_is_no_point():
+    m = rectangle(17)
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    results = pyo.SolverFactory("galbb_v2").solve(m)
+    assert results.solver.termination_condition is pyo.TerminationCondition.infeasible
+    assert m.x.value is None and not m.dual
+    results = pyo.SolverFactory("galbb_v2").solve(rectangle(), timelimit=0)
+    assert results.solver.termination_condition is pyo.TerminationCondition.maxTimeLimit
+
+
+@pytest.mark.parametrize("method", ["enumerate", "loa", "ric", "lbb"])
+@pytest.mark.parametrize("area", [1, 2.2])
+def test_gdpopt_goes_past_an_infeasible_subproblem(method, area):
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(bounds=(0, 3)), pyo.Var(bounds=(0, 3))
+    m.disc = pyo.Constraint(expr=m.x**2 + m.y**2 <= 4)
+    m.choice = Disjunction(expr=[[m.x * m.y >= 2.5], [m.x * m.y >= area, m.x >= 1]])
+    m.cost = pyo.Objective(expr=m.x + m.y)
+    solvers = {f"{kind}_solver": "galbb_v2" for kind in ("mip", "nlp", "minlp")}
+    results = pyo.SolverFactory(f"gdpopt.{method}").solve(m, subproblem_presolve=False, **solvers)
+    if area > 2:
+        assert results.solver.termination_condition is pyo.TerminationCondition.infeasible
+    else:
+        assert pyo.value(m.cost) == pytest.approx(2, 1e-3)
+
+
 def test_an_assumed_box_is_logged(caplog):
     m = rectangle()
     m.x.setub(None)
