@@ -25,7 +25,7 @@ PACKAGING := pyproject.toml setup.py
 KERNELS := $(shell grep -rlE --include='*.py' '^(import|from) cython' galbb; find galbb -name '*.pxd')
 
 .PHONY: solve test lint wheel check-install check-lowest models floudas coconut bench check-sets \
-	check-certificates papers fuzz soak metamorphic clean
+	check-certificates papers fuzz soak soak-medium metamorphic clean
 
 solve: $(READY)
 	@$(GALBB) solve $(OPTIONS) -- "$$MODEL"
@@ -87,6 +87,10 @@ fuzz: $(READY)-fuzz
 SOAK_MODELS ?= 50000
 soak: $(READY)
 	$(PY) -m scripts.soak --count $(SOAK_MODELS) $(OPTIONS)
+
+SOAK_ROUNDS ?= 1
+soak-medium: $(READY)
+	$(PY) -m scripts.medium --rounds $(SOAK_ROUNDS) --jobs $(JOBS) $(OPTIONS)
 
 metamorphic: $(READY)-pyomo
 	$(PY) -m scripts.metamorphic --jobs $(JOBS) --seconds $(TIME_LIMIT) $(OPTIONS)

@@ -1,0 +1,1 @@
+"""The soak of medium models. docs/soundness.md describes it."""
