@@ -13,6 +13,7 @@ from galbb.result import Progress, Result
 from galbb.solver.answer import answer
 from galbb.solver.attempts import Attempts
 from galbb.solver.conflict import explain_infeasibility
+from galbb.solver.fractional_powers import cut_off_warnings
 from galbb.solver.restatement import restate
 from galbb.solver.session import Session
 
@@ -38,6 +39,9 @@ def run(
     if options.all:
         require_libraries()  # now, while there is no answer to lose
     limits.step, selectors = "presolve", None
+    warnings = []
+    with limits.guarding():
+        warnings = cut_off_warnings(problem)
     if problem.sos_sets or problem.complements:
         with limits.guarding():
             selectors = Selectors(problem)
@@ -47,6 +51,7 @@ def run(
     result = _run(attempts, digest, on_warning)
     if selectors:
         restate(selectors, result)
+    result.warnings += warnings
     result.relaxed_integrality = is_relaxed
     return result
 

@@ -84,6 +84,8 @@ def test_every_mode_gives_the_same_result(bits, tmp_path):
 
 @pytest.mark.parametrize("name", [None, "galbb", "galbb_v2"])
 def test_pyomo_writes_tiny_numbers_as_they_are(name):
+    if name and name not in pyo.SolverFactory:
+        pytest.skip("this Pyomo lacks the newer interface")
     model = tail()
     solve = pyo.SolverFactory(name).solve if name else galbb.solve
     with mode(FAST_MATH):
