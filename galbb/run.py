@@ -5,15 +5,17 @@ from collections.abc import Callable
 from galbb.libraries import require_libraries
 from galbb.limits import Limits
 from galbb.model.problem import Problem
+from galbb.model.reading import Reading
 from galbb.model.selectors import Selectors
 from galbb.options import Options, is_long
 from galbb.output import sparing
-from galbb.proof.claim import claim
+from galbb.proof.claim import claim, stated_reading
 from galbb.result import Progress, Result
 from galbb.solver.answer import answer
 from galbb.solver.attempts import Attempts
 from galbb.solver.conflict import explain_infeasibility
 from galbb.solver.fractional_powers import cut_off_warnings
+from galbb.solver.literal_terms import restate_reading
 from galbb.solver.restatement import restate
 from galbb.solver.session import Session
 
@@ -38,17 +40,16 @@ def run(
         require_continuity(problem, options.method)
     if options.all:
         require_libraries()  # now, while there is no answer to lose
-    limits.step, selectors = "presolve", None
-    warnings = []
+    limits.step, selectors, reading = "presolve", None, None
     with limits.guarding():
         warnings = cut_off_warnings(problem)
-    if problem.sos_sets or problem.complements:
-        with limits.guarding():
-            selectors = Selectors(problem)
-        if selectors is None:
-            return stopped_at_once(options, limits, digest)
-    attempts = Attempts(selectors.problem if selectors else problem, options, limits, on_progress)
-    result = _run(attempts, digest, on_warning)
+        selectors = Selectors(problem) if problem.sos_sets or problem.complements else None
+        reading = Reading(selectors.problem if selectors else problem, options.box)
+    if reading is None:
+        return stopped_at_once(options, limits, digest)
+    attempts = Attempts(reading.problem, options, limits, on_progress)
+    result = _run(attempts, reading, digest, on_warning)
+    restate_reading(reading, result)
     if selectors:
         restate(selectors, result)
     result.warnings += warnings
@@ -67,7 +68,9 @@ def stopped_at_once(options: Options, limits: Limits, digest: str = "") -> Resul
     return result
 
 
-def _run(attempts: Attempts, digest: str, on_warning: Callable[[str], None] | None) -> Result:
+def _run(
+    attempts: Attempts, reading: Reading, digest: str, on_warning: Callable[[str], None] | None
+) -> Result:
     options, limits, long_run = attempts.options, attempts.limits, None
     with limits.guarding():
         if options.method != "auglag":
@@ -77,7 +80,7 @@ def _run(attempts: Attempts, digest: str, on_warning: Callable[[str], None] | No
         elif is_long(options):
             from galbb.parallel.driver import LongRun
 
-            long_run = LongRun(attempts, digest, on_warning)
+            long_run = LongRun(attempts, reading, digest, on_warning)
             long_run.search()
         else:
             attempts.search()
@@ -87,7 +90,7 @@ def _run(attempts: Attempts, digest: str, on_warning: Callable[[str], None] | No
         with sparing(result, "checkpoint"):
             long_run.save()
     if session:
-        _elaborate(result, session, digest)
+        _elaborate(result, session, reading, digest)
     if limits.exhaustion and result.stop_reason == "memory":
         result.warnings.append(f"the system allows too little memory: {limits.exhaustion}.")
     return result
@@ -103,7 +106,7 @@ def _without_session(options: Options, limits: Limits) -> Result:
     )
 
 
-def _elaborate(result: Result, session: Session, digest: str) -> None:
+def _elaborate(result: Result, session: Session, reading: Reading, digest: str) -> None:
     """Adds the other solutions, the certificate and the conflict."""
     options = session.options
     if options.all:
@@ -114,6 +117,7 @@ def _elaborate(result: Result, session: Session, digest: str) -> None:
         with sparing(result, "certificate"):
             existence, ray = result.trace.existence, session.unboundedness.has_ray.found
             stated = claim(digest, options, result, session.presolved, existence, ray)
+            stated |= stated_reading(reading)
             session.certificate.finish(stated, session.presolved, session.bound)
             result.trace.has_certificate = True
     if result.status == "infeasible":

@@ -26,6 +26,7 @@ from galbb.limits import Limits
 from galbb.model.entropy import with_entropy_limits
 from galbb.model.precise import precise_ranges
 from galbb.model.problem import Problem
+from galbb.model.reading import Reading
 from galbb.model.scaling import Scaling
 from galbb.options import Options
 from galbb.presolve.presolved import presolve
@@ -131,7 +132,7 @@ def is_refuted(problem: Problem, level: float) -> bool:
     def sharpen(_: Session, tree: Tree) -> None:
         tree.sharpen(range(tree.domain.system.total))
 
-    cutoff = math.nextafter(level, math.inf)
+    problem, cutoff = Reading(problem).problem, math.nextafter(level, math.inf)
     session = watched_run(problem, Options(node_limit=REFUTING_NODES), [], cutoff, sharpen).session
     return session.bound > level
 

@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterator
 from typing import IO, Any, NamedTuple
 
 from galbb.ampl.reader import NlFile, parse_nl, read_nl
-from galbb.checker.arithmetic import INF, Interval, absolute, is_empty, own_context, scale
+from galbb.checker.arithmetic import INF, Interval, absolute, exact, is_empty, own_context, scale
 from galbb.checker.blocks import take_block
 from galbb.checker.budget import FIRST_WORK, WORK_PER_BYTE, budget
 from galbb.checker.equivalence import minimization, read_units, working_problem
 from galbb.checker.format import FORMAT, UNBOUNDED, VERSION
 from galbb.checker.graph import Graph, Sweep
-from galbb.checker.parsing import Refused, index, items, lines, number, require, shown
+from galbb.checker.parsing import Refused, index, items, lines, number, rational, require, shown
 from galbb.checker.points import check_existence, check_witness
 from galbb.checker.ray import check_ray
 from galbb.checker.state import State
@@ -21,13 +21,16 @@ from galbb.checker.tree import Effort, Tree, approximately
 from galbb.errors import GalbbError
 from galbb.floating import default_environment, require_unchanged
 from galbb.model.entropy import with_entropy_limits
+from galbb.model.exact import Real
 from galbb.model.problem import Problem
+from galbb.model.reading import Reading
 from galbb.model.selectors import Selectors
+from galbb.model.short_fractions import ULPS
 
 STATUSES = ("optimal", "infeasible", "unbounded", "limit")
 KEYS = {"format", "version", "model", "objno", "status", "bound", "x", "box"}
 TOLERANCES = {"abs_gap", "rel_gap", "feas_tol"}
-NEW_KEYS = {"exact", "ray", "is_relaxed"}  # of version 2
+NEW_KEYS = {2: {"exact", "ray", "is_relaxed"}, 3: {"fractions"}}  # by version
 
 # Is told the numbers of boxes and steps checked, and the share of the file that has been read.
 OnProgress = Callable[[int, int, float], None]
@@ -53,6 +56,8 @@ class Proven(NamedTuple):
     steps: int
     is_literal: bool  # terms such as u * log(u / v) count as undefined at u = 0
     is_relaxed: bool = False  # the integers may take any value
+    fractions: tuple[tuple[float, Real], ...] = ()  # the numbers that now stand for others
+    takes_fractions: bool = True  # or else it is about those numbers as they are
     digest: str = ""  # of the lines that were read
 
 
@@ -112,7 +117,12 @@ def check(
 def check_records(nl: NlFile, records: Iterator[Any], effort: Effort) -> Proven:
     claim = _next(records)
     model = read_claim(nl, claim)
-    searched = model.within(None if claim["box"] is None else float(claim["box"]))
+    box = None if claim["box"] is None else float(claim["box"])
+    reading, takes_fractions = Reading(model, box), claim["version"] > 2
+    if takes_fractions:
+        check_fractions(reading, claim.pop("fractions"))
+        model = reading.problem
+    searched = model.within(box)
     sign = -1 if model.maximize else 1
     bound = INF if claim["status"] == "infeasible" else -INF
     if claim["bound"] is not None:
@@ -151,6 +161,8 @@ def check_records(nl: NlFile, records: Iterator[Any], effort: Effort) -> Proven:
         boxes=effort.boxes,
         steps=effort.steps,
         is_literal=claim["version"] == 1 and with_entropy_limits(model) is not model,
+        fractions=tuple(sorted(reading.fractions.items())),
+        takes_fractions=takes_fractions,
         **{key: claim[key] for key in Proven._fields if key in claim},
     )
 
@@ -172,7 +184,7 @@ def read_claim(nl: NlFile, claim: Any) -> Problem:
     version = claim.get("version")
     is_known = type(version) is int and 1 <= version <= VERSION
     require(is_known, f"its version is {shown(version)}; this checker reads up to {VERSION}")
-    keys = KEYS | TOLERANCES | (NEW_KEYS if version > 1 else set())
+    keys = KEYS | TOLERANCES | {key for v in range(2, version + 1) for key in NEW_KEYS[v]}
     require(claim.keys() == keys, "the claim lacks a key, or has an unknown one")
     require(claim["model"] == nl.digest, "it was made for another model: the hashes differ")
     require(claim["status"] in STATUSES, f"{shown(claim['status'])} is no known status")
@@ -191,20 +203,34 @@ def read_claim(nl: NlFile, claim: Any) -> Problem:
     return Selectors(model).problem if model.sos_sets or model.complements else model
 
 
+def check_fractions(reading: Reading, pairs: Any) -> None:
+    """The list must be that of the checker's own reading, or the claim is about another model."""
+    listed = {}
+    for pair in items(pairs):
+        written, fraction = float(number(items(pair, 2)[0])), rational(pair[1])
+        is_near = abs(fraction - number(written)) <= ULPS * number(math.ulp(written))
+        require(is_near, f"the fraction for {written!r} is not within {ULPS} ulps of it")
+        is_read = written in reading.fractions and exact(reading.fractions[written]) == fraction
+        require(is_read, f"the model's reading does not take {written!r} for that fraction")
+        listed[written] = fraction
+    for written in sorted(reading.fractions.keys() - listed.keys()):
+        raise Refused(f"the claim does not list the fraction that {written!r} stands for")
+
+
 def check_points(model: Problem, claim: dict[str, Any]) -> tuple[Interval | None, Interval | None]:
     """The minimization's values at the witness, and at an exactly feasible point."""
-    exact, sign, value, attained = claim.get("exact"), -1 if model.maximize else 1, None, None
+    proof, sign, value, attained = claim.get("exact"), -1 if model.maximize else 1, None, None
     if claim["x"] is not None:
         graph = Graph(model.dag)
         value, is_exact = check_witness(model, graph, claim["x"], claim["feas_tol"])
         value = scale(sign, value)
         attained = value if is_exact else None
-    if exact is not None:
+    if proof is not None:
         require(value, "the exact point needs a witness")
-        box = check_existence(model, graph, exact)
+        box = check_existence(model, graph, proof)
         attained = scale(sign, box[model.objective])
     if claim.get("ray") is not None:
-        require(exact is not None, "the ray needs an exact point")
+        require(proof is not None, "the ray needs an exact point")
         check_ray(model, box, claim["ray"])
     return value, attained
 

@@ -1,5 +1,5 @@
 """What the writer of a certificate and its checker must agree on."""
 
 FORMAT = "galbb certificate"
-VERSION = 2
+VERSION = 3
 UNBOUNDED = 10**20

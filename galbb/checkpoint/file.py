@@ -154,6 +154,14 @@ class Checkpoint:
         if options.certificate and not self.state["is_recorded"]:
             raise self.refusal("it holds no proof for a certificate, since its run kept none")
 
+    @property
+    def is_literal(self) -> bool:
+        """Whether its run took every number of the model as the double that it is."""
+        return self.version < 3
+
+    def point(self) -> list[float] | None:
+        return self.state["incumbent"] and floats(self.state["incumbent"]["x"])
+
     def refusal(self, cause: str) -> CheckpointError:
         return refusal(self.path, cause)
 

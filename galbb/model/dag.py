@@ -144,6 +144,14 @@ class Dag:
             self.poll()
         return sorted(seen)
 
+    def users(self, nodes: list[int]) -> dict[int, list[int]]:
+        """For nodes that `reachable` gave: the users of each, once for each use."""
+        users: dict[int, list[int]] = {k: [] for k in nodes}
+        for k in nodes:
+            for a in self.args[k]:
+                users[a].append(k)
+        return users
+
     def _entropy(self, a: int, b: int) -> int | None:
         """a * b written with an XLOGX node, if it has the factors for one."""
         factors, scales, stack = [], [], [a, b]

@@ -25,6 +25,8 @@ MAX_EXACT_BITS = 10_000
 MAX_EXPONENT = 20_000
 # mpmath squares once for each bit of a whole exponent, which can take minutes above this one.
 MAX_SQUARED = 2**64
+# A power such as 27^(1/3) is tried for an exact value if its exponent has so few bits.
+ROOT_BITS = 5
 ZERO, ONE = Fraction(0), Fraction(1)
 TINY, HUGE = Fraction(1, 2**MAX_EXPONENT), Fraction(2**MAX_EXPONENT)
 
@@ -193,6 +195,10 @@ def _at(op: Op, args: tuple[Fraction, ...], bits: int) -> Pair:
         root = Fraction(math.isqrt(a.numerator), math.isqrt(a.denominator))
         if root * root == a:
             return root, root
+    elif op is Op.POW and a > 0 and _size(p) <= ROOT_BITS and _size(a) < 1000:
+        root = Fraction(*[round(part ** (1 / p.denominator)) for part in a.as_integer_ratio()])
+        if root**p.denominator == a:
+            return _exactly(root**p.numerator)
     if op is Op.EXP and a < -MAX_EXPONENT:
         return ZERO, TINY
     if op in (Op.EXP, Op.SINH, Op.COSH) and abs(a) > MAX_EXPONENT:

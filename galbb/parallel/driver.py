@@ -6,6 +6,7 @@ from collections.abc import Callable
 from galbb.checkpoint import file as checkpoint
 from galbb.errors import ClusterError, OutputError
 from galbb.limits import Limits, unguarded
+from galbb.model.reading import Reading
 from galbb.options import Options
 from galbb.parallel.coordinator import Coordinator
 from galbb.parallel.pool import Pool
@@ -25,9 +26,14 @@ SEARCH_PER_SAVE = 10
 
 class LongRun:
     def __init__(
-        self, attempts: Attempts, digest: str, on_warning: Callable[[str], None] | None = None
+        self,
+        attempts: Attempts,
+        reading: Reading,
+        digest: str,
+        on_warning: Callable[[str], None] | None = None,
     ) -> None:
         self.attempts, self.digest, self.on_warning = attempts, digest, on_warning
+        self.reading = reading
         self.options, self.limits = options, limits = attempts.options, attempts.limits
         self.coordinator: Coordinator | None = None
         self.resumed: tuple[Tree, LagrangianBound] | None = None
@@ -54,12 +60,24 @@ class LongRun:
         if self.options.resume is None:
             return
         attempts = self.attempts
+        session: Session | None
         with checkpoint.opened(self.options.resume, self.digest, self.options) as saved:
-            session = saved.session(attempts.problem, self.limits, attempts.on_progress)
-            self.resumed = saved.search(session) if session else None
+            if saved.is_literal and self.reading.problem is not self.reading.model:
+                session = self.start_again(saved.point())
+            else:
+                session = saved.session(attempts.problem, self.limits, attempts.on_progress)
+                self.resumed = saved.search(session) if session else None
         self.is_loading, attempts.session = False, session
         if session:
             session.presolved.problem.dag.poll = self.limits.check
+
+    def start_again(self, x: list[float] | None) -> Session:
+        """Boxes that were closed for another reading of the model say nothing. A point may."""
+        session = self.attempts.prepare()
+        if x is not None:
+            presolved, y = session.presolved, self.reading.from_model(x)
+            session.incumbent.restore(presolved.moved([0.0] * presolved.problem.n, y), y, None)
+        return session
 
     def solve(self, session: Session) -> None:
         """In place of `default.solve`."""

@@ -80,6 +80,7 @@ class IntegerSearch(LocalSearch):
         elif self.may_start(ROUNDED):
             self.complete(ROUNDED, is_whole)
         domain.notes.has_fresh_point = False
+        self.try_jumps()
         if self.may_start(DIVE):
             if self.dives & 1:
                 self.starts.draw(

@@ -11,6 +11,7 @@ until only rounding is left, and then graded:
 import math
 from collections.abc import Iterator
 
+from galbb.model.decisive import JUMPS
 from galbb.presolve.presolved import Presolved
 from galbb.primal import existence
 from galbb.primal.active_set import ActiveSet
@@ -124,6 +125,11 @@ class Judge:
         ranges = self.examiner.over(box)[0]
         if not all([math.isfinite(hi - lo) for lo, hi in ranges]):
             return False
+        if not JUMPS.isdisjoint(problem.dag.op):
+            misses, terms = self.examiner.violations(ranges[1:]), self.active.terms_at(witness.x)
+            rows = zip(misses, terms[1:], strict=True)
+            if any(miss > math.sqrt(reach) * max(size, 1.0) for miss, size in rows):
+                return False
         (lo, hi), size = ranges[0], max(abs(witness.objective), self.objective_size)
         return hi - lo <= max(loss, math.sqrt(reach) * 10 * size)
 

@@ -20,6 +20,10 @@ cdef class LocalSearch(Technique):
     cdef Index output_count
     cdef Indices poles  # the rows that give a denominator its sign
     cdef Index pole_count
+    cdef Indices jumpers  # the variables that a jump depends on
+    cdef Index jumper_count
+    cdef Intervals pinned
+    cdef double jump_work  # of the solves in that box
     cdef Py_ssize_t solves
     cdef Py_ssize_t refusals  # of points that looked feasible, and were not as good as that
     cdef Purse purse
@@ -30,6 +34,7 @@ cdef class LocalSearch(Technique):
     cdef bint is_content(self) except -1
     cdef bint start_at_lows(self) except -1
     cdef int try_middle(self) except -1
+    cdef int try_jumps(self) except -1
     cdef bint can_afford(self) noexcept
     cdef double merit(self, Vector x) noexcept
     cdef double terms(self, Index k) noexcept

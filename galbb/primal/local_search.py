@@ -4,6 +4,7 @@ import cython
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
+    Interval,
     Intervals,
     Vector,
     centre,
@@ -11,9 +12,12 @@ from cython.cimports.galbb.interval.arithmetic import (
     contains,
     finite,
     interval,
+    magnitude,
     meet,
+    mignitude,
+    point,
 )
-from cython.cimports.galbb.interval.codes import MUL, POWER, SUM
+from cython.cimports.galbb.interval.codes import EQ, FLOOR, IF_ELSE, LT, MUL, POWER, SUM
 from cython.cimports.galbb.interval.memory import floats, pairs
 from cython.cimports.galbb.nlp.solver import LocalSolver
 from cython.cimports.galbb.nlp.starts import Starts
@@ -22,7 +26,7 @@ from cython.cimports.galbb.tape.curve import Curve
 from cython.cimports.galbb.tape.tape import Tape
 from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.galbb.techniques.technique import Technique
-from cython.cimports.libc.math import fabs
+from cython.cimports.libc.math import ceil, copysign, exp2, fabs, log2, round
 from cython.cimports.libc.string import memcpy
 
 from galbb.limits import Limits
@@ -41,6 +45,8 @@ REACH = cython.declare(float, 0.3)
 MANY_TERMS = cython.declare(Index, 20)
 # After so many points have leaned on the tolerance, a box's point has to wait for the budget too.
 MAX_REFUSALS = cython.declare(Index, 5)
+# The local solves with the jumps held in place may have this share of all work.
+JUMP_SHARE = cython.declare(float, 0.1)
 # A row counts as met within this share of its terms, however large those are.
 ROUNDING = cython.declare(float, 1e-13)
 
@@ -99,6 +105,9 @@ class LocalSearch(Technique):
         self.outputs, self.output_count = arena.indices_of(outputs), len(outputs)
         poles = system.pole_rows()
         self.poles, self.pole_count = arena.indices_of(poles), len(poles)
+        jumpers = under_jumps(system.tape)
+        self.jumpers, self.jumper_count = arena.indices_of(jumpers), len(jumpers)
+        self.pinned = arena.intervals(n if jumpers else 0)
         if incumbent.point is not None:
             self.adopt()
             self.purse.spent_at_gain = sum(incumbent.methods.work)
@@ -155,6 +164,7 @@ class LocalSearch(Technique):
             self.offer(domain.notes.point, False)
         if self.refusals:
             self.try_middle()
+        self.try_jumps()
         while self.can_afford():
             if domain.lower > domain.cutoff or self.limits.reached():
                 break
@@ -200,6 +210,32 @@ class LocalSearch(Technique):
             if not contains(system.exact_sides[i], self.values[system.rows[i]]):
                 return 0
         return self.offer(self.x, False)
+
+    def try_jumps(self) -> cython.int:
+        """An optimum exactly on a jump is a point that neither a local solve nor bisection hits.
+
+        The model's reading puts jumps at short doubles, so the shortest in the box are tried.
+        """
+        domain, system = self.domain, self.system
+        if not self.jumper_count:
+            return 0
+        for j in range(system.n):
+            self.pinned[j] = domain.ranges[j]
+            self.x[j] = clamp(domain.notes.point[j], domain.ranges[j])
+            if system.grain[j] > 0:
+                self.pinned[j] = point(round(self.x[j]))
+        for at in range(self.jumper_count):
+            self.pinned[self.jumpers[at]] = point(shortest(domain.ranges[self.jumpers[at]]))
+        is_free = False
+        for j in range(system.n):
+            self.x[j] = clamp(self.x[j], self.pinned[j])
+            is_free |= self.pinned[j].lo < self.pinned[j].hi
+        value = self.merit(self.x)
+        if is_free and value >= domain.cutoff and self.jump_work <= JUMP_SHARE * domain.work:
+            self.jump_work -= self.purse.spent
+            value = self.solve(self.pinned, BARRIER, False)
+            self.jump_work += self.purse.spent
+        return value < domain.cutoff and self.offer(self.x, False)
 
     def can_afford(self) -> cython.bint:
         return self.purse.can_afford(self.share, self.value)
@@ -315,6 +351,31 @@ class LocalSearch(Technique):
         self.value, self.domain.cutoff = incumbent.value, incumbent.cutoff
         self.domain.notes.incumbent = self.best
         return 0
+
+
+@cython.cfunc
+def under_jumps(tape: Tape) -> list:
+    """The variables that the argument of a jump, or the test of an `if`, depends on."""
+    is_under = [False] * tape.size
+    for k in range(tape.size - 1, tape.n - 1, -1):
+        is_jump: cython.bint = tape.op[k] >= FLOOR or LT <= tape.op[k] <= EQ
+        for e in range(tape.first[k], tape.first[k + 1]):
+            if is_jump or is_under[k] or (tape.op[k] == IF_ELSE and e == tape.first[k]):
+                is_under[tape.arg[e]] = True
+    return [j for j in range(tape.n) if is_under[j]]
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def shortest(x: Interval) -> float:
+    """A number of the range that has the fewest bits."""
+    if contains(x, 0.0):
+        return 0.0
+    near, far = mignitude(x), magnitude(x)
+    step = exp2(ceil(log2(near)))
+    while step > 0 and ceil(near / step) * step > far:
+        step /= 2
+    return clamp(copysign(ceil(near / step) * step if step > 0 else near, x.lo), x)
 
 
 @cython.cfunc

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from galbb.checker.format import FORMAT, UNBOUNDED, VERSION
+from galbb.model.reading import Reading
 from galbb.options import Options
 from galbb.presolve.presolved import Presolved
 from galbb.proof.writer import exactly
@@ -42,6 +43,13 @@ def claim(
         "feas_tol": options.feas_tol if violation < options.feas_tol else 2 * violation,
         "box": result.assumed_box,
     }
+
+
+def stated_reading(reading: Reading) -> dict[str, Any]:
+    """What the claim says of how the file was read."""
+    fractions = [[number, exactly(q)] for number, q in sorted(reading.fractions.items())]
+    box = {} if reading.assumed_box is None else {"box": reading.assumed_box}
+    return {"fractions": fractions} | box
 
 
 def exact_point(existence: Existence) -> dict[str, Any]:

@@ -3,8 +3,11 @@
 import math
 
 from galbb.checker.claim import Proven
+from galbb.model.short_fractions import spelt
 from galbb.options import ABS_GAP, Options
 from galbb.report.document import Facts, Headline, Paragraph, Part, counted, number, rounded
+
+MAX_FRACTIONS = 12
 
 
 def refusal(certificate: str, reason: str) -> list[Part]:
@@ -48,10 +51,11 @@ def verdict(proven: Proven) -> str:
 
 def provisos(proven: Proven) -> str:
     """All that makes the claim one about another model than a plain run would solve."""
+    is_unread = proven.fractions and not proven.takes_fractions
     clauses = {
         " within the assumed box": proven.box is not None,
         " with integrality relaxed": proven.is_relaxed,
-        " with the file read literally": proven.is_literal,
+        " with the file read literally": proven.is_literal or is_unread,
         f" for objective {proven.objno}": proven.objno > 1,
         " with the objective dropped": proven.objno == 0,
     }
@@ -106,6 +110,13 @@ def statements(proven: Proven) -> list[str]:
         sentences.append(
             "In this certificate, of version 1, a term such as u*log(u/v) is undefined at u = 0. "
             "Nothing is claimed of such points, which now count as feasible. Solve again for them."
+        )
+    if fractions := spelt(dict(proven.fractions), MAX_FRACTIONS):
+        sentences.append(
+            f"Where the last digit can decide, the model is read with {fractions}."
+            if proven.takes_fractions
+            else "This certificate is of an older version, and takes each number as the double "
+            f"that it is. A run now reads {fractions}, and its answer may differ. Solve again."
         )
     if proven.objno != 1:
         objective = f"objective {proven.objno} of the file" if proven.objno else "the constant 0"

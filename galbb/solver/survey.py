@@ -5,6 +5,7 @@ from typing import NamedTuple
 from galbb.interval import SMOOTH
 from galbb.model.dag import DIV, POWER
 from galbb.model.problem import Problem
+from galbb.model.reading import Reading
 from galbb.options import Options
 from galbb.presolve.units import choose_units
 from galbb.solver.hardness import Hardness, hardness
@@ -27,7 +28,8 @@ class Survey(NamedTuple):
 
 
 def survey(original: Problem) -> Survey:
-    problem = simplify(original)
+    reading = Reading(original)
+    problem = simplify(reading.problem)
     system = System(problem, Options().feas_tol)
     domain = Domain(system)
     bounds = domain.node_ranges()[: problem.n] if propagate(domain, SWEEPS) else None
@@ -39,7 +41,7 @@ def survey(original: Problem) -> Survey:
     shapes = curvatures(problem.dag, roots, lambda k: ranges[position[k]])
     return Survey(
         shapes,
-        bounds,
+        bounds and reading.box_to_model(bounds),
         [at for at, k in enumerate(roots) if decorations[position[k]] < SMOOTH],
         vanishing_divisors(problem, roots, lambda k: ranges[position[k]]),
         typical_sizes(original),

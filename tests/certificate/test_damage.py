@@ -150,7 +150,7 @@ def test_text_after_the_end():
     refused(model, [*lines, "end"], "goes on after its end")
 
 
-@pytest.mark.parametrize("version", [0, 3, "1", 1.0, True, None])
+@pytest.mark.parametrize("version", [0, 4, "1", 1.0, True, None])
 def test_an_unknown_version(version):
     model, lines = frozen("example")
     lines[0]["version"] = version
