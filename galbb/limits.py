@@ -137,6 +137,12 @@ def unguarded() -> Iterator[None]:
         _GUARD.reset(token)
 
 
+def must_stop() -> bool:
+    """Polls the limits of the guarded block, for a loop that has none at hand."""
+    limits = _GUARD.get()
+    return limits is not None and limits.reached()
+
+
 def make_room(megabytes: float) -> bool:
     """Ends the run if a large allocation would not fit. False if there is no limit."""
     limits = _GUARD.get()

@@ -33,6 +33,12 @@ MAX_UNITS = cython.declare(Index, 6)
 SHORT_SPAN = cython.declare(cython.double, 1e6)
 
 
+@cython.cfunc
+def must_end(solver: Solver) -> cython.bint:
+    """One round of long cuts can take seconds, and their reasons for a certificate many MB."""
+    return solver.limits.reached() or solver.limits.is_memory_short
+
+
 @cython.final
 @cython.cclass
 class Gomory(Separator):
@@ -57,6 +63,8 @@ class Gomory(Separator):
             if combination.is_whole(j) and doubt > BROKEN and vertex.constraints[j].side == LOOSE:
                 candidates.append((j >= self.rows.tape.n, -doubt, j))
         for _, _, j in sorted(candidates)[:MAX_CUTS]:
+            if must_end(self.solver):
+                break
             vertex.express(j)
             combination.clear()
             for e in range(vertex.weights.filled):
@@ -105,6 +113,8 @@ class Mir(Separator):
                 self.cursor >= self.fixed_count and rows.owner[self.cursor] < 0
             ):
                 continue
+            if must_end(self.solver):
+                break
             combination.clear()
             combination.add(self.cursor, 1.0)
             while not (self.try_side(1.0) or self.try_side(-1.0)) and self.extend():

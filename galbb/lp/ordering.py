@@ -5,8 +5,11 @@ import heapq
 import cython
 from cython.cimports.galbb.interval.arithmetic import Index, Indices
 
+from galbb.limits import must_stop
+
 # The set operations to spend. The vertices left by then go in order of their degree.
 BUDGET = cython.declare(cython.double, 2e6)
+POLL_PIVOTS = cython.declare(Index, 1024)
 
 
 def elimination_order(size: Index, start: Indices, neighbour: Indices) -> list:
@@ -29,6 +32,8 @@ def elimination_order(size: Index, start: Indices, neighbour: Indices) -> list:
         if degree > 0.5 * len(graph):
             break
         order.append(pivot)
+        if len(order) % POLL_PIVOTS == 0 and must_stop():
+            break
         clique = graph.pop(pivot)
         spent += len(clique) ** 2
         for u in clique:

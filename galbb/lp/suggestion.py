@@ -1,13 +1,17 @@
 """A one-off LP, whose answer is only a suggestion."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextvars import copy_context
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from galbb.libraries import highs_core, np
+from galbb.limits import must_stop
 from galbb.lp.highs_threads import run_alone
 
 Row = tuple[Mapping[int, float], float, float]  # coefficients by column, and the two sides
+# An LP with fewer entries is over too soon to need polls.
+LARGE = 5000
 
 
 class Solution(NamedTuple):
@@ -25,7 +29,7 @@ def suggest(
 def solve_lp(
     cost: Sequence[float], bounds: Sequence[tuple[float, float]], rows: Iterable[Row], steps: int
 ) -> Solution | None:
-    """None unless HiGHS finds a minimizer within so many simplex steps."""
+    """None unless HiGHS finds a minimizer within so many simplex steps, and the run's limits."""
     rows = list(rows)
     values = np.array([c for form, _, _ in rows for c in form.values()], float)
     if not (np.isfinite(values).all() and np.isfinite(cost).all()):
@@ -46,8 +50,26 @@ def solve_lp(
         np.array([j for form, _, _ in rows for j in form], np.intc),
         values,
     )
-    run_alone(highs)
+    (_run_polling if len(values) > LARGE else run_alone)(highs)
     if highs.getModelStatus() != highs_core.HighsModelStatus.kOptimal:
         return None
     solution = highs.getSolution()
     return Solution(list(solution.col_value), list(solution.row_dual))
+
+
+def _run_polling(highs: Any) -> None:
+    """By a callback: a run cut into stretches would start its presolve anew in each."""
+    context, raised = copy_context(), []  # HiGHS may run in another thread
+
+    def poll(kind: int, message: str, state: Any, reply: Any, data: None) -> None:
+        try:
+            reply.user_interrupt = context.run(must_stop)
+        except BaseException as error:  # such as a second Ctrl-C, which must not unwind HiGHS
+            reply.user_interrupt = True
+            raised.append(error)
+
+    highs.setCallback(poll, None)
+    highs.startCallback(highs_core.cb.HighsCallbackType.kCallbackSimplexInterrupt)
+    run_alone(highs)
+    if raised:
+        raise raised[0]

@@ -1,11 +1,13 @@
 """The hash-consed expression DAG. It records what it is given, and simplifies nothing."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from enum import IntEnum
-from typing import Any
+from typing import Any, TypeVar
 
 from galbb.model.exact import Real
+
+Item = TypeVar("Item")
 
 POLL_EVERY = 1024
 # How far a product is searched for the two factors of u * log(u).
@@ -81,6 +83,13 @@ class Dag:
             poll=self.poll if polls else None,
         )
         return twin
+
+    def polled(self, items: Iterable[Item]) -> Iterator[Item]:
+        """The items, with a poll now and then, for a long loop that adds no node."""
+        for count, item in enumerate(items, 1):
+            if self.poll and not count % POLL_EVERY:
+                self.poll()
+            yield item
 
     @property
     def has_logarithms(self) -> bool:

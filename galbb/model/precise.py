@@ -104,7 +104,7 @@ def _enclose(
         return None
     if op is Op.SUM:
         lo = hi = Fraction(data[0])
-        for c, u in zip(map(Fraction, data[1:]), args, strict=True):
+        for c, u in dag.polled(zip(map(Fraction, data[1:]), args, strict=True)):
             lo, hi = _shorten((lo + c * u[c < 0], hi + c * u[c > 0]), bits)
         return lo, hi
     if op is Op.POWER:

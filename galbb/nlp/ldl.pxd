@@ -73,5 +73,5 @@ cdef class Ldl:
     cdef Vector scratch
 
     cdef void lay_out(self, Index size, Index entries, Indices rows, Indices columns) except *
-    cdef Index factor(self, Index most_negative) noexcept
+    cdef Index factor(self, Index most_negative) except -2
     cdef void solve(self, Vector b) noexcept

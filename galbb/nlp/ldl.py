@@ -18,12 +18,15 @@ from cython.cimports.galbb.nlp.ldl import (
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.stdlib import free, realloc
 
+from galbb.limits import must_stop
+
 # A pivot this small beside its column is still taken, since leaving the order costs fill.
 THRESHOLD = cython.declare(cython.double, 1e-6)
 # A partner is at least this share of its column's largest entry.
 LARGE = cython.declare(cython.double, 1e-2)
 MAX_ELEMENTS = cython.declare(Index, 4_000_000)
 MAX_WORK = cython.declare(cython.double, 3e8)
+POLL_WORK = cython.declare(cython.double, 1e7)
 
 
 @cython.final
@@ -64,7 +67,8 @@ class Ldl:
             self.turn[self.order[at]] = at
 
     def factor(self, most_negative: Index) -> Index:
-        """The number of negative eigenvalues, or -1 if the matrix is singular or too big.
+        """The number of negative eigenvalues, or -1 if the matrix is singular or too big, or the
+        run has reached a limit.
 
         Stops early, with no usable factors, once that number exceeds `most_negative`.
         """
@@ -72,7 +76,7 @@ class Ldl:
             self.state[j] = DONE if self.omitted[j] else AHEAD
             self.head[j], self.waiting[j], self.mark[j] = -1, -1, 0
         self.used = self.step_count = self.stamp = self.negative = 0
-        allowance = self.work + MAX_WORK
+        allowance, next_poll = self.work + MAX_WORK, self.work + POLL_WORK
         for at in range(self.size):
             j = self.order[at]
             if self.state[j] == AHEAD:
@@ -82,6 +86,10 @@ class Ldl:
                 if self.work > allowance or not reserve(self):
                     self.too_big = True
                     return -1
+                if self.work > next_poll:
+                    if must_stop():
+                        return -1
+                    next_poll = self.work + POLL_WORK
                 if self.state[j] == DONE or not take_pivot(self, j):
                     j, following = following, self.queue[following] if following >= 0 else -1
                 if self.negative < 0 or self.negative > most_negative:

@@ -33,7 +33,7 @@ def written_units(problem: Problem) -> Scaling:
                     uses.setdefault(forms[a][0], []).append((a, dag.op[k]))
     units: list[Real] = [1.0] * dag.n
     origins: list[Real] = [0.0] * dag.n
-    for j, used in uses.items():
+    for j, used in dag.polled(uses.items()):
         operands = [(k, op) for k, op in used if op is not SUM]
         if j in problem.integers or any(k == j for k, _ in operands or used):
             continue
@@ -54,7 +54,7 @@ def written_units(problem: Problem) -> Scaling:
 def _forms(dag: Dag, nodes: list[int]) -> dict[int, Form]:
     """The nodes that are affine in one variable."""
     forms: dict[int, Form] = {j: (j, 1.0, 0.0) for j in range(dag.n)}
-    for k in nodes:
+    for k in dag.polled(nodes):
         if dag.op[k] is not SUM:
             continue
         b, *weights = dag.data[k]

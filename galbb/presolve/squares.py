@@ -47,7 +47,7 @@ def write_as_squares(presolved: Presolved) -> Presolved:
         return dag.sum([rewritten(a, sign if c > 0 else -sign) for a, c in parts], weights, offset)
 
     new = {}
-    for k, wanted in signs.items():
+    for k, wanted in dag.polled(signs.items()):
         # A free row only defines a variable, and may be off to either side.
         for sign in () if len(wanted) > 1 else wanted or (1, -1):
             if k not in new and below(k, sign) != k:

@@ -80,9 +80,9 @@ class Graph:
         # Labels ignore signs, since the normal form moves those about.
         self.labels = {
             k: hash((dag.op[k], abs(dag.data[k][0]) if dag.op[k] is SUM else dag.data[k] or 0))
-            for k in self.nodes
+            for k in dag.polled(self.nodes)
         }
-        self.edges = {k: self._edges(k) for k in self.nodes}
+        self.edges = {k: self._edges(k) for k in dag.polled(self.nodes)}
         self.size = sum(map(len, self.edges.values()))
 
     def _edges(self, k: int) -> list[tuple[int, int]]:

@@ -133,18 +133,26 @@ def choose_pivot(self: Elimination, length: Index) -> Index:
 @cython.exceptval(check=False)
 def retire_spares(self: Elimination, length: Index, chosen: Index) -> cython.void:
     """Takes the smallest spare columns out of the matrix for good."""
-    while True:
-        spares, smallest, size = 0, -1, INF
-        for e in range(length):
-            j = self.pattern[e]
-            if j != chosen and self.crowd[j] <= 0 and is_candidate(self, j):
-                spares += 1
-                if fabs(self.row[j]) * self.weight[j] <= size:
-                    smallest, size = j, fabs(self.row[j]) * self.weight[j]
-        self.work += 4 * length
-        if spares <= MAX_SPARES:
-            return
-        self.weight[smallest] = 0.0
+    kept = cython.declare(Index[25])  # MAX_SPARES and one more, in the order of the pattern
+    count: Index = 0
+    self.work += 4 * length
+    for e in range(length):
+        j = self.pattern[e]
+        if j == chosen or self.crowd[j] > 0 or not is_candidate(self, j):
+            continue
+        kept[count] = j
+        count += 1
+        if count > MAX_SPARES:
+            smallest: Index = 0
+            size = INF
+            for at in range(count):
+                if fabs(self.row[kept[at]]) * self.weight[kept[at]] <= size:
+                    smallest, size = at, fabs(self.row[kept[at]]) * self.weight[kept[at]]
+            self.weight[kept[smallest]] = 0.0
+            count -= 1
+            for at in range(smallest, count):
+                kept[at] = kept[at + 1]
+            self.work += 4 * count
 
 
 @cython.cfunc

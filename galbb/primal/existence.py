@@ -53,7 +53,7 @@ def by_fractions(examiner: Examiner, x: list[float], units: list[float]) -> Exis
     if not exact_ops.issuperset([dag.op[k] for k in examiner.tape.nodes]):
         return None
     point: list[exact.Real] = []
-    for v, unit, lo, hi in zip(x, units, problem.lower, problem.upper, strict=True):
+    for v, unit, lo, hi in dag.polled(zip(x, units, problem.lower, problem.upper, strict=True)):
         step = Fraction(2) ** round(math.log2(unit))
         short = (Fraction(v) / step).limit_denominator(MAX_DENOMINATOR) * step
         is_close = abs(short - Fraction(v)) <= CLOSE * max(abs(v), unit) and lo <= short <= hi

@@ -18,6 +18,9 @@ from cython.cimports.galbb.techniques.propagation import propagate
 from cython.cimports.galbb.techniques.trail import new_trail
 from cython.cimports.libc.math import fabs, floor, round
 
+from galbb.limits import must_stop
+
+POLL_WORK = cython.declare(cython.double, 1e7)
 SWEEPS = cython.declare(Index, 6)
 # An integer is fixed at once if it is this near a whole number.
 NEARLY = cython.declare(cython.double, 1e-3)
@@ -47,7 +50,7 @@ class Rounding:
         return propagate(domain, SWEEPS)
 
     def fix(self, x: Vector, upward: float, share: float) -> cython.bint:
-        """Fixes this share of the broken integers, and whole ones. False at a dead end.
+        """Fixes this share of the broken integers, and whole ones. False at a dead end or a limit.
 
         Those that go up come first, as they decide most. A fraction from `upward` on goes up.
         """
@@ -68,8 +71,12 @@ class Rounding:
                     )
                 )
         domain.work += 300 * len(order)
-        left = share * broken
+        left, next_poll = share * broken, domain.work + POLL_WORK
         for _, j in sorted(order):
+            if domain.work > next_poll:
+                if must_stop():
+                    return False
+                next_poll = domain.work + POLL_WORK
             if domain.ranges[j].lo == domain.ranges[j].hi:
                 continue
             value = clamp(x[j], domain.ranges[j])

@@ -85,7 +85,7 @@ def approximate_minimizer(session: Session, tree: Tree, phr: AugmentedLagrangian
     """x^k: the incumbent, or else the best for S among the points of the leading boxes."""
     if session.incumbent.point is not None:
         return phr.at(session.incumbent.point)
-    iterates = [phr.at(box.relaxed_point()) for box in tree.open.first(15)]
+    iterates = (phr.at(box.relaxed_point()) for box in tree.open.first(15))
     nowhere = Iterate(math.nan, [math.nan] * len(phr.multipliers))
-    defined = [iterate for iterate in iterates if math.isfinite(phr.shifted_value(iterate))]
+    defined = (iterate for iterate in iterates if math.isfinite(phr.shifted_value(iterate)))
     return min(defined, key=phr.shifted_value, default=nowhere)

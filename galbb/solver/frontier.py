@@ -11,6 +11,8 @@ from galbb.solver.session import Session
 VAST = 1e15
 # So many of the boxes with the least bounds are looked at.
 LEADING_BOXES = 100
+# For their ranges, only as many as have this many together: the run is past its limit by then.
+MOST_RANGES = 200_000
 # A pole within this relative distance of a box is taken for what keeps it open.
 NEAR = 1e-9
 
@@ -27,7 +29,7 @@ def unbounded_variables(session: Session) -> list[str]:
         return []
     unbounded = {
         j
-        for box in leading_boxes(session)
+        for box in leading_boxes(session)[: 1 + MOST_RANGES // (presolved.problem.n + 1)]
         for j, (lo, hi) in enumerate(box.bounds())
         if max(-lo, hi) >= VAST
     }

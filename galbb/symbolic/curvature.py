@@ -73,7 +73,7 @@ def convex_groups(dag: Dag, nodes: list[int], ranges: Range) -> list[Group]:
     """The convex and concave groups among `nodes`. Their sums are added to the DAG."""
     inner = {a for k in nodes if dag.op[k] in (MUL, DIV) for a in dag.args[k]}
     groups: list[Group] = []
-    for k in nodes:
+    for k in dag.polled(nodes):
         op = dag.op[k]
         if op is SUM and any(dag.op[a] in (MUL, Op.XLOGX) for a in dag.args[k]):
             terms = summands(dag, k)[0]

@@ -47,7 +47,7 @@ def find_fit(problem: Problem) -> Fit | None:
     algebra = Algebra(dag)
     terms, offset = summands(dag, problem.objective)
     fixed = {k: terms.pop(k) for k in list(terms) if algebra.base(k) == NO_BASE}
-    residuals = [square_root(algebra, k) for k, c in terms.items() if c > 0]
+    residuals = [square_root(algebra, k) for k, c in dag.polled(terms.items()) if c > 0]
     roots = [k for k in residuals if k is not None]
     if len(roots) < max(len(terms), 2):
         return None
@@ -125,7 +125,7 @@ def split(
     dag = algebra.dag
     parts: dict[int, Affine] = {j: {j: constant(1.0)} for j in linear}
     plain = set(nonlinear)  # the nodes with no other variable
-    for k in nodes:
+    for k in dag.polled(nodes):
         op, args = dag.op[k], dag.args[k]
         if k in plain or (k >= dag.n and plain.issuperset(args)):
             parts[k] = {REST: algebra.atom(k)}

@@ -33,6 +33,8 @@ class Ratios:
 
     def __call__(self, a: int, b: int) -> list[int]:
         """Two nodes. Wherever a, b and one of them are defined, a is b times that one."""
+        if self.algebra.dag.poll:
+            self.algebra.dag.poll()
         algebra, plain = self.algebra, self._quotient(self._product(a), self._product(b))
         if len(plain) != 1:
             return [algebra.node(plain)] * 2

@@ -32,7 +32,7 @@ def logarithm_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterato
     def runs_off(u: int) -> bool:
         return dag.op[u] is Op.EXP and len(dag.args[dag.args[u][0]]) > 1 and ranges(u)[1] > VAST
 
-    for k in products:
+    for k in dag.polled(products):
         if k not in wishes and 0 < ranges(k)[0] <= ranges(k)[1] < VAST:
             # Such a term of a fit confines the free parameters in its exponent.
             powers = {u: p for u, p in (factors(dag, k) or {}).items() if p}

@@ -20,7 +20,7 @@ def product_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[
     dag = problem.dag
     direct: dict[tuple[int, int], int] = {}
     factored: list[tuple[int, Linear, Linear]] = []
-    for k in nodes:
+    for k in dag.polled(nodes):
         if dag.op[k] is MUL or (dag.op[k] is POWER and dag.data[k] == 2):
             a, b = dag.args[k][0], dag.args[k][-1]
             direct[_pair(a, b)] = k
@@ -33,7 +33,7 @@ def product_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[
                 if is_plain and is_opened and (count > 1 or a != b) and 0 < count <= MAX_TERMS:
                     factored.append((k, left, right))
     demand = Counter(direct.keys())
-    for _, left, right in factored:
+    for _, left, right in dag.polled(factored):
         demand.update({_pair(u, v) for u in left[0] for v in right[0]})
     partners: dict[int, list[int]] = {}
     for u, v in demand:
@@ -74,7 +74,7 @@ def product_rows(problem: Problem, nodes: list[int], ranges: Range) -> Iterator[
                 yield row((terms, exact.add(offset, -lo)), ({v: 1.0}, 0.0))
             elif (whole := _pair(node, v)) not in direct:
                 yield row((terms, offset), ({v: 1.0}, 0.0), dag.node(MUL, whole))
-    for k, left, right in factored:
+    for k, left, right in dag.polled(factored):
         pairs = {_pair(u, v) for u in left[0] for v in right[0]}
         crossed = [pair for pair in pairs if pair[0] != pair[1]]
         shared = sum([demand[pair] > 1 for pair in crossed])
