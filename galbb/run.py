@@ -19,6 +19,9 @@ from galbb.solver.literal_terms import restate_reading
 from galbb.solver.restatement import restate
 from galbb.solver.session import Session
 
+# What the duals of an integer model, a checkpoint or a certificate take, for each node and edge.
+ANSWER_BYTES = 300
+
 
 def run(
     problem: Problem,
@@ -48,6 +51,7 @@ def run(
     if reading is None:
         return stopped_at_once(options, limits, digest)
     attempts = Attempts(reading.problem, options, limits, on_progress)
+    limits.megabytes_promised = _answer_megabytes(attempts.problem, options)
     result = _run(attempts, reading, digest, on_warning)
     restate_reading(reading, result)
     if selectors:
@@ -94,6 +98,12 @@ def _run(
     if limits.exhaustion and result.stop_reason == "memory":
         result.warnings.append(f"the system allows too little memory: {limits.exhaustion}.")
     return result
+
+
+def _answer_megabytes(problem: Problem, options: Options) -> float:
+    if not (problem.integers or options.checkpoint or options.certificate):
+        return 0.0
+    return ANSWER_BYTES * (len(problem.dag) + sum(map(len, problem.dag.args))) / 2**20
 
 
 def _without_session(options: Options, limits: Limits) -> Result:

@@ -151,11 +151,13 @@ def search_root(session: Session, tree: Tree, target: float, work: float) -> Non
         if domain and not tree.is_past_root:
             session.bound = max(session.bound, min(domain.lower, domain.cutoff))
 
+    before = session.bound
     tree.gate.observers.append(note_bound)
     try:
         tree.search(target, work)
     finally:
         tree.gate.observers.remove(note_bound)
+    session.bound = before  # the tree has it now, and no higher than its records show
 
 
 def make_pool(options: Options, limits: Limits) -> Pool | None:
