@@ -12,8 +12,8 @@ from galbb.address_space import AddressSpace
 from galbb.floating import default_environment
 
 NUMPY, HIGHS = "numpy", "highspy._core"
-# The address space that the two take, and what each further thread of NumPy's BLAS adds.
-LIBRARY_MEGABYTES, THREAD_MEGABYTES = 130, 42
+# The address space that the two take, that SciPy takes, and that each further BLAS thread adds.
+LIBRARY_MEGABYTES, SCIPY_MEGABYTES, THREAD_MEGABYTES = 130, 170, 42
 # BLAS multiplies smaller matrices without its buffer.
 BUFFERED_ORDER = 200
 
@@ -48,14 +48,20 @@ def load_libraries() -> None:
 @default_environment()
 def load(name: str) -> ModuleType:
     """OpenBLAS ends the process if it cannot map its buffers, so that is not left to chance."""
-    if NUMPY not in sys.modules and (space := AddressSpace()).caps:
-        wanted = os.environ.get("OPENBLAS_NUM_THREADS", "")
-        threads = int(wanted) if wanted.isdecimal() else os.cpu_count() or 1
-        if space.room() < (needed := LIBRARY_MEGABYTES + THREAD_MEGABYTES * (threads - 1)):
-            raise MemoryError(f"NumPy and HiGHS need another {needed} MB of address space")
+    if NUMPY not in sys.modules and AddressSpace().caps:
+        _require_room("NumPy with HiGHS", LIBRARY_MEGABYTES)
         square = import_module(NUMPY).ones((BUFFERED_ORDER, BUFFERED_ORDER))
         square.dot(square)
+    if name.startswith("scipy") and name not in sys.modules:
+        _require_room("SciPy", SCIPY_MEGABYTES)
     return import_module(name)
+
+
+def _require_room(library: str, megabytes: int) -> None:
+    wanted = os.environ.get("OPENBLAS_NUM_THREADS", "")
+    threads = int(wanted) if wanted.isdecimal() else os.cpu_count() or 1
+    if AddressSpace().room() < (needed := megabytes + THREAD_MEGABYTES * (threads - 1)):
+        raise MemoryError(f"{library} needs another {needed} MB of address space")
 
 
 highs_core: Any = Deferred(HIGHS)

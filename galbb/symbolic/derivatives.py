@@ -7,7 +7,7 @@ sees them. They hold on a box where the function's decoration is SMOOTH.
 from heapq import heappop, heappush
 
 from galbb.model import exact
-from galbb.model.dag import DIV, MUL, POWER, SUM, Dag
+from galbb.model.dag import DIV, MUL, POLL_EVERY, POWER, SUM, Dag
 from galbb.model.operators import OPERATORS
 from galbb.symbolic.algebra import NO_BASE, Algebra, Form, Terms, accumulate, is_constant
 
@@ -50,8 +50,11 @@ class Derivatives:
         """Reverse mode, from weights on nodes down to the variables."""
         algebra, n = self.algebra, self.dag.n
         waiting = sorted([-k for k in adjoints if k >= n])
+        visits = 0
         while waiting:
-            k = -heappop(waiting)
+            k, visits = -heappop(waiting), visits + 1
+            if self.dag.poll and not visits % POLL_EVERY:
+                self.dag.poll()
             adjoint = adjoints.pop(k)
             if not adjoint or algebra.base(k) == NO_BASE:
                 continue
