@@ -3,9 +3,11 @@
 Everywhere else, values and domains stay as they are.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
+from heapq import heappop, heappush
 from typing import NamedTuple
 
 from galbb.model import exact
@@ -14,8 +16,15 @@ from galbb.model.exact import Real
 from galbb.model.problem import Problem
 from galbb.model.signs import POSITIVE, Signs
 
-# How many nodes of a product or a sum are looked into, and how deep a logarithm may lie in it.
-MAX_STEPS, MAX_DEPTH = 24, 6
+Form = tuple[dict[int, Real], Real]  # coefficients by node, and a constant
+
+# No product is too long or too deep, since its meaning is at stake. But where thousands of them
+# share thousands of logarithms, the search would take quadratic time. So all draw on one credit.
+CREDIT, STEPS_PER_NODE = 500_000, 10
+# Once that is spent, a product still gets so many steps, if a logarithm lies this near its top.
+LEAST_STEPS, SHALLOW = 600, 6
+# So many factors or terms are always looked into.
+SMALL = 24
 
 
 class Product(NamedTuple):
@@ -26,13 +35,6 @@ class Product(NamedTuple):
     def without(self, factor: int) -> "Product":
         at = self.above.index(factor)
         return self._replace(above=self.above[:at] + self.above[at + 1 :])
-
-    def reciprocal(self, dag: Dag) -> "Product":
-        parts = [_factors(dag, k) for k in self.below]
-        scale = reduce(exact.mul, [part.scale for part in parts], exact.div(1.0, self.scale))
-        if any(part.below for part in parts):  # their zeros would leave the domain
-            return Product(exact.div(1.0, self.scale), self.below, self.above)
-        return Product(scale, [k for part in parts for k in part.above], self.above)
 
 
 def with_entropy_limits(problem: Problem) -> Problem:
@@ -56,66 +58,89 @@ def with_entropy_limits(problem: Problem) -> Problem:
 class Limits:
     def __init__(self, dag: Dag, signs: Signs) -> None:
         self.dag, self.signs = dag, signs
-        self.steps = 0  # left for the product in hand
-        self.depths: list[int] = []  # by node: how far below it the nearest logarithm is
+        self.steps = CREDIT + STEPS_PER_NODE * len(dag)  # that are left
+        self.depths: list[float] = []  # by node: how far below it the nearest logarithm is
+        self.carriers: dict[int, list[int]] = {}  # by node: its arguments that hold a logarithm
+        self.forms: dict[int, Form] = {}
 
     def of_product(self, node: int) -> int:
         """Moves each factor that can be 0 into a factor that holds its logarithm."""
-        if not self._holds_logarithm(node):
+        depth = self._depth(node)
+        if depth == math.inf or (depth > SHALLOW and self.steps <= LEAST_STEPS):
             return node
-        product = original = _factors(self.dag, node)
-        self.steps = MAX_STEPS**2
+        self.steps = max(self.steps, LEAST_STEPS)
+        product = original = self._factors(node)
         for u in original.above:
-            if u not in product.above or self.signs(u) == POSITIVE:
+            if self.steps < 0 or self.signs(u) == POSITIVE or u not in product.above:
                 continue
             others = product.without(u)
+            self.steps -= len(others.above)
             for factor in others.above:
-                if (joined := self._times(u, factor, MAX_DEPTH)) is not None:
+                if self._depth(factor) < math.inf and (joined := self._times(u, factor)):
                     others = others.without(factor)
                     product = others._replace(above=[joined, *others.above])
                     break
         return node if product is original else _build(self.dag, product)
 
-    def _holds_logarithm(self, node: int, within: int = MAX_DEPTH) -> bool:
+    def _depth(self, node: int) -> float:
         dag, depths = self.dag, self.depths
         for k in range(len(depths), node + 1):
             below = dag.args[k] if dag.op[k] in (SUM, MUL, DIV) else ()
-            depth = 1 + min([depths[a] for a in below], default=MAX_DEPTH)
+            depth = 1 + min([depths[a] for a in below], default=math.inf)
             depths.append(0 if dag.op[k] in (LOG, Op.LOG10) else depth)
-        return depths[node] <= within
+        return depths[node]
 
-    def _times(self, u: int, node: int, depth: int) -> int | None:
-        """u * node, with its limit. None if the node holds no logarithm of u."""
+    def _carriers(self, node: int) -> list[int]:
+        if node not in self.carriers:
+            op, args = self.dag.op[node], self.dag.args[node]
+            args = args[:1] if op is DIV else args if op in (SUM, MUL) else ()
+            self.carriers[node] = [a for a in args if self._depth(a) < math.inf]
+        return self.carriers[node]
+
+    def _times(self, u: int, root: int) -> int | None:
+        """u * root, with its limit. None if the root holds no logarithm of u."""
+        parts: dict[int, int | None] = {}
+        stack = [root]
+        while stack and self.steps >= 0:
+            node = stack[-1]
+            self.steps -= len(self._carriers(node)) or 1
+            if missing := [a for a in self._carriers(node) if a not in parts]:
+                stack += reversed(missing)
+            elif stack.pop() not in parts:
+                parts[node] = self._joined(u, node, parts)
+        return parts.get(root)
+
+    def _joined(self, u: int, node: int, parts: dict[int, int | None]) -> int | None:
+        """As `_times`, given the same for the node's arguments."""
         dag = self.dag
         op, args = dag.op[node], dag.args[node]
-        self.steps -= len(args)
-        if not self._holds_logarithm(node, depth) or self.steps < 0:
-            return None
         if op in (LOG, Op.LOG10):
             natural = self._times_log(u, args[0])
             if natural is None or op is LOG:
                 return natural
             return dag.node(DIV, (natural, dag.node(LOG, (dag.const(10.0),))))
-        parts = [self._times(u, a, depth - 1) for a in (args[:1] if op is DIV else args)]
-        found = [at for at, part in enumerate(parts) if part is not None]
+        found = {a: part for a in self._carriers(node) if (part := parts[a]) is not None}
         if not found:
             return None
         if op is not SUM:
-            return dag.node(op, (parts[found[0]] or 0, args[1 - found[0]]))
+            at = int(args[0] not in found)
+            return dag.node(op, (found[args[at]], args[1 - at]))
+        self.steps -= len(args)
         offset, *weights = dag.data[node]
-        rest = [(a, c) for a, c, part in zip(args, weights, parts, strict=True) if part is None]
-        terms = [(parts[at] or 0, weights[at]) for at in found]
+        pairs = list(zip(args, weights, strict=True))
+        rest = [(a, c) for a, c in pairs if a not in found]
+        terms = [(found[a], c) for a, c in pairs if a in found]
         if rest or offset:
             terms.append((dag.mul(u, _sum(dag, rest, offset)), 1.0))
         return _sum(dag, terms)
 
     def _times_log(self, u: int, argument: int) -> int | None:
         """u * log(argument), if a multiple v of u is a factor of the argument or its reciprocal."""
-        dag, factors = self.dag, _factors(self.dag, argument)
-        for sign, q in ((1.0, factors), (-1.0, factors.reciprocal(dag))):
+        factors = self._factors(argument)
+        for sign, q in ((1.0, factors), (-1.0, self._reciprocal(factors))):
             for v in q.above:
-                if ratio := _ratio(dag, u, v):
-                    return _sum(dag, [(self._entropy(v, q), exact.mul(sign, ratio))])
+                if ratio := self._ratio(u, v):
+                    return _sum(self.dag, [(self._entropy(v, q), exact.mul(sign, ratio))])
         return None
 
     def _entropy(self, v: int, q: Product) -> int:
@@ -132,60 +157,68 @@ class Limits:
             terms.append((dag.node(MUL, (v, dag.node(LOG, (w,)))), 1.0))
         return _sum(dag, terms)
 
+    def _factors(self, node: int) -> Product:
+        dag, scale = self.dag, exact.real(1.0)
+        above, below, stack, seen = list[int](), list[int](), [node], set[int]()
+        while stack and len(seen) < max(self.steps, SMALL) and not exact.is_unwieldy(scale):
+            k = stack.pop()
+            op, args, data = dag.op[k], dag.args[k], dag.data[k]
+            if k in seen and args and len(above) + len(below) + len(stack) > SMALL:
+                above.append(k)  # repeated squares have exponentially many factors
+            elif op is MUL:
+                stack += args
+            elif op is DIV:
+                stack.append(args[0])
+                below.append(args[1])
+            elif op is CONST and data:
+                scale = exact.mul(scale, data)
+            elif op is SUM and len(args) == 1 and data[1] and not data[0]:
+                stack.append(args[0])
+                scale = exact.mul(scale, data[1])
+            else:
+                above.append(k)
+            seen.add(k)
+        self.steps -= len(seen)
+        return Product(scale, above + stack, below)
 
-def _factors(dag: Dag, node: int) -> Product:
-    scale: Real = 1.0
-    above, below, stack = [], [], [node]
-    for _ in range(MAX_STEPS):
-        if not stack:
-            break
-        k = stack.pop()
-        op, args, data = dag.op[k], dag.args[k], dag.data[k]
-        if op is MUL:
-            stack += args
-        elif op is DIV:
-            stack.append(args[0])
-            below.append(args[1])
-        elif op is CONST and data:
-            scale = exact.mul(scale, data)
-        elif op is SUM and len(args) == 1 and data[1] and not data[0]:
-            stack.append(args[0])
-            scale = exact.mul(scale, data[1])
-        else:
-            above.append(k)
-    return Product(scale, above + stack, below)
+    def _reciprocal(self, product: Product) -> Product:
+        parts, inverse = list(map(self._factors, product.below)), exact.div(1.0, product.scale)
+        if any(part.below for part in parts):  # their zeros would leave the domain
+            return Product(inverse, product.below, product.above)
+        scale = reduce(exact.mul, [part.scale for part in parts], inverse)
+        return Product(scale, [k for part in parts for k in part.above], product.above)
 
+    def _ratio(self, u: int, v: int) -> Real:
+        """The number u / v, or 0 if that is not seen to be one."""
+        if u == v:
+            return 1.0
+        (top, a), (bottom, b) = self._form(u), self._form(v)
+        if not (top and top.keys() == bottom.keys()):
+            return 0.0
+        first = next(iter(top))
+        ratio = exact.div(top[first], bottom[first])
+        pairs = [(a, b), *[(c, bottom[k]) for k, c in top.items()]]
+        return ratio if all(c == exact.mul(ratio, d) for c, d in pairs) else 0.0
 
-def _ratio(dag: Dag, u: int, v: int) -> Real:
-    """The number u / v, or 0 if that is not seen to be one."""
-    if u == v:
-        return 1.0
-    (top, a), (bottom, b) = _terms(dag, u), _terms(dag, v)
-    top, bottom = sorted(top), sorted(bottom)
-    if not (top and [k for k, _ in top] == [k for k, _ in bottom] and bottom[0][1]):
-        return 0.0
-    ratio = exact.div(top[0][1], bottom[0][1])
-    pairs = [(a, b), *[(c, d) for (_, c), (_, d) in zip(top, bottom, strict=True)]]
-    return ratio if all(c == exact.mul(ratio, d) for c, d in pairs) else 0.0
-
-
-def _terms(dag: Dag, node: int) -> tuple[list[tuple[int, Real]], Real]:
-    offset: Real = 0.0
-    terms: list[tuple[int, Real]] = []
-    stack: list[tuple[int, Real]] = [(node, 1.0)]
-    for _ in range(MAX_STEPS):
-        if not stack:
-            break
-        k, weight = stack.pop()
-        if dag.op[k] is CONST:
-            offset = exact.add(offset, exact.mul(weight, dag.data[k]))
-        elif dag.op[k] is SUM and len(dag.args[k]) <= MAX_STEPS:
-            shift, *weights = [exact.mul(weight, c) for c in dag.data[k]]
-            offset = exact.add(offset, shift)
-            stack += zip(dag.args[k], weights, strict=True)
-        else:
-            terms.append((k, weight))
-    return terms + stack, offset
+    def _form(self, node: int) -> Form:
+        """With the sums within sums multiplied out, each once."""
+        if node not in self.forms:
+            dag, offset = self.dag, exact.real(0.0)
+            weights: dict[int, Real] = {node: 1.0}
+            heap, steps = [-node], max(self.steps, SMALL)
+            while heap and steps > 0:
+                if dag.op[k := -heappop(heap)] is CONST:
+                    offset = exact.add(offset, exact.mul(weights.pop(k), dag.data[k]))
+                elif dag.op[k] is SUM and not exact.is_unwieldy(weights[k]):
+                    shift, *rest = map(partial(exact.mul, weights.pop(k)), dag.data[k])
+                    offset, steps = exact.add(offset, shift), steps - len(rest)
+                    self.steps -= len(rest)
+                    for a, c in zip(dag.args[k], rest, strict=True):
+                        if a not in weights:
+                            heappush(heap, -a)
+                        weights[a] = exact.add(weights.get(a, 0.0), c)
+            self.forms[node] = {k: c for k, c in weights.items() if c}, offset
+        return self.forms[node]
 
 
 def _sum(dag: Dag, terms: Sequence[tuple[int, Real]], offset: Real = 0.0) -> int:

@@ -34,6 +34,8 @@ NOT_SIZES = """
     cuts.combinations: NOISE MAX_SLACK MAX_UNITS MAX_CUTS MAX_CHAIN; cuts.pool: MAX_AGE;
     fitting.design: MAX_PIVOT_MOVES; interval.growth: MAX_ORDER; interval.memory: LARGE;
     lp.factors: MAX_UPDATES; lp.sparse: MAX_ENTRIES; model.dag: POLL_EVERY; model.exact: MAX_BITS;
+    model.clearing: MAX_DENOMINATOR MAX_POWER; model.short_fractions: MAX_PRODUCT;
+    model.stretches: MAX_DENOMINATOR;
     model.precise: MAX_EXACT_BITS MAX_EXPONENT MAX_SQUARED; model.scaling: MAX_EXPONENT;
     nlp.kkt: MAX_SHIFT; nlp.ldl: MAX_WORK; polynomial.hull: MAX_COLUMNS;
     polynomial.memory: MAX_BYTES; presolve.forms: MODEST_FACTOR; presolve.magnitudes: VAST;
@@ -69,7 +71,6 @@ BY_FAMILY: dict[str, tuple] = {
     "lp.rows.MAX_NESTING": ("shared_sums", 8, 40),
     "model.dag.MAX_FACTORS": ("long_monomials", 8, 61),
     "presolve.implied.BASE_ROWS": ("simplex_quadratics", 8, 25),
-    "model.entropy.MAX_DEPTH": ("long_monomials", 8, 61),
     "primal.active_set.SHARING": ("scattered_rows", 8, 130),
     "primal.elimination.MAX_SPARES": ("simplex_quadratics", 20, 41),
     "primal.krawczyk.SMALL_ORDER": ("square_systems",),

@@ -13,10 +13,10 @@ from scripts.medium.families import FAMILIES
 SMALL = 3
 # These reach a step, or a side of a cap, that few draws do.
 RARE = """
-    dense_polynomials:8:1 dependent_rows:30:0 entropies:9:1 entropies:25:0 far_polynomials:9:0
+    dense_polynomials:8:1 dependent_rows:30:0 entropies:25:0 far_polynomials:9:0
     far_polynomials:9:1 free_polynomials:9:0 free_polytopes:8:0 linked_blocks:11:0
-    linked_blocks:20:0 long_fits:9:0 long_fits:9:1 market_splits:9:0 market_splits:30:0
-    signs_from_rows:8:0
+    linked_blocks:20:0 long_fits:9:0 long_fits:9:1 long_fits:201:1 market_splits:9:0
+    market_splits:30:0 signs_from_rows:8:0
 """
 
 

@@ -78,7 +78,7 @@ def functions_of_sums(d: Draft, n: int) -> Term:
     for term in d.some(terms, 3):
         d.plant(term + d.linear(d.some(x, 2)))
     d.plant(s, "<>=")
-    return d.linear(d.some(terms, 3)) + d.linear(x) * (1 / n)
+    return d.linear(d.some(terms, 3)) + d.linear(x) * (1 / n) * d.rng.choice([1, log(p)])
 
 
 @family(8, 400)
@@ -274,7 +274,9 @@ def long_monomials(d: Draft, n: int) -> Term:
     powers = d.rng.choice([[-0.5, -1], [1 / 128], [1], [1, -1, 2]])
     d.plant(total(x), "<>=")
     whole = product(u ** d.rng.choice(powers) for u in x)
-    return d.number() * whole + d.linear(x) * 0.125 + product(x[: n // 2]) * log(x[0])
+    return (
+        d.number() * whole + d.linear(x) * 0.125 + (half := product(x[: n // 2])) * log(x[0]) * half
+    )
 
 
 @family(8, 401)
