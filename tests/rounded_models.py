@@ -5,6 +5,7 @@ import math
 from formulas import model
 
 THIRD, SEVENTH, ABOVE, BELOW = 1 / 3, 1 / 7, 0.1 + 0.2, 0.7 - 0.4
+ARBITRARY = 2.6781386672636867  # 3.7 less this is exact in doubles, for the double 0.7
 INF, X = math.inf, (0, 10)
 
 # The text, the optimum, and the bounds. The variables n, k and z are integers.
@@ -100,6 +101,9 @@ CASES = [
     ("max n + y; y - sqrt(1 - 0.2*n) == 0", 5, {"n": (0, 9), "y": X}),
     ("max n + asin(0.1*n)", 10 + math.pi / 2, {"n": (0, 20)}),
     ("max n + acos(0.2*n) - x^2", 5, {"n": (0, 20), "x": (-1, 1)}),
+    ("min acosh(3.8 - 0.07*n) - n + (x - 0.3)^2", -40, {"n": (0, 45), "x": (-1, 1)}),
+    ("min n + acos(1 - y) + (x - 0.3)^2; y - 0.7*n == -4.2", 6, {"n": (0, 7), "x": X, "y": X}),
+    ("min (x - 0.3)^2 - y*log(y); y + 0.05*n == 0.3", 0, {"n": (0, 6), "x": X, "y": (-1, 1)}),
     (f"min n + acosh({THIRD}*n)", 3, {"n": (0, 20)}),
     ("max n + (1 - 0.2*n)*log(1 - 0.2*n)", 5, {"n": (0, 9)}),
     (f"min log(1 - {THIRD}*n)", math.log(THIRD), {"n": (0, 9)}),
@@ -126,6 +130,7 @@ CASES = [
     ("max x + asin(0.1*x)", 10 + math.pi / 2, {"x": (0, 20)}),
     # Feasible as they are written, so they must stay so.
     ("min x + sqrt(x - 0.1)", 0.1, {"x": (0.1, 0.1)}),
+    (f"min x; 0.7 - {ARBITRARY}*floor(x) + 3 == {0.7 - ARBITRARY + 3}", 1, {"x": X}),
     ("min x + sqrt(0.1 - x)", 0.1, {"x": (0.1, 1)}),
     ("min floor(10*x) + sqrt(0.1 - x)", 1, {"x": (0.1, 1)}),
     (f"max floor(10*x) + sqrt(x - {math.pi})", 31, {"x": (0.3, math.pi)}),

@@ -79,19 +79,44 @@ class Clearing:
     def _function(self, k: int, args: list[Cleared], p: Real | None) -> Cleared:
         dag, op, u = self.dag, self.dag.op[k], args[0]
         if op is Op.SQRT or p == 0.5:
-            factor = self._factor([u.scale])
-            root = dag.node(op, (self.times(u, exact.mul(factor, factor)),), p)
-            return Cleared(exact.div(1.0, factor), root)
+            return self._root(u)
         if p is not None and exact.is_integer(p) and -MAX_POWER <= p <= MAX_POWER:
             scale = exact.demote(Fraction(u.scale) ** int(p))
             return self._scaled(scale, dag.node(op, (u.node,), p))
-        if k in self.edges and u.scale != 1 and op in (POWER, Op.LOG, Op.LOG10):
-            parts = tuple([dag.node(op, (a,), p) for a in (u.node, dag.const(u.scale))])
-            return Cleared(1.0, dag.node(MUL, parts) if op is POWER else dag.sum(parts, [1.0, 1.0]))
-        if k in self.edges and u.scale != 1 and op is Op.ATANH:
-            sums = [dag.sum([u.node], [sign], exact.div(1.0, u.scale)) for sign in (1.0, -1.0)]
-            return Cleared(1.0, dag.sum([dag.node(Op.LOG, (a,)) for a in sums], [0.5, -0.5]))
+        if k in self.edges and u.scale != 1 and op is not Op.POW:
+            return Cleared(1.0, self._at_edge(op, u, p))
         return Cleared(1.0, dag.node(op, tuple(map(self.times, args)), p))
+
+    def _root(self, u: Cleared) -> Cleared:
+        factor = self._factor([u.scale])
+        root = self.dag.node(Op.SQRT, (self.times(u, exact.mul(factor, factor)),))
+        return Cleared(exact.div(1.0, factor), root)
+
+    def _at_edge(self, op: Op, u: Cleared, p: Real | None) -> int:
+        """The same function on the same domain, whose edge is now where a cleared node is 0."""
+        dag, scale = self.dag, self.dag.const(u.scale)
+
+        def of(op: Op, *args: int) -> int:
+            return dag.node(op, args, p)
+
+        if op is POWER:
+            return dag.node(MUL, (of(op, u.node), of(op, scale)))
+        if op in (Op.LOG, Op.LOG10):
+            return dag.sum([of(op, u.node), of(op, scale)], [1.0, 1.0])
+        if op is Op.XLOGX:
+            return dag.sum([of(op, u.node), of(MUL, u.node, of(op, scale))], [u.scale, 1.0])
+        if op is Op.ACOSH:
+            half = of(Op.ASINH, self.times(self._root(self._sum([u], [0.5], -0.5))))
+            return dag.sum([half], [2.0])
+        # These are 1 + u and 1 - u, but for the scale.
+        plus, minus = [dag.sum([u.node], [sign], exact.div(1.0, u.scale)) for sign in (1.0, -1.0)]
+        if op is Op.ATANH:
+            return dag.sum([of(Op.LOG, plus), of(Op.LOG, minus)], [0.5, -0.5])
+        plus, minus = of(Op.SQRT, plus), of(Op.SQRT, minus)
+        if op is Op.ACOS:
+            return dag.sum([of(Op.ATAN2, minus, plus)], [2.0])
+        tangent = of(DIV, dag.sum([plus, minus], [1.0, -1.0]), dag.sum([plus, minus], [1.0, 1.0]))
+        return dag.sum([of(Op.ATAN, tangent)], [2.0])
 
     def _value(self, u: Cleared) -> Real | None:
         is_constant = self.dag.op[u.node] is CONST

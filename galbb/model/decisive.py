@@ -3,7 +3,7 @@
 from galbb.model.dag import Dag, Op
 from galbb.model.edges import EDGES, decisive_edges, edge_argument, has_edge
 from galbb.model.problem import Problem
-from galbb.model.short_fractions import meant
+from galbb.model.short_fractions import is_arbitrary, meant
 
 STEPS, COMPARISONS = (Op.FLOOR, Op.CEIL), (Op.LT, Op.LE, Op.EQ)
 JUMPS = frozenset([*STEPS, *COMPARISONS, Op.IF])
@@ -47,7 +47,9 @@ class Decisive:
         users, rows_at = dag.users(self.reachable), dict[int, list[int]]()
         in_domains = {edge_argument(dag, k) for k in self.reachable if has_edge(dag, k)}
         for i, k in enumerate(problem.rows):
-            rows_at.setdefault(k, []).append(i)
+            # An arbitrary side may have been computed from the row's own doubles, and fit those.
+            if not (is_arbitrary(problem.row_lower[i]) and is_arbitrary(problem.row_upper[i])):
+                rows_at.setdefault(k, []).append(i)
         while stack:
             if (k := stack.pop()) in self.nodes:
                 continue

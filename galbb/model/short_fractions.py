@@ -22,11 +22,18 @@ def meant(number: Real) -> Real:
     """The short fraction within a few ulps of the number, or else the number itself."""
     if not isinstance(number, float) or number.is_integer():
         return number
-    return _short(number) if SMALLEST <= abs(number) < math.inf else number
+    return _short(number) or number
+
+
+def is_arbitrary(number: float) -> bool:
+    """Whether it neither is a short fraction nor stands for one."""
+    return not number.is_integer() and _short(number) is None
 
 
 @lru_cache(maxsize=2**16)
-def _short(number: float) -> Real:
+def _short(number: float) -> Real | None:
+    if not SMALLEST <= abs(number) < math.inf:
+        return None
     top, bottom = number.as_integer_ratio()
     if top.bit_length() <= EXACT_BITS:
         return number
@@ -51,7 +58,7 @@ def _short(number: float) -> Real:
         candidates.append(Fraction(decimal))
     if is_near(1 / float(divisor := f"{1 / number:.{DIVISOR_DIGITS}g}")):
         candidates.append(1 / Fraction(divisor))
-    return next((demote(c) for c in candidates if abs(c - Fraction(number)) <= reach), number)
+    return next((demote(c) for c in candidates if abs(c - Fraction(number)) <= reach), None)
 
 
 def spelt(fractions: Mapping[float, Real], most: int) -> str:

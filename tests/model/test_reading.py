@@ -90,6 +90,23 @@ def test_the_reading_has_the_values_and_the_points_of_the_decimal_model(seed):
         assert is_met == drawn.is_feasible(x)
 
 
+@pytest.mark.parametrize(
+    "text",
+    "sqrt(U) (U)^0.3 (U)^-1.5 (U)^-3 log(U) log10(U) xlogx(U) asin(U) acos(U) acosh(U) atanh(U) "
+    "n/(U) atan2(U,-1) (U)^n".split(),
+)
+def test_a_restated_edge_has_the_values_and_the_domain_of_its_function(text):
+    problem = built(f"min {text.replace('U', '0.1*n - 0.3')}", {"n": (-20, 20)})
+    exactly = built(f"min {text.replace('U', '(n - 3)/10')}", {"n": (-20, 20)})
+    reading = Reading(problem)
+    assert reading.fractions
+    for n in range(-20, 21):
+        found, wanted = [
+            precise_ranges(p.dag, [p.objective], [n]) for p in (reading.problem, exactly)
+        ]
+        assert found == (wanted and [pytest.approx(wanted[0], rel=1e-14, abs=1e-20)])
+
+
 @pytest.mark.parametrize("count", [affine.MAX_STEPS // 2 - 2, affine.MAX_STEPS + 2])
 @pytest.mark.parametrize("bits", [10, 26, 50])
 def test_the_caps_change_no_value(count, bits):

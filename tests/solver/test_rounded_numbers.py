@@ -191,3 +191,10 @@ def test_a_model_of_thousands_of_variables():
 def test_inspect_reads_the_model_as_a_run_does(capsys):
     run = call(capsys, "inspect", TRAPS / "bound_crossed_sum.nl")
     assert run.status == 0 and "infeasible" not in run.out
+
+
+def test_a_stored_certificate_still_fits_the_reading():
+    """Its steps refer to the nodes of the reading, so a change there needs a new version."""
+    stem = VERSION_1.with_name("v3") / "cartons"
+    proven = checked(stem.with_suffix(".nl"), stem.with_suffix(".certificate").read_bytes())
+    assert proven.is_enclosed and proven.objective == pytest.approx(179.058, abs=0.02)
