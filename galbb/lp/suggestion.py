@@ -30,7 +30,15 @@ def solve_lp(
     cost: Sequence[float], bounds: Sequence[tuple[float, float]], rows: Iterable[Row], steps: int
 ) -> Solution | None:
     """None unless HiGHS finds a minimizer within so many simplex steps, and the run's limits."""
-    rows = list(rows)
+    try:
+        return _solve(cost, bounds, list(rows), steps)
+    except MemoryError:  # as when HiGHS cannot be loaded, which must not cost a run its answer
+        return None
+
+
+def _solve(
+    cost: Sequence[float], bounds: Sequence[tuple[float, float]], rows: list[Row], steps: int
+) -> Solution | None:
     values = np.array([c for form, _, _ in rows for c in form.values()], float)
     if not (np.isfinite(values).all() and np.isfinite(cost).all()):
         return None

@@ -12,6 +12,7 @@ import sys
 from contextlib import suppress
 
 import psutil
+import pyomo.environ as pyo
 import pytest
 from certificates import checked
 from command_line import MODELS, call, hyperbola, start, written
@@ -27,6 +28,10 @@ from galbb.solver.session import Session
 
 FILES = ["checkpoint", "certificate", "report"]
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")
+
+
+def capped(megabytes):
+    return lambda: resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20, megabytes << 20))
 
 
 @pytest.fixture
@@ -206,9 +211,7 @@ def test_a_failed_allocation_is_a_stop(tmp_path, monkeypatch, nodes):
 @pytest.mark.parametrize("megabytes", [22, 60, 100, 125])
 @pytest.mark.parametrize("flags", [["--stats"], ["--all"]], ids=" ".join)
 def test_too_little_address_space_for_the_libraries(megabytes, flags):
-    def cap():
-        resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20, megabytes << 20))
-
+    cap = capped(megabytes)
     process = start("solve", PACKING, "--json", "--node-limit", 5, *flags, preexec_fn=cap)
     out, err = process.communicate()
     if process.returncode == 2:
@@ -216,3 +219,14 @@ def test_too_little_address_space_for_the_libraries(megabytes, flags):
     else:
         assert (process.returncode, err) == (1, "")
         assert json.loads(out)["stop_reason"] in ("memory", "nodes")
+
+
+@on_linux
+@pytest.mark.parametrize("command", ["solve", "batch"])
+def test_duals_that_need_highs_do_not_cost_the_answer(tmp_path, command):
+    model = hyperbola()
+    model.x.domain = pyo.Integers
+    path = written(model, tmp_path / "model.nl")
+    process = start(command, path, preexec_fn=capped(100))
+    out, err = process.communicate()
+    assert process.returncode == 0 and "optimal" in out + err

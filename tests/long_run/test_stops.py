@@ -4,7 +4,9 @@ files are whole."""
 import json
 import math
 import os
+import random
 import signal
+from contextlib import nullcontext
 
 import psutil
 import pytest
@@ -17,6 +19,9 @@ import galbb
 from galbb import api, limits
 from galbb.ampl.reader import read_nl
 from galbb.checkpoint import file as checkpoint
+from galbb.lp import suggestion
+from galbb.lp.highs_threads import apart_from_caller
+from galbb.lp.suggestion import solve_lp
 from galbb.model import dag
 from galbb.options import Options
 from galbb.parallel import driver
@@ -197,3 +202,29 @@ def test_rounding_polls(tmp_path, monkeypatch):
     options = Options()
     session = Attempts(problem, options, limits.Limits(options)).prepare()
     assert polls and session.incumbent.witness is None
+
+
+def covering_lp(n):
+    dice = random.Random(1)
+    rows = [({j: dice.random() for j in dice.sample(range(n), 5)}, 1.0, math.inf) for _ in range(n)]
+    return [1.0] * n, [(0.0, 99.0)] * n, rows, 10**6
+
+
+@pytest.mark.parametrize("has_runner", [False, True])
+def test_a_large_lp_of_a_heuristic_polls(has_runner):
+    lp = covering_lp(1200)
+    assert solve_lp(*lp)
+    run = Interrupted(Options(), 3)
+    with apart_from_caller() if has_runner else nullcontext(), run.guarding():
+        assert solve_lp(*lp) is None
+    assert run.reason == "interrupt"
+
+
+def test_a_second_interrupt_gets_out_of_a_large_lp(monkeypatch):
+    def insisting():
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(suggestion, "LARGE", 0)
+    monkeypatch.setattr(suggestion, "must_stop", insisting)
+    with pytest.raises(KeyboardInterrupt):
+        solve_lp(*covering_lp(50))

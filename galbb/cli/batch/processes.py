@@ -13,13 +13,12 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from contextlib import suppress
-from importlib import import_module
 from multiprocessing.connection import Connection, Pipe, wait
 from typing import NoReturn, TypeVar
 
 from galbb.cli.batch.task import Row, Task
 from galbb.errors import GalbbError
-from galbb.libraries import HIGHS, NUMPY
+from galbb.libraries import HIGHS, NUMPY, load
 
 AnyTask = TypeVar("AnyTask", bound=Task)
 
@@ -32,7 +31,8 @@ STOP_SIGNALS = {signal.SIGINT, signal.SIGTERM}
 def preload(modules: Iterable[str] = ENGINE) -> None:
     """Import here what every child would otherwise import on its own clock."""
     for module in modules:
-        import_module(module)
+        with suppress(MemoryError):  # a child may do without it
+            load(module)
     gc.freeze()  # or a child's first collection would copy every page
 
 
