@@ -114,6 +114,18 @@ def all_operators(d: Draft, n: int) -> Term:
     return d.linear(term() for _ in range(n))
 
 
+@family(8, 400, nodes=12)
+def jumps_of_sums(d: Draft, n: int) -> Term:
+    """No sum with a rounded number comes near a jump, where the oracle would misread it."""
+    x, y = d.variables(n, 0, 3, True), d.variable(0, 2)
+    steps = [apply(op, total(0.1 * u for u in x) + 0.05) for op in (Op.FLOOR, Op.CEIL)]
+    steps.append(apply(Op.FLOOR, total([*x, y]) * 0.125))
+    test = apply(Op.LE, d.conic(x), n + 1 / 16)
+    d.plant(d.linear(steps) + y)
+    d.plant(d.linear(x) + test)
+    return d.linear([*steps, test, *x[:8]]) + (d.conic(x) / 3 + y) ** 0.5
+
+
 @family(8, 60)
 def kinks(d: Draft, n: int) -> Term:
     """Monotone in spite of them, and with a variable that is the objective."""
