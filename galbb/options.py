@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from galbb.errors import OptionError
-from galbb.steps import Valid
+from galbb.steps import Fault, Needs, Valid
 
 TRUTH = {"1": True, "true": True, "yes": True, "on": True}
 TRUTH |= {"0": False, "false": False, "no": False, "off": False}
@@ -206,7 +206,8 @@ def is_long(options: Options) -> bool:
     return bool(is_parallel or options.checkpoint or options.resume)
 
 
-def needs_of(options: Options, has_integers: bool = False) -> Valid:
+def needs_of(options: Options, has_integers: bool = False, faults: Iterable[Fault] = ()) -> Needs:
     """What the run asks of every step."""
-    needs = Valid.PROOF if options.certificate else Valid.PLAIN
-    return needs | Valid.INTEGERS if has_integers else needs
+    valid = Valid.PROOF if options.certificate else Valid.PLAIN
+    dropped = frozenset([step for fault in faults for step in fault.steps])
+    return Needs(valid | Valid.INTEGERS if has_integers else valid, dropped)

@@ -11,6 +11,7 @@ from galbb.options import Options, is_long
 from galbb.output import sparing
 from galbb.proof.claim import claim, stated_reading
 from galbb.result import Progress, Result
+from galbb.solver import caveats
 from galbb.solver.answer import answer
 from galbb.solver.attempts import Attempts
 from galbb.solver.conflict import explain_infeasibility
@@ -95,6 +96,7 @@ def _run(
             long_run.save()
     if session:
         _elaborate(result, session, reading, digest)
+        result.warnings += caveats.faults(session)
     if limits.exhaustion and result.stop_reason == "memory":
         result.warnings.append(f"the system allows too little memory: {limits.exhaustion}.")
     return result

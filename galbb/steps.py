@@ -4,6 +4,7 @@ A step that is not declared here cannot run, so none is unsound by omission.
 """
 
 from enum import Flag, auto
+from typing import NamedTuple
 
 
 class Valid(Flag):
@@ -19,6 +20,30 @@ class Valid(Flag):
         return self in STEPS[step]
 
 
+class Fault(NamedTuple):
+    """What the audit has seen, and the steps that were dropped for it."""
+
+    what: str  # empty if the steps were sound, but did not suit the model
+    steps: tuple[str, ...]
+
+
+class StartOver(Exception):
+    """The search has to begin again without some steps."""
+
+    def __init__(self, fault: Fault) -> None:
+        self.fault = fault
+
+
+class Needs(NamedTuple):
+    """The steps that a run may take."""
+
+    valid: Valid = Valid.PLAIN
+    dropped: frozenset[str] = frozenset()
+
+    def allows(self, step: str) -> bool:
+        return self.valid.allows(step) and step not in self.dropped
+
+
 PROOF, ALL_OPTIMA, INTEGERS = Valid.PROOF, Valid.ALL_OPTIMA, Valid.INTEGERS
 # True of every feasible point, with a rule in the certificate or without one.
 CHECKED, UNCHECKED = PROOF | ALL_OPTIMA | INTEGERS, ALL_OPTIMA | INTEGERS
@@ -26,6 +51,7 @@ CHECKED, UNCHECKED = PROOF | ALL_OPTIMA | INTEGERS, ALL_OPTIMA | INTEGERS
 STEPS = {
     # Presolve.
     "units": CHECKED,
+    "levels": INTEGERS,
     "symmetry": PROOF | INTEGERS,
     "substitution": CHECKED,
     "periods": INTEGERS,
@@ -65,6 +91,7 @@ STEPS = {
     "far ends": CHECKED,
     "shaving": CHECKED,
     "lifted LP": CHECKED,
+    "exact LP": INTEGERS,  # it also lowers the cutoff
     "box-reduction LPs": CHECKED,
     "apex of 0/0": CHECKED,
     "lone point": CHECKED,
@@ -80,6 +107,7 @@ STEPS = {
     "monotonicity of the objective's variable": INTEGERS,
     "penalties": CHECKED,
     "power means": UNCHECKED,
+    "tangent cuts": CHECKED,
     "cone cuts": CHECKED,
     "cones of rows, norms and circles": UNCHECKED,
     "a second look at the root": UNCHECKED,
@@ -94,3 +122,12 @@ STEPS = {
     "rows of irregular operators": UNCHECKED,
     "bounds that lean on each other": UNCHECKED,
 }
+
+# Where a fault names no step, the first of these that is still in use goes. What is left in the end
+# is propagation, and the search for points.
+_SEARCH = {"units", "local search", "neighbourhood search", "lone point"}
+_BOUNDS = {"lifted LP", "box-reduction LPs", "strong branching", "shaving", "interval Newton"}
+SUSPECTS = (
+    tuple(step for step in STEPS if step not in _SEARCH | _BOUNDS),
+    tuple(step for step in STEPS if step in _BOUNDS),
+)

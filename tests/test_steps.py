@@ -19,7 +19,7 @@ from galbb.presolve.implied import FINDERS
 from galbb.presolve.presolved import presolve
 from galbb.solver import default
 from galbb.solver.session import Session
-from galbb.steps import STEPS, Valid
+from galbb.steps import STEPS, Needs, Valid
 from galbb.symbolic.derivatives import Derivatives
 from galbb.tape.tape import Tape
 
@@ -28,7 +28,7 @@ OPERATORS = [op for op in Op if op not in (Op.VAR, Op.CONST, Op.SUM, Op.IF)]
 
 def techniques(needs):
     session = Session(presolve(model("min x*y", x=(0, 1), y=(-1, 1))), Options(), Limits(Options()))
-    session.needs = needs
+    session.needs = Needs(needs)
     tree, _ = default.assemble(session, default.exploit_structure(session))
     return {technique.name for technique in tree.techniques}
 

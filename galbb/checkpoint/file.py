@@ -19,7 +19,7 @@ from typing import IO, Any, cast
 from galbb import __version__
 from galbb.checkpoint import snapshot
 from galbb.checkpoint.handover import Best, Parcel, accept_cutoff, show_incumbent
-from galbb.checkpoint.migration import from_version_1
+from galbb.checkpoint.migration import forces_product_to_zero, from_version_1
 from galbb.checkpoint.snapshot import all_spelt, floats, spelt
 from galbb.errors import CheckpointError
 from galbb.limits import Limits
@@ -159,6 +159,10 @@ class Checkpoint:
         """Whether its run took every number of the model as the double that it is."""
         return self.version < 3
 
+    @property
+    def has_false_row(self) -> bool:
+        return self.version < 3 and forces_product_to_zero(self.state)
+
     def point(self) -> list[float] | None:
         return self.state["incumbent"] and floats(self.state["incumbent"]["x"])
 
@@ -211,7 +215,7 @@ class Checkpoint:
         if best:
             x, multipliers = floats(best["x"]), best["multipliers"] and floats(best["multipliers"])
             is_taken = incumbent.restore(floats(best["point"]), x, multipliers)
-            if not is_taken and (self.version > 1 or not incumbent.judge.examiner.examine(x)):
+            if not is_taken and (self.version > 2 or not incumbent.judge.examiner.examine(x)):
                 raise self.refusal("its best point is not feasible")
         if search is None or accept_cutoff(incumbent, float(search["cutoff"])):
             return True

@@ -14,9 +14,11 @@ from galbb.model.dag import CONST, POWER, SUM, Dag, Op
 from galbb.model.exact import Real
 from galbb.model.problem import Problem
 from galbb.model.scaling import Scaling
+from galbb.presolve.levels import Level
 from galbb.presolve.presolved import Presolved, Substitution
 from galbb.search.root import domain_at_root, implied_rows_of, root_ranges
 from galbb.solver.session import Session
+from galbb.steps import Fault
 from galbb.symbolic.curvature import Group
 from galbb.tape.system import System
 from galbb.techniques.domain import Domain
@@ -128,6 +130,11 @@ def describe(session: Session) -> Data:
         "is_lenient": presolved.is_lenient,
         "is_sharp": presolved.is_sharp,
         "tight": presolved.tight,
+        "levels": [
+            [pivot, list(direction.items()), list(rates.items()), is_rounded]
+            for pivot, direction, rates, is_rounded in presolved.levels
+        ],
+        "faults": presolved.faults,
         "root": root,
     }
 
@@ -145,6 +152,11 @@ def build_presolved(data: Data, original: Problem) -> Presolved:
     presolved.is_lenient, presolved.is_sharp = data["is_lenient"], data["is_sharp"]
     presolved.stages = [(order, list(map(dict, maps))) for order, maps in data["stages"]]
     presolved.tight = data.get("tight")
+    presolved.levels = [
+        Level(pivot, dict(direction), dict(rates), is_rounded)
+        for pivot, direction, rates, is_rounded in data.get("levels", ())
+    ]
+    presolved.faults = tuple(Fault(what, tuple(steps)) for what, steps in data.get("faults", ()))
     presolved.symmetry_rows = range(*data["symmetry_rows"])
     return presolved
 

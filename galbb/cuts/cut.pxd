@@ -12,6 +12,7 @@ cdef class Cut:
     cdef Intervals entries
     cdef Interval sides
     cdef Index owner  # the node that it relaxes, or -1
+    cdef str step  # the separator that made it
     cdef object reason  # for a certificate: its rule, and the facts that this needs
 
     # It holds wherever each of these nodes lies within its range.

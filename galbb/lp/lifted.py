@@ -1,6 +1,7 @@
 """The lifted LP of a box: the problem's rows over the nodes, and each node's estimators."""
 
 import cython
+from cython.cimports.galbb.cuts.cut import Cut
 from cython.cimports.galbb.cuts.envelopes import relax_node
 from cython.cimports.galbb.cuts.groups import ConvexGroups
 from cython.cimports.galbb.cuts.pool import Pool
@@ -126,11 +127,14 @@ class LiftedLp:
         )
         pool.recall()
         separator: Separator
+        cut: Cut
         for separator in self.separators:
             if not (pool.is_root or separator.work < separator.share * self.work()):
                 continue
             started, count, work = now(), rows.count, pool.work
             separator.separate()
+            for cut in pool.written[count - pool.first_row :]:
+                cut.step = separator.name
             separator.work += pool.work - work
             separator.calls += 1
             separator.cuts += rows.count - count

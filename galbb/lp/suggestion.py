@@ -1,5 +1,6 @@
 """A one-off LP, whose answer is only a suggestion."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from contextvars import copy_context
 from itertools import accumulate
@@ -45,6 +46,7 @@ def _solve(
     highs = highs_core._Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
+    highs.setOptionValue("infinite_bound", math.inf)
     highs.setOptionValue("simplex_iteration_limit", steps)
     lower, upper = np.array(bounds, float).reshape(-1, 2).T.copy()
     highs.addVars(len(cost), lower, upper)

@@ -12,6 +12,8 @@ from galbb.model.problem import Problem
 
 # Within this, a unit and its reciprocal are far from the ends of the doubles.
 MAX_EXPONENT = 200
+# In the solver's units, a bound beyond this most likely stands for none.
+VAST = 1e7
 
 
 @dataclass(frozen=True)

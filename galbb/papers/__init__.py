@@ -3,12 +3,16 @@
 from galbb.presolve.presolved import presolve
 from galbb.solver.attempts import Attempts
 from galbb.solver.session import Session
+from galbb.steps import StartOver
 
 
 def attempt(attempts: Attempts) -> None:
     session = start(attempts)
-    solve(session)
-    attempts.retry(session, solve)
+    try:
+        solve(session)
+        attempts.retry(session, solve)
+    except StartOver as found:
+        attempts.give_up(found.fault)  # a method as published has no step to spare
 
 
 def start(attempts: Attempts) -> Session:

@@ -62,22 +62,17 @@ class LongRun:
         attempts = self.attempts
         session: Session | None
         with checkpoint.opened(self.options.resume, self.digest, self.options) as saved:
-            if saved.is_literal and self.reading.problem is not self.reading.model:
-                session = self.start_again(saved.point())
+            is_reread = saved.is_literal and self.reading.problem is not self.reading.model
+            if is_reread or saved.has_false_row:
+                # Its boxes say nothing. Its point may.
+                x = saved.point()
+                session = attempts.start_over(x and self.reading.from_model(x))
             else:
                 session = saved.session(attempts.problem, self.limits, attempts.on_progress)
                 self.resumed = saved.search(session) if session else None
         self.is_loading, attempts.session = False, session
         if session:
             session.presolved.problem.dag.poll = self.limits.check
-
-    def start_again(self, x: list[float] | None) -> Session:
-        """Boxes that were closed for another reading of the model say nothing. A point may."""
-        session = self.attempts.prepare()
-        if x is not None:
-            presolved, y = session.presolved, self.reading.from_model(x)
-            session.incumbent.restore(presolved.moved([0.0] * presolved.problem.n, y), y, None)
-        return session
 
     def solve(self, session: Session) -> None:
         """In place of `default.solve`."""

@@ -16,7 +16,7 @@ from galbb.solver.chronicle import summed
 from galbb.solver.default import assemble
 from galbb.solver.integers import recall_root
 from galbb.solver.session import Session
-from galbb.steps import Valid
+from galbb.steps import Needs
 
 SLICE_WORK = 2e6
 # A cluster's workers outlive a run, and may serve several at once.
@@ -31,7 +31,7 @@ class Plan(NamedTuple):
     original: snapshot.Data
     presolved: snapshot.Data
     options: Options
-    needs: Valid
+    needs: Needs
     effort: list  # what the techniques have spent and earned so far
 
 

@@ -48,6 +48,8 @@ HINT = cython.declare(cython.double, 0.5)
 TIE = cython.declare(cython.double, 1e-3)
 # A bound this large is often written in place of none.
 VAST = cython.declare(cython.double, 1e5)
+# So is a row's side that is VAST beside the other one, or this large beside 0 or its own negative.
+NONE = cython.declare(cython.double, 1e15)
 
 Spring = cython.struct(
     a=Index,
@@ -133,8 +135,10 @@ class Net:
                 self.anchor(k, mignitude(span), 0.0, CERTAIN)
         for node, lo, hi in zip(problem.rows, problem.row_lower, problem.row_upper, strict=True):
             at: Index = tape.position[node]
-            for side in [] if self.has_big[at] else sorted({abs(lo), abs(hi)}):
-                self.anchor(at, side, USUAL, USUAL)
+            sides = [] if self.has_big[at] else sorted({abs(lo), abs(hi)})
+            for side in sides:
+                is_none = side >= VAST * (sides[0] or NONE / VAST) or -lo == hi >= NONE
+                self.anchor(at, side, USUAL, TIE / 2 if is_none else USUAL)
 
     @cython.cfunc
     @cython.exceptval(check=False)

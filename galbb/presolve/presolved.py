@@ -15,6 +15,8 @@ from galbb.model.problem import Problem
 from galbb.model.scaling import Scaling
 from galbb.presolve import symmetry
 from galbb.presolve.epigraphs import tighten_epigraph
+from galbb.presolve.levels import Level, fix_levels, levelled
+from galbb.steps import Fault
 from galbb.symbolic.curvature import summands
 from galbb.symbolic.fit import find_fit
 from galbb.symbolic.simplify import simplify
@@ -53,9 +55,11 @@ class Presolved:
     stages: list[symmetry.Stage] = field(default_factory=list)
     symmetry_rows: range = range(0)
     tight: tuple[int, int] | None = None  # a variable, and the row that it has moved to
+    levels: list[Level] = field(default_factory=list)
     objective_size: float = 1.0  # typical of the model's objective, which the default gap follows
     is_lenient: bool = False  # the rows agree only roughly, so a point may be a little further off
     is_sharp: bool = False  # no row is widened
+    faults: tuple[Fault, ...] = ()  # of the earlier searches of this run
     noise: float = 0.0  # a violation that is forgiven, whatever the row's terms
 
     @property
@@ -74,6 +78,7 @@ class Presolved:
 
     def moved(self, point: list[float], x: list[float]) -> list[float]:
         """A presolved point, with the values that the model's point x gives it."""
+        x = levelled(self.levels, self.scaling, x)
         values = dict(zip(self.variables, self.scaling.from_model(x), strict=True))
         return [values.get(k, v) for k, v in enumerate(point)]
 
@@ -100,6 +105,7 @@ def presolve(
     substitute: bool = True,
     break_symmetry: bool = False,
     scaling: Scaling | None = None,
+    fix_level: bool = False,
 ) -> Presolved:
     problem, scaling = original.within(box), scaling or Scaling.none(original)
     is_assumed = (problem.lower, problem.upper) != (original.lower, original.upper)
@@ -108,8 +114,9 @@ def presolve(
         negated = problem.dag.sum([problem.objective], [-1.0])
         problem = replace(problem, objective=negated, maximize=False)
     problem = simplify(problem)
+    problem, levels = fix_levels(problem, scaling) if fix_level else (problem, [])
     broken, stages = symmetry.break_symmetry(problem) if break_symmetry else (problem, [])
-    result = Presolved(original, broken, list(range(problem.n)), scaling)
+    result = Presolved(original, broken, list(range(problem.n)), scaling, levels=levels)
     result.symmetries = broken.m - problem.m + sum(map(operator.ne, broken.lower, problem.lower))
     result.stages, result.symmetry_rows = stages, range(problem.m, broken.m)
     result.assumed_box = box if is_assumed else None

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable
 
-from galbb.options import ABS_GAP, Options
+from galbb.options import Options
+from galbb.presolve.levels import moved_back
 from galbb.presolve.presolved import Presolved
 from galbb.primal.integer_judge import IntegerJudge
 from galbb.primal.judge import NEGLIGIBLE, ROUNDING, Judge, forgivable
@@ -21,9 +22,7 @@ class Incumbent:
 
     def __init__(self, presolved: Presolved, options: Options) -> None:
         self.presolved, self.options = presolved, options
-        self.judge = (IntegerJudge if presolved.original.integers else Judge)(
-            presolved, options.feas_tol
-        )
+        self.judge = (IntegerJudge if presolved.original.integers else Judge)(presolved, options)
         self.witness: Witness | None = None  # exact or firm
         self.last_resort: Witness | None = None  # the least violated of the points that lean
         self.first_vast: Witness | None = None  # later ones are less use to a reader
@@ -33,12 +32,14 @@ class Incumbent:
         self.sharp_rows: set[int] = set()  # those that a point has leaned on to pass the cutoff
         self.seed = 0  # of the random starts; 0 until the first have been made
         self.methods = Methods()
-        default_gap = ABS_GAP * min(presolved.objective_size, 1.0)
-        self.abs_gap = default_gap if options.abs_gap is None else options.abs_gap
+        self.abs_gap = self.judge.abs_gap
         self.value = math.inf
         self.cutoff = math.inf
         self.has_bound = False  # a finite one is proven, so a vast value is no reason to stop
         self.on_improvement: Callable[[], None] = lambda: None
+        self.audit: Callable[[], None] = lambda: None  # of each exact point, once it is taken
+        self.is_overstretched = False  # a point has used the room that vast bounds gave to a level
+        self.attained = math.inf  # some exactly feasible point is proven to be as good as this
 
     @property
     def is_exact(self) -> bool:
@@ -70,12 +71,22 @@ class Incumbent:
             return False
         return self.value < RUNAWAY * self.vast or self.judge.is_steep(self.witness)
 
+    def is_swamped(self, witness: Witness) -> bool:
+        """Whether the point is so large that its rounding makes it miss a row by `feas_tol`."""
+        return max(witness.violations, default=0.0) >= self.options.feas_tol
+
     def gap(self, value: float) -> float:
         absolute = self.abs_gap / abs(self.presolved.objective_unit)
         return max(absolute, self.options.rel_gap * abs(value))
 
     def offer(self, point: list[float], x: list[float], multipliers: list[float] | None) -> bool:
         """Takes a point beside x, which is `point` in the model's variables, if it is better."""
+        if self.presolved.levels:
+            back = moved_back(self.judge.problem, self.presolved.levels, x)
+            if back is None:
+                self.is_overstretched = True
+                return False
+            x = back
         value = self.judge.estimate(x) / self.presolved.objective_unit
         if value >= self.value:
             return False
@@ -106,6 +117,8 @@ class Incumbent:
         value = witness.objective / unit
         # A sliver of the objective is not worth the loss of an existence proof.
         margin = SLIVER * self.gap(value) if self.is_exact and not witness.existence else 0.0
+        if self.witness and self.is_swamped(witness) and not self.is_swamped(self.witness):
+            margin = self.value - self.cutoff  # only a real gain needs a point that large
         if not value < self.value - margin:
             return False
         if not self.judge.is_firm(witness, self._loss(value)):
@@ -119,6 +132,10 @@ class Incumbent:
             self.first_vast = witness
         self.point = self.presolved.moved(point, witness.x)
         self.cutoff = min(self.cutoff, self._cutoff_of(witness))
+        if witness.existence:
+            ends = [end / unit for end in witness.existence.objective]
+            self.attained = min(self.attained, max(ends))
+            self.audit()
         self.on_improvement()
         return True
 

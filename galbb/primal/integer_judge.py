@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from galbb.model import exact
+from galbb.options import Options
 from galbb.presolve.presolved import Presolved
 from galbb.primal.fixing import Fixing
 from galbb.primal.judge import PYTHON_WORK, Judge
@@ -15,8 +16,8 @@ BESIDE_CONTINUOUS = 1e-3
 
 
 class IntegerJudge(Judge):
-    def __init__(self, presolved: Presolved, feas_tol: float) -> None:
-        super().__init__(presolved, feas_tol)
+    def __init__(self, presolved: Presolved, options: Options) -> None:
+        super().__init__(presolved, options)
         self.presolved, self.whole = presolved, self.problem.rounded()
         self.integers = sorted(self.problem.integers)
         self.fixing: Fixing | None = None
@@ -60,9 +61,7 @@ class IntegerJudge(Judge):
         if values != self.values:
             self.fixing = self.fixing or Fixing(self.problem)
             problem, shifts = self.fixing.at(x)
-            judge = Judge(
-                replace(self.presolved, original=problem, assumed_box=None), self.feas_tol
-            )
+            judge = Judge(replace(self.presolved, original=problem, assumed_box=None), self.options)
             rows = zip(self.problem.rows, self.active.terms_at(x)[1:], strict=True)
             judge.examiner.noise = [
                 max(self.presolved.noise, self._forgiven(terms, k in self.fixing.continuous))

@@ -12,6 +12,7 @@ import math
 from collections.abc import Iterator
 
 from galbb.model.decisive import JUMPS
+from galbb.options import ABS_GAP, Options
 from galbb.presolve.presolved import Presolved
 from galbb.primal import existence
 from galbb.primal.active_set import ActiveSet
@@ -45,7 +46,10 @@ def forgivable(feas_tol: float) -> float:
 
 
 class Judge:
-    def __init__(self, presolved: Presolved, feas_tol: float) -> None:
+    def __init__(self, presolved: Presolved, options: Options) -> None:
+        self.options, feas_tol = options, options.feas_tol
+        default_gap = ABS_GAP * min(presolved.objective_size, 1.0)
+        self.abs_gap = default_gap if options.abs_gap is None else options.abs_gap
         self.problem = problem = presolved.searched
         self.scaling = scaling = presolved.scaling
         self.feas_tol, self.objective_size = feas_tol, presolved.objective_size
@@ -230,9 +234,13 @@ class Judge:
     def _with_proof(self, witness: Witness, proof: Existence | None) -> Witness:
         if witness.existence or proof is None or self._distance(witness.x, proof.box) > TINY:
             return witness
-        size = max(abs(witness.objective), self.objective_size)
-        if max([abs(end - witness.objective) for end in proof.objective]) > STEADY * size:
+        value = abs(witness.objective)
+        spread = max([abs(end - witness.objective) for end in proof.objective])
+        if spread > STEADY * max(value, self.objective_size):
             return witness  # a pole or a jump lies between them
+        gap = max(self.abs_gap, self.options.rel_gap * value)
+        if spread > max(gap / 2, NEGLIGIBLE * max(value, min(self.objective_size, 1.0))):
+            return witness  # the proven point's value is not the one that would be stated
         return witness._replace(existence=proof)
 
     def _snapped(self, x: list[float], reach: float) -> tuple[list[float], list[bool]]:

@@ -5,7 +5,7 @@ from cython.cimports.galbb.interval.memory import pairs
 from cython.cimports.galbb.tape.system import System
 from cython.cimports.galbb.techniques.domain import Domain
 
-from galbb.steps import Valid
+from galbb.steps import Needs
 
 
 def implied_rows_of(system: System) -> list:
@@ -19,7 +19,7 @@ def root_ranges(domain: Domain) -> dict:
     return dict(zip(domain.tape.nodes, pairs(domain.root_ranges, domain.tape.size), strict=True))
 
 
-def domain_at_root(system: System, ranges: dict, needs: Valid) -> Domain:
+def domain_at_root(system: System, ranges: dict, needs: Needs) -> Domain:
     """Takes the ranges as they are: what propagation might add would be in no certificate."""
     domain = Domain(system, needs)
     k: Index

@@ -4,6 +4,7 @@ from galbb.primal.fixing import coarse_rows
 from galbb.primal.judge import NEGLIGIBLE
 from galbb.primal.witness import Witness
 from galbb.result import Result
+from galbb.solver import caveats
 from galbb.solver.duals import original_duals
 from galbb.solver.fixed_duals import fixed_duals
 from galbb.solver.frontier import frontier, unbounded_variables
@@ -39,12 +40,18 @@ def answer(session: Session) -> Result:
         result.enclosure = _enclosure(session, result.bound)
         if witness and (not incumbent.witness or _leans(witness)):
             result.warnings.append(_leaning(session, witness))
+        if witness and not session.is_unbounded:
+            result.warnings += caveats.vast_bound(session, witness)
+        if witness and result.status == "limit" and witness is incumbent.witness:
+            result.warnings += caveats.swamped(session, witness)
     elif (near := incumbent.last_resort) and not _leans(near):
         result.warnings.append(_near_miss(session, near))
     session.trace.tallies = session.tallies()
     if result.stop_reason in (None, "stalled"):
         result.warnings += _coarse_data(session)
     result.warnings += _failures(result)
+    if result.bound is not None or session.is_proven:
+        result.warnings += caveats.rounded_directions(session)
     result.seconds = session.limits.elapsed()
     return result
 

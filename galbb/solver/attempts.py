@@ -16,8 +16,10 @@ from galbb.presolve.squares import write_as_squares
 from galbb.presolve.units import choose_units, is_misjudged, telling
 from galbb.result import Progress
 from galbb.solver import default
+from galbb.solver.caveats import vast_bound
 from galbb.solver.session import Session
 from galbb.solver.structure import seek_first_point
+from galbb.steps import SUSPECTS, Fault, Needs, StartOver
 
 # A value is refined if the default gap is more than this share of it,
 COARSEST = 0.01
@@ -26,6 +28,8 @@ ZERO = 1e-14
 REFINING_NODES = 100
 # If no point is found within this much work, the model's own units get a try too.
 SECOND_OPINION_WORK = 2e8
+# A point that has drifted far out is sought again within so many units.
+REACHES = (2.0**10, 2.0**20)
 
 
 class Attempts:
@@ -40,18 +44,28 @@ class Attempts:
     ) -> None:
         self.problem, self.options = problem, options
         self.limits, self.on_progress = limits, on_progress
-        self.needs = needs_of(options, bool(problem.integers))
+        self.faults: tuple[Fault, ...] = ()
         self.session: Session | None = None
 
+    @property
+    def needs(self) -> Needs:
+        return needs_of(self.options, bool(self.problem.integers), self.faults)
+
     @cached_property
-    def scaling(self) -> Scaling:
+    def first_scaling(self) -> Scaling:
+        """The units that the model suggests, before any point is known."""
         if not self.needs.allows("units"):
             return Scaling.none(self.problem)
         return choose_units(self.problem.within(self.options.box))
 
+    @cached_property
+    def scaling(self) -> Scaling:
+        return self.first_scaling
+
     def open(self, presolved: Presolved) -> Session:
-        presolved.objective_size = self.scaling.objective_size
+        presolved.objective_size, presolved.faults = self.scaling.objective_size, self.faults
         self.session = Session(presolved, self.options, self.limits, self.on_progress)
+        self.session.start_audit()
         return self.session
 
     def prepare(self) -> Session:
@@ -81,39 +95,125 @@ class Attempts:
             units = choose_units(self.problem.within(self.options.box), telling(scaling, x))
             session = self._scout(units, x)
             if not session.incumbent.witness:
-                point = session.presolved.moved([0.0] * session.presolved.problem.n, x)
-                session.incumbent.restore(point, x, None)
+                adopt(session, x)
         except Stopped:
             self.session = earlier
             raise
         return session
 
     def _scout(self, scaling: Scaling, x: list[float] | None = None) -> Session:
+        session = self._presolve(scaling, x)
+        seek_first_point(session)
+        return session
+
+    def _presolve(self, scaling: Scaling, x: list[float] | None) -> Session:
         problem, self.scaling, self.limits.step = self.problem, scaling, "presolve"
         if x is not None:
             problem = replace(problem, start=dict(enumerate(x)))
         allows, box = self.needs.allows, self.options.box
-        presolved = presolve(problem, box, allows("substitution"), allows("symmetry"), scaling)
+        presolved = presolve(
+            problem, box, allows("substitution"), allows("symmetry"), scaling, allows("levels")
+        )
         if problem.integers and allows("squares of a convex form"):
             presolved = write_as_squares(presolved)
         presolved = confine_angles(presolved) if allows("periods") else presolved
-        session = self.open(lift_forms(presolved) if allows("lifted forms") else presolved)
-        seek_first_point(session)
+        return self.open(lift_forms(presolved) if allows("lifted forms") else presolved)
+
+    def start_over(self, x: list[float] | None) -> Session:
+        """With x as the incumbent. A limit on the way leaves the latest session as it is."""
+        earlier = self.session
+        try:
+            session = self._presolve(self.first_scaling, x)
+            if x is not None:
+                adopt(session, x)
+        except Stopped:
+            self.session = earlier
+            raise
+        session.nodes = earlier.nodes if earlier else 0
+        session.earlier_nodes = earlier.earlier_nodes if earlier else 0
         return session
 
+    def give_up(self, fault: Fault) -> None:
+        """Withdraws all that the latest session has claimed but its point."""
+        self.faults += (fault,)
+        if session := self.session:
+            session.presolved.faults, session.audit, session.tree = self.faults, None, None
+            session.bound, session.is_unbounded = -math.inf, False
+
     def search(self, solve: Callable[[Session], None] = default.solve) -> Session:
-        """Goes on with `session`, if there is one."""
-        session = self.session or self.prepare()
+        """Goes on with `session`, if there is one. After a fault, it starts again without the
+        steps to blame."""
+        if self.session:
+            self.faults = self.session.presolved.faults
+            self.session.start_audit()
+        is_withdrawn = False
+        while True:
+            try:
+                if is_withdrawn and self.session:
+                    witness = self.session.incumbent.witness
+                    self.start_over(witness.x if witness else None)
+                return self._search(solve)
+            except StartOver as found:
+                allows, fault = self.needs.allows, found.fault
+                steps = next((s for s in (fault.steps, *SUSPECTS) if any(map(allows, s))), ())
+                self.give_up(fault._replace(steps=steps))
+                if self.session and not steps:
+                    return self.session
+                is_withdrawn = True
+
+    def _search(self, solve: Callable[[Session], None]) -> Session:
+        if (session := self.session) is None:
+            session = self.prepare()
+            session = self.start_over(x) if (x := self.nearer_point(session)) else session
         solve(session)
         if session.is_infeasible and session.presolved.is_brittle():
             self.session = None
             problem, box, scaling = self.problem, self.options.box, self.scaling
-            session = self.open(presolve(problem, box, substitute=False, scaling=scaling))
+            session = self.open(
+                presolve(problem, box, False, False, scaling, self.needs.allows("levels"))
+            )
             solve(session)
         session = self.retry(session, solve)
+        if x := self.nearer_point(session):
+            try:
+                solve(self.start_over(x))
+            finally:
+                if session.is_proven and not (self.session or session).is_proven:
+                    self.session = session
+            session = self.session or session
         if self.options.abs_gap is None and session.is_proven:
             self.refine(session)
         return session
+
+    def _inner(self, problem: Problem, options: Options) -> "Attempts":
+        """A fault in its search ends this one too."""
+        inner = Attempts(problem, options, SubLimits(self.limits))
+        inner.faults = self.faults
+        return inner
+
+    def nearer_point(self, session: Session) -> list[float] | None:
+        """Rounding excuses a violation, and a vast bound holds a point, only if no point that is
+        nearer is as good."""
+        best, units, model = session.incumbent, self.first_scaling, session.presolved.searched
+        if session.is_unbounded or self.limits.reason or not best.witness:
+            return None
+        if not (best.is_swamped(best.witness) or vast_bound(session, best.witness)):
+            return None
+        farthest = max(map(abs, units.from_model(best.witness.x)), default=0.0)
+        options = Options(feas_tol=self.options.feas_tol, node_limit=REFINING_NODES + session.nodes)
+        for reach in [reach for reach in REACHES if reach < farthest]:
+            ends = [units.to_model([side * reach] * model.n) for side in (-1, 1)]
+            lower, upper = (
+                list(map(max, model.lower, ends[0])),
+                list(map(min, model.upper, ends[1])),
+            )
+            part = replace(model, lower=lower, upper=upper, start={})
+            witness = self._inner(part, options)._search(default.solve).incumbent.witness
+            if witness and not best.is_swamped(witness):
+                value = witness.objective / session.presolved.objective_unit
+                if value <= best.value + best.gap(value) / 2:
+                    return witness.x
+        return None
 
     def refine(self, session: Session) -> None:
         """Where the default gap has swallowed a small value, looks a little for a better point."""
@@ -125,9 +225,9 @@ class Attempts:
             exponent = max(round(math.log2(size)), -MAX_EXPONENT)
             options = Options(feas_tol=self.options.feas_tol, abs_gap=COARSEST * size)
             options = replace(options, node_limit=REFINING_NODES)
-            inner = Attempts(presolved.searched, options, SubLimits(self.limits))
+            inner = self._inner(presolved.searched, options)
             inner._scout(replace(presolved.scaling, objective=exponent), best.witness.x)
-            witness = inner.search().incumbent.witness
+            witness = inner._search(default.solve).incumbent.witness
             if witness and abs(witness.objective - best.witness.objective) > COARSEST * size:
                 best.offer(best.point, witness.x, None)
 
@@ -148,3 +248,8 @@ class Attempts:
             again.incumbent.restore(best.point, best.witness.x, best.multipliers)
         solve(again)
         return again
+
+
+def adopt(session: Session, x: list[float]) -> None:
+    point = session.presolved.moved([0.0] * session.presolved.problem.n, x)
+    session.incumbent.restore(point, x, None)

@@ -82,7 +82,10 @@ def advance(
     options = replace(session.options, abs_gap=gap, rel_gap=rel_gap, node_limit=nodes, report=None)
     presolved = Presolved(problem, problem, list(range(problem.n)), Scaling.none(problem))
     presolved.noise, presolved.is_lenient = RESIDUE, session.presolved.is_lenient
+    presolved.faults = session.presolved.faults
     inner = Session(presolved, options, SubLimits(session.limits))
+    if session.audit:
+        inner.start_audit()
     before = session.nodes
     inner.chronicle.on_progress = lambda progress: session.report(
         session.bound, before + progress.nodes, progress.open_boxes

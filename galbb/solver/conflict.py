@@ -157,7 +157,10 @@ class Filter:
         whole = self.session
         nodes = BASE_NODES + NODES_PER_PROOF * whole.nodes
         options = Options(feas_tol=whole.options.feas_tol, node_limit=nodes)
-        session = Attempts(part, options, SubLimits(whole.limits)).search()
+        attempts = Attempts(part, options, SubLimits(whole.limits))
+        attempts.faults = whole.presolved.faults
+        session = attempts.search()
+        whole.presolved.faults = attempts.faults
         self.work_left -= session.tree.work() if session.tree else 0
         return session.is_infeasible or (False if session.incumbent.witness else None)
 

@@ -6,6 +6,7 @@ from galbb.solver.auglag import outer_loop
 from galbb.solver.blockwise import solve_blockwise
 from galbb.solver.decomposition import Decomposition
 from galbb.solver.dense import dense_technique
+from galbb.solver.exact_lp import ExactLp
 from galbb.solver.integers import integer_tree
 from galbb.solver.parts import branching_rule, named_alpha, point_search
 from galbb.solver.session import Session
@@ -36,10 +37,12 @@ def solve(session: Session) -> None:
     removed = presolved.original.n - len(kept)
     session.trace.tallies += [
         Tally("read and presolve", 1, session.limits.elapsed(), removed, 0),
+        Tally("levels", 1, 0.0, len(presolved.levels), 0),
         Tally("symmetry", 1, 0.0, presolved.symmetries, 0),
         Tally("lifted forms", 1, 0.0, presolved.problem.n - len(kept), 0),
     ]
-    if session.needs.allows("independent blocks"):
+    is_lp = session.linear and not presolved.problem.integers
+    if session.needs.allows("independent blocks") and not is_lp:
         solve_blockwise(session, solve_whole)
     if not (session.is_proven or (session.nodes and session.limits.reason)):
         solve_whole(session)
@@ -80,6 +83,9 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
         reduction.with_effort(0.05, 1.5),
         apex.with_effort(0.03, 20),
     ]
+    if session.linear:
+        exact = ExactLp(domain, limits, lp, session.linear).with_effort(1.0, 20)
+        techniques.insert(techniques.index(lp) + 1, exact)
     if dense := dense_technique(domain, limits):
         for technique in techniques:
             technique.share *= BESIDE_DENSE

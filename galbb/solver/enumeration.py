@@ -60,7 +60,7 @@ def second_session(first: Session) -> Session:
     presolved.objective_size, presolved.is_lenient = old.objective_size, old.is_lenient
     presolved.is_sharp = best.is_exact
     session = Session(presolved, first.options, first.limits)
-    session.needs |= Valid.ALL_OPTIMA
+    session.needs = first.needs._replace(valid=first.needs.valid | Valid.ALL_OPTIMA)
     ends = best.witness.existence.objective if best.witness and best.witness.existence else ()
     top = max([best.value, *[end / old.objective_unit for end in ends]])
     session.incumbent.cutoff = math.nextafter(top + best.gap(best.value), math.inf)

@@ -2,8 +2,11 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from galbb.limits import Limits
+from galbb.model.dag import SUM
 from galbb.model.scaling import scaled_end
 from galbb.options import Options, needs_of
 from galbb.presolve.presolved import Presolved
@@ -11,10 +14,15 @@ from galbb.primal.incumbent import Incumbent
 from galbb.proof.writer import Writer
 from galbb.result import OuterIteration, Progress, Tally
 from galbb.search.tree import Tree
+from galbb.solver.audit import Audit
 from galbb.solver.chronicle import Chronicle, summed
 from galbb.solver.phr import AugmentedLagrangian
 from galbb.solver.unbounded import Unboundedness
+from galbb.steps import Fault, StartOver
 from galbb.techniques.domain import Domain
+
+if TYPE_CHECKING:
+    from galbb.solver.linear import LinearModel
 
 FINE_GAP = 0.01  # as a share of `feas_tol`, times the objective's size
 FAILED_LPS = "failed LPs"
@@ -49,13 +57,28 @@ class Session:
         # A long run puts its workers and its checkpoints in here.
         self.advance: Callable[[Tree, float, float], None] = Tree.search
         self.certificate = Writer(options.certificate) if options.certificate else None
-        self.needs = needs_of(options, bool(presolved.original.integers))
+        self.needs = needs_of(options, bool(presolved.original.integers), presolved.faults)
+        self.audit: Audit | None = None
         self.observers: list[Callable] = []
         if options.report and presolved.problem.n == presolved.original.n == 2:
             self.observers.append(self.chronicle.picture)
 
+    def start_audit(self) -> None:
+        """From now on, `StartOver` may be raised. Whoever calls this has to search again then."""
+        audit = self.audit = Audit(self.incumbent)
+
+        def check() -> None:
+            audit.check_point()
+            audit.check_bound(self.bound)
+
+        self.incumbent.audit = check
+        if self.tree:
+            audit.follow_tree(self.tree)
+
     def attach(self, tree: Tree) -> None:
         self.tree, self.limits.step = tree, ""
+        if self.audit:
+            self.audit.follow_tree(tree)
         tree.gate.observers = self.observers
         if self.presolved.is_sharp:
             tree.sharpen(range(tree.domain.system.total))
@@ -63,6 +86,16 @@ class Session:
             self.certificate.follow(tree.domain.system, tree.domain.journal)
         if self.options.node_limit is not None:
             tree.node_limit = self.earlier_nodes + self.options.node_limit
+
+    @cached_property
+    def linear(self) -> "LinearModel | None":
+        """None unless the model is linear, and has free directions."""
+        problem = self.presolved.problem
+        if not (self.needs.allows("exact LP") and max(problem.dag.op, default=SUM) <= SUM):
+            return None
+        from galbb.solver.linear import linear_model
+
+        return linear_model(self.incumbent)
 
     @property
     def is_proven(self) -> bool:
@@ -75,10 +108,16 @@ class Session:
     def report(self, bound: float, nodes: int, open_boxes: int) -> None:
         """Takes note of a proven bound."""
         self.bound, self.nodes = max(self.bound, bound), nodes
+        if self.audit:
+            self.audit.check_bound(self.bound)
+            if self.incumbent.is_overstretched:
+                raise StartOver(Fault("", ("levels",)))
         self.incumbent.has_bound = self.bound > -math.inf
         self.sharpen()
         if self.tree and self.bound == -math.inf and not self.is_unbounded:
             self.is_unbounded = self.unboundedness.is_shown(self.tree)
+            if not self.is_unbounded and self.tree.nodes and self.incumbent.witness:
+                self.is_unbounded = bool(self.linear and self.linear.has_rounded_ray)
         if self.certificate:
             self.certificate.drain()
         seconds = self.limits.elapsed()
@@ -117,7 +156,10 @@ class Session:
         return summed(self.trace.tallies + own)
 
     def in_model_terms(self) -> tuple[float | None, float | None]:
-        """The objective and the bound. A point within the tolerance can lie beyond the bound."""
+        """The objective and the bound. A point within the tolerance can lie beyond the bound.
+
+        The audit sees to it that an exactly feasible one cannot.
+        """
         presolved, value = self.presolved, self.incumbent.value
         bound = scaled_end(min(self.bound, value), 2.0**-presolved.scaling.objective, 0)
         return finite(presolved.objective_unit * value), finite(presolved.sign * bound)

@@ -38,10 +38,19 @@ def seek_first_point(session: Session) -> Domain:
             return domain
         if needs.allows("bound from before the search"):
             session.report(domain.lower, session.nodes, 1)
-        if needs.allows("local search"):
+        if needs.allows("local search") and not seek_vertex(session):
             search = point_search(domain, session.limits, session.incumbent)
             tallied(session, "first point", search.first_points)
     return session.first_domain
+
+
+def seek_vertex(session: Session) -> bool:
+    """Whether that gave a point. On a free direction, the local solver's would drift far out."""
+    if session.presolved.problem.integers or not session.linear:
+        return False
+    session.limits.step = "first point"
+    session.linear.seek_point()
+    return session.incumbent.witness is not None
 
 
 def defined_nodes(problem: Problem) -> list[int]:
@@ -68,6 +77,8 @@ def exploit_structure(session: Session) -> Domain:
         groups += tallied(session, "power means", mean_groups, problem.dag, nodes, range_of)
     if groups or implied:
         first, system = domain, System(problem, feas_tol, implied, groups)
+        if session.audit and implied:
+            session.audit.follow_rows(system, ranges)
         domain = Domain(system, needs)
         domain.cutoff = session.incumbent.cutoff
         if domain.journal:
@@ -86,7 +97,7 @@ def implied_rows(session: Session, nodes: list[int], ranges: Range) -> dict[str,
     problem, rows = session.presolved.problem, {}
     for finder in filter(session.needs.allows, FINDERS):
         rows[finder] = tallied(session, finder, find_rows, finder, problem, nodes, ranges)
-        if rows[finder] and finder in SCREENED and Valid.PROOF in session.needs:
+        if rows[finder] and finder in SCREENED and Valid.PROOF in session.needs.valid:
             from galbb.proof.screening import provable
 
             rows[finder] = provable(problem, ranges, rows[finder])

@@ -30,8 +30,9 @@ from cython.cimports.galbb.techniques.notes import Notes
 from cython.cimports.galbb.techniques.trail import new_trail
 from cython.cimports.libc.math import fabs, floor
 
-from galbb.steps import Valid
+from galbb.steps import Needs, Valid
 
+PLAIN_RUN = Needs()
 # A smaller gain, as a share of the width, is kept but not passed on.
 WORTHWHILE = cython.declare(float, 0.02)
 
@@ -54,9 +55,9 @@ def is_worthwhile(old: Interval, new: Interval) -> cython.bint:
 @cython.final
 @cython.cclass
 class Domain:
-    def __init__(self, system: System, needs: Valid = Valid.PLAIN) -> None:
+    def __init__(self, system: System, needs: Needs = PLAIN_RUN) -> None:
         self.system, self.tape, self.needs = system, system.tape, needs
-        self.journal = Journal(system) if Valid.PROOF in needs else None
+        self.journal = Journal(system) if Valid.PROOF in needs.valid else None
         self.inverts_jumps = needs.allows("backward through jumps")
         self.arena = Arena()
         size = self.tape.size

@@ -1,10 +1,12 @@
 """The bound of the lifted LP, and the box reduction that its duals give for free."""
 
 import cython
+from cython.cimports.galbb.cuts.cut import Cut
 from cython.cimports.galbb.cuts.implications import Implications
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
+    add,
     add_down,
     add_up,
     clamp,
@@ -12,6 +14,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     factor,
     finite,
     interval,
+    is_subset,
     least,
     midpoint,
     mul,
@@ -20,6 +23,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     width,
 )
 from cython.cimports.galbb.interval.codes import POWER, SUM
+from cython.cimports.galbb.interval.memory import Arena
 from cython.cimports.galbb.lp.basis import Basis, basis_at
 from cython.cimports.galbb.lp.lifted import LiftedLp
 from cython.cimports.galbb.lp.rows import Rows
@@ -54,6 +58,28 @@ class LpBound(Technique):
         own = Technique.tallies(self)[0]
         own = own._replace(seconds=own.seconds - sum([s.seconds for s in separators]))
         return [own, *[Tally(s.name, s.calls, s.seconds, s.cuts, 0) for s in separators]]
+
+    def broken_cut(self, enclosures: list) -> str | None:
+        """The step of a cut that a point breaks, though it is within the root and the cut's scope.
+
+        The enclosures are those of the nodes at that point.
+        """
+        if self.lp is None:
+            return None
+        arena, pool = Arena(), self.lp.pool
+        values = arena.intervals_of(enclosures)
+        for k in range(self.domain.tape.size):
+            is_given: cython.bint = k < self.system.n or k == self.system.objective
+            if is_given and not is_subset(values[k], self.domain.root_ranges[k]):
+                return None
+        cut: Cut
+        for cut in [*pool.kept, *(pool.written or ())]:
+            total = point(0.0)
+            for e in range(cut.count):
+                total = add(total, mul(cut.entries[e], values[pool.rows.node[cut.columns[e]]]))
+            if cut.holds_on(values) and (total.lo > cut.sides.hi or total.hi < cut.sides.lo):
+                return cut.step
+        return None
 
     def is_due(self) -> cython.bint:
         if self.lp is None and self.limits.room() < MEGABYTES_PER_NODE * self.domain.tape.size:

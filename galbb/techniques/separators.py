@@ -26,7 +26,7 @@ def separators_for(domain: Domain, lp: LiftedLp, implications: Implications) -> 
     """What they find holds on the root's ranges, and so in every box."""
     tape, problem = domain.tape, domain.system.problem
     nodes = [tape.nodes[k] for k in range(tape.n, tape.size) if tape.required[k]]
-    found: list = [Tangents(lp.pool, lp.groups)]
+    found: list = [Tangents(lp.pool, lp.groups)] if domain.needs.allows("tangent cuts") else []
     if domain.needs.allows("cone cuts"):
         cones = []
         if domain.needs.allows("cones of rows, norms and circles"):

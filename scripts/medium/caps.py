@@ -35,7 +35,7 @@ NOT_SIZES = """
     fitting.design: MAX_PIVOT_MOVES; interval.growth: MAX_ORDER; interval.memory: LARGE;
     lp.factors: MAX_UPDATES; lp.sparse: MAX_ENTRIES; model.dag: POLL_EVERY; model.exact: MAX_BITS;
     model.clearing: MAX_DENOMINATOR MAX_POWER; model.short_fractions: MAX_PRODUCT;
-    model.stretches: MAX_DENOMINATOR;
+    model.stretches: MAX_DENOMINATOR; presolve.recession: MAX_DENOMINATOR;
     model.precise: MAX_EXACT_BITS MAX_EXPONENT MAX_SQUARED; model.scaling: MAX_EXPONENT;
     nlp.kkt: MAX_SHIFT; nlp.ldl: MAX_WORK; polynomial.hull: MAX_COLUMNS;
     polynomial.memory: MAX_BYTES; presolve.forms: MODEST_FACTOR; presolve.magnitudes: VAST;

@@ -438,6 +438,18 @@ def free_levels(d: Draft, n: int) -> Term:
     return d.linear(drops) + (d.linear(u**2 for u in drops[:6]) if curved else 0)
 
 
+@family(8, 60, draws=2)
+def rising_levels(d: Draft, n: int) -> Term:
+    """Variables that can rise together, up to a bound that may be vast, and slacks that cost."""
+    x = d.variables(n, 0, d.rng.choice([math.inf, math.inf, 1e20]))
+    slacks = d.variables(4, 0, 9, whole=d.rng.random() < 0.3)
+    for at, (i, j) in enumerate(edges(d, n, n // 2)):
+        drop = (x[i] - x[j]) * d.rng.choice([0.3, 0.7, 4.2])
+        d.plant(drop + slacks[at % 4] if at % 3 == 0 else drop, "|", d.positive())
+    d.plant(d.conic(x), ">")
+    return d.conic(slacks) + (sin(x[0] - x[1]) if d.rng.random() < 0.4 else 0)
+
+
 @family(8, 101, nodes=20)
 def square_systems(d: Draft, n: int) -> Term:
     x = [d.variable(v - 0.25, v + 0.5, at=v) for v in [d.number() / 4 for _ in range(n)]]

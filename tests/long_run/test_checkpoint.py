@@ -13,6 +13,7 @@ from command_line import MODELS, call
 from hard_models import KINDS
 from long_runs import PACKING, InlinePool, assert_same_answer, solve, state_of, use
 
+import galbb
 from galbb.checkpoint import file as checkpoint
 from galbb.checkpoint import snapshot
 from galbb.errors import CheckpointError, OptionError
@@ -218,3 +219,11 @@ def test_a_full_disk_leaves_the_last_checkpoint_whole(monkeypatch, saved, undist
 def test_the_published_methods_stay_serial(option):
     with pytest.raises(OptionError, match=f"no option {option}"):
         Options(method="alphabb", **{option: 2 if option == "workers" else "x"})
+
+
+def test_the_false_row_of_version_2_is_not_believed():
+    """That release had closed every box of this model, at a point of value 0."""
+    folder = Path(__file__).parents[1] / "faults"
+    resume = folder / "long_sum_revenue.checkpoint"
+    result = galbb.solve(folder / "long_sum_revenue.nl", resume=resume)
+    assert result.status == "optimal" and result.objective == pytest.approx(81)

@@ -75,8 +75,9 @@ def test_problem_b_goes_on_past_the_papers_last_iterate():
 
 
 def test_a_box_that_cannot_be_split_keeps_its_bound_when_rows_are_sharpened():
-    narrow = (1 - 2**-52, 1 + 2**-51)
-    problem = model("min atan(1/(x - 1)); x^2 + y <= 9", x=narrow, y=(0, 0))
+    pole = math.pi / 3  # beside a short fraction, the bounds would be read as that
+    narrow = (pole - 2**-52, pole + 2**-51)
+    problem = model(f"min atan(1/(x - {pole})); x^2 + y <= 9", x=narrow, y=(0, 0))
     result = solve(problem, method="interval", abs_gap=0, rel_gap=0, node_limit=100)
     assert result.bound <= -math.pi / 2
 

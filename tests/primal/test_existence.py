@@ -11,6 +11,7 @@ from random_functions import exact_values
 
 from galbb.model.dag import Dag
 from galbb.model.problem import Problem
+from galbb.options import Options
 from galbb.presolve.presolved import presolve
 from galbb.primal.active_set import ActiveSet
 from galbb.primal.judge import Judge
@@ -21,7 +22,7 @@ UP, UNIT = (0, math.inf), (0, 1)
 
 
 def judged(problem, x):
-    return Judge(presolve(problem), 1e-6).best_near(list(map(float, x)), 1e-8)
+    return Judge(presolve(problem), Options()).best_near(list(map(float, x)), 1e-8)
 
 
 @settings(max_examples=150)
@@ -108,13 +109,13 @@ def test_a_point_is_proven(text, bounds, x):
 
 
 def test_rows_that_agree_only_up_to_rounding_give_a_firm_point():
-    judge = Judge(presolve(model("min x; x*y == 0.3; 3*x*y == 0.9", x=UP, y=UP)), 1e-6)
+    judge = Judge(presolve(model("min x; x*y == 0.3; 3*x*y == 0.9", x=UP, y=UP)), Options())
     witness = judge.best_near([0.5, 0.6 + 1e-8], 1e-8)
     assert witness.existence is None and judge.is_firm(witness, 1e-8)
 
 
 def test_a_point_just_across_a_pole_is_not_firm():
-    judge = Judge(presolve(model("min 1/(x - 1); x^3 - y == 1", x=(0.5, 2), y=UP)), 1e-6)
+    judge = Judge(presolve(model("min 1/(x - 1); x^3 - y == 1", x=(0.5, 2), y=UP)), Options())
     witness = judge.examiner.examine([math.nextafter(1, 0), 0.0])
     assert witness.objective < -1e15 and not judge.is_firm(witness, 1e-8)
 

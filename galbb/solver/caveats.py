@@ -1,0 +1,68 @@
+"""Warnings that an answer may not be about the model that the user meant."""
+
+from galbb.primal.witness import Witness
+from galbb.solver.exact_lp import FORGIVEN
+from galbb.solver.session import Session
+
+# Other solvers take a bound of this size for none. An answer rests on one that it comes this near.
+INFINITY, NEAR = 1e20, 0.01
+NAMED = 3
+
+
+def faults(session: Session) -> list[str]:
+    sentences = []
+    for what, steps in [fault for fault in session.presolved.faults if fault.what]:
+        dropped = ", ".join(steps) if len(steps) <= NAMED else "the steps that may be to blame"
+        remedy = f"It searched again without {dropped}" if steps else "So it claims no bound"
+        sentences.append(
+            f"this run met a fault in galbb: an exactly feasible point {what}. {remedy}. "
+            "Please report this model."
+        )
+    return sentences
+
+
+def rounded_directions(session: Session) -> list[str]:
+    problem, sentences = session.presolved.original, []
+    for level in [level for level in session.presolved.levels if level.is_rounded][:1]:
+        names = [problem.variable_name(j) for j in sorted(level.direction)]
+        listed = ", ".join(names[:NAMED]) + (" and others" if len(names) > NAMED else "")
+        sentences.append(
+            f"the variables {listed} can shift together, but for the rounding of the model's "
+            "coefficients. The answer takes them to do so exactly. Fix one of them to get a proof "
+            "for the numbers as written."
+        )
+    if any(tally.technique == FORGIVEN for tally in session.trace.tallies):
+        sentences.append(
+            "the model has free directions, and the answer holds if its coefficients may differ "
+            "in their 14th digit. As written, a point very far out might gain from their rounding. "
+            "Bound the variables to get a proof for the numbers as written."
+        )
+    return sentences
+
+
+def swamped(session: Session, witness: Witness) -> list[str]:
+    """For a run that ended before it could tell whether a smaller point would do."""
+    if not session.incumbent.is_swamped(witness):
+        return []
+    miss = max(witness.violations)
+    row = session.presolved.original.row_name(witness.violations.index(miss))
+    return [f"the point is so large that its rounding makes it miss row {row} by {miss:.3g}."]
+
+
+def vast_bound(session: Session, witness: Witness) -> list[str]:
+    """If the point is at a bound that other solvers take for none."""
+    problem = session.presolved.original
+    variables = zip(witness.x, problem.lower, problem.upper, strict=True)
+    rows = zip(witness.row_values, problem.row_lower, problem.row_upper, strict=True)
+    for kind, name, items in (
+        ("", problem.variable_name, variables),
+        ("row ", problem.row_name, rows),
+    ):
+        for at, (value, lo, hi) in enumerate(items):
+            end = hi if value > 0 else lo
+            if lo < hi and abs(end) >= INFINITY and abs(value) >= NEAR * abs(end):
+                return [
+                    f"the answer rests on the bound {end:g} of {kind}{name(at)}. If that stands "
+                    "for no bound, the model meant may be unbounded."
+                ]
+    return []
