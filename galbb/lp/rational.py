@@ -71,14 +71,14 @@ class RationalLp:
         if (near_box, near_sides) != (box, sides) and (found := self._solve(self.cost, box, sides)):
             yield Vertex(*found, False)
 
-    def has_rounded_ray(self, box: list[Range]) -> bool:
-        """Whether the cost falls along a direction that breaks no row by more than rounding."""
+    def ray_error(self, box: list[Range]) -> float:
+        """How far a direction of falling cost breaks a row, beside its terms. Infinite for none."""
         cone = [(-1.0 * (lo == -math.inf), 1.0 * (hi == math.inf)) for lo, hi in box]
         rates = [
             (lo if math.isinf(lo) else 0.0, hi if math.isinf(hi) else 0.0) for lo, hi in self.sides
         ]
         if (found := self._solve(self.cost, cone, rates)) is None:
-            return False
+            return math.inf
         ends = zip(found.point, cone, strict=True)
         steps = [mpq(v if abs(v) > SLIGHT and lo <= v / 2 <= hi else 0) for v, (lo, hi) in ends]
 
@@ -87,9 +87,8 @@ class RationalLp:
             return float(sum(terms) / (sum(map(abs, terms)) or 1))
 
         pairs = zip(map(rate, self.rows), rates, strict=True)
-        return rate(self.cost) < -NOISE and all(
-            lo - ROUNDING <= v <= hi + ROUNDING for v, (lo, hi) in pairs
-        )
+        misses = [max(lo - v, v - hi) for v, (lo, hi) in pairs]
+        return max([0.0, *misses]) if rate(self.cost) < -NOISE else math.inf
 
     def _shifted_sides(self) -> list[Range]:
         shifts = zip(self.sides, map(float, self.constants), strict=True)

@@ -8,7 +8,7 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
-from galbb.lp.rational import RationalLp, Vertex
+from galbb.lp.rational import ROUNDING, RationalLp, Vertex
 from galbb.model.dag import SUM
 from galbb.model.problem import Problem
 from galbb.model.scaling import VAST
@@ -54,9 +54,9 @@ class LinearModel:
         ranges = self._ranges([])
         for j in self.problem.integers:
             ranges[j] = (0.0, 0.0)
-        is_found = self.lp.has_rounded_ray(ranges)
-        self.forgiven += is_found
-        return is_found
+        error = self.lp.ray_error(ranges)
+        self.forgiven += 0 < error <= ROUNDING
+        return error <= ROUNDING
 
     def bound(self, box: Box, is_sharp: bool) -> tuple[float, dict[int, float]]:
         """Infinite if the box is empty. It comes with the integers' values at the LP's optimum."""

@@ -24,8 +24,10 @@ class Unboundedness:
     def is_shown(self, tree: Tree) -> bool:
         if not (tree.nodes and self.incumbent.is_exact):
             return False
+        if self.has_ray():
+            return True
         if not self.incumbent.has_run_off:
-            return self.has_ray()
+            return False
         self.deadline = min(self.deadline, 2 * tree.work() + PATIENCE)
         has_waited = tree.work() > self.deadline or tree.floor == -math.inf
         return has_waited and not is_compact(tree)

@@ -114,6 +114,12 @@ def test_a_direction_that_rounding_spoils_is_said_to_be_assumed():
     assert result.status == "infeasible" and "14th digit" in result.warnings[0]
 
 
+@pytest.mark.parametrize("rows", ["", "; 0.3*x - 0.7*y == 1"])
+def test_an_exact_ray_needs_no_warning(rows):
+    result = solve(model(f"min x{rows}", x=FREE, y=FREE))
+    assert (result.status, result.warnings) == ("unbounded", [])
+
+
 def chain(n):
     """Heat flows down a chain of temperatures, none of which is fixed, and a heater makes up."""
     rng, dag = random.Random(0), Dag(n + 1)
