@@ -49,6 +49,10 @@ NOT_SIZES = """
     techniques.lp_bound: MAX_ROUNDS; techniques.lp_reduction: MAX_WORK;
     techniques.semidefinite: MAX_BATCHES; techniques.shaving: MAX_SLICES
 """
+# These only shorten a warning or an advice.
+WORDING = """
+    solver.caveats: NAMED; solver.fractional_powers: MAX_TRIALS; solver.frontier: MOST_RANGES
+"""
 # Only `--all`, `--report`, or a named alpha or branching rule comes to these.
 OTHER_OPTIONS = """
     alphabb.shifts: MAX_HERTZ MAX_KHARITONOV MAX_DENSE; branching.inference: MAX_PARALLEL;
@@ -131,11 +135,12 @@ def _constants(tree: ast.Module) -> Iterator[tuple[str, Any]]:
 
 
 def size_caps() -> list[Cap]:
-    apart = labels_in(";".join([NOT_SIZES, OTHER_OPTIONS, BEYOND_REACH]))
+    apart = left_out()
     return [cap for cap in all_caps() if cap.label not in apart]
 
 
-def labels_in(listing: str) -> set[str]:
+def left_out() -> set[str]:
+    listing = ";".join([NOT_SIZES, WORDING, OTHER_OPTIONS, BEYOND_REACH])
     entries = [entry.split(":") for entry in listing.split(";")]
     return {f"{module.strip()}.{name}" for module, names in entries for name in names.split()}
 

@@ -16,7 +16,7 @@ RARE = """
     dense_polynomials:8:1 dependent_rows:30:0 entropies:25:0 far_polynomials:9:0
     far_polynomials:9:1 free_polynomials:9:0 free_polytopes:8:0 linked_blocks:11:0
     linked_blocks:20:0 long_fits:9:0 long_fits:9:1 long_fits:201:1 market_splits:9:0
-    market_splits:30:0 signs_from_rows:8:0
+    market_splits:30:0 free_levels:8:0 free_levels:20:0 signs_from_rows:8:0
 """
 
 

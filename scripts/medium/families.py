@@ -126,6 +126,14 @@ def jumps_of_sums(d: Draft, n: int) -> Term:
     return d.linear([*steps, test, *x[:8]]) + (d.conic(x) / 3 + y) ** 0.5
 
 
+@family(8, 101)
+def cut_ranges(d: Draft, n: int) -> Term:
+    """Fractional powers, whose domains end within the box."""
+    x = [d.variable(-2, 4, at=d.positive()) for _ in range(n)]
+    d.plant(d.linear(x), "<>=")
+    return d.linear((u + v) ** d.rng.choice([0.4, 1.5]) for u, v in pairwise(x)) + d.linear(x)
+
+
 @family(8, 60)
 def kinks(d: Draft, n: int) -> Term:
     """Monotone in spite of them, and with a variable that is the objective."""
@@ -287,7 +295,9 @@ def long_monomials(d: Draft, n: int) -> Term:
     d.plant(total(x), "<>=")
     whole = product(u ** d.rng.choice(powers) for u in x)
     return (
-        d.number() * whole + d.linear(x) * 0.125 + (half := product(x[: n // 2])) * log(x[0]) * half
+        d.number() * whole
+        + d.linear(x) * 0.125
+        + (half := product(x[: n // 2])) * log(2 * x[0]) * half
     )
 
 
@@ -673,7 +683,7 @@ def dense_hessians(d: Draft, n: int) -> Term:
     return d.linear(waves) + d.conic(u**2 for u in x)
 
 
-@family(8, 101)
+@family(8, 101, nodes=200)
 def rays(d: Draft, n: int) -> Term:
     """Unbounded, unless the last row closes the cone."""
     x, y = d.variables(n - 2, 0, math.inf), d.variables(2, -1, 1)

@@ -78,8 +78,7 @@ def test_a_cap_is_reported_until_both_of_its_sides_are_seen():
 
 
 def test_each_compiled_cap_has_its_entry_and_each_entry_its_cap():
-    listed = caps.labels_in(";".join([caps.NOT_SIZES, caps.OTHER_OPTIONS, caps.BEYOND_REACH]))
-    listed |= caps.BY_FAMILY.keys()
+    listed = caps.left_out() | caps.BY_FAMILY.keys()
     assert {cap.label for cap in caps.all_caps() if cap.is_compiled} - listed == set()
     assert listed - {cap.label for cap in caps.all_caps()} == set()
     assert {case.family for case in [*aimed_cases(), *drawn_cases(0)]} == FAMILIES.keys()
