@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from galbb.ampl.reader import read_nl
 from galbb.cli.batch.command import terminate_as_interrupt
 from galbb.cli.batch.display import Display
 from galbb.cli.batch.processes import preload, run_isolated
@@ -15,15 +16,29 @@ from galbb.cli.batch.results import Results
 from galbb.cli.batch.summary import is_proven, mean_seconds
 from galbb.cli.batch.task import FAILURES, Row, Task, solve_to_row
 from galbb.cli.flags import solve_flags
+from galbb.errors import GalbbError, UnsupportedError
 from galbb.options import Options
 from scripts.benchmark import DEFAULT_SECONDS
 from scripts.sets import EXACT, FAULT, SETS, Model, available_sets, chosen_models, run_script
+
+
+def is_unsupported(row: Row) -> bool:
+    """A refusal by name is no claim."""
+    if row.status != "error" or not row.path:
+        return False
+    try:
+        read_nl(row.path)
+    except GalbbError as error:
+        return isinstance(error, UnsupportedError)
+    return False
 
 
 def failure(row: Row, group: str) -> str | None:
     """Where the reference is exact, a point that beats it is false."""
     if FAULT in (row.warnings or ""):
         return row.warnings
+    if is_unsupported(row):
+        return None
     if row.status in FAILURES or row.verdict == WRONG or (row.verdict == BETTER and group in EXACT):
         return f"{row.verdict or row.status}: {row.note}"
     return None
@@ -71,6 +86,8 @@ def report(rows: dict[Model, Row], time_limit: float) -> Iterator[str]:
     for model, row in rows.items():
         if row.verdict == BETTER and model.set not in EXACT:
             yield f"- {model.label}: {row.note}"
+        elif is_unsupported(row):
+            yield f"- {model.label} is refused: {row.note}"
         elif model.set in EXACT and row.status == "limit":
             yield f"- {model.label} stays open: {row.stop_reason}"
     for model, row in rows.items():

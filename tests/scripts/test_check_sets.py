@@ -49,6 +49,13 @@ def test_a_fault_that_galbb_finds_in_itself_is_a_failure():
     assert not check_sets.failure(Row(name="m", status="optimal", verdict="better"), "field")
 
 
+def test_a_model_that_is_refused_by_name_is_no_failure_but_a_missing_one_is():
+    folder = Path(__file__).parents[1] / "traps-modelling"
+    for name, is_failure in (("logic_alldiff", False), ("missing", True)):
+        row = Row(name=name, status="error", note="why", path=str(folder / f"{name}.nl"))
+        assert bool(check_sets.failure(row, "traps-modelling")) == is_failure
+
+
 def test_a_refused_certificate_fails_the_run(trap, monkeypatch, capsys):
     arguments = [*trap("optimal,-6.6666667"), "--within", "60"]
     assert certificate_figures.main(arguments, standalone_mode=False) == 0
