@@ -17,7 +17,7 @@ RARE = """
     far_polynomials:9:1 free_polynomials:9:0 free_polytopes:8:0 linked_blocks:11:0
     linked_blocks:20:0 long_fits:9:0 long_fits:9:1 long_fits:201:1 market_splits:9:0
     market_splits:30:0 free_levels:8:0 free_levels:20:0 signs_from_rows:8:0
-"""
+""".split()
 
 
 class Case(NamedTuple):
@@ -55,7 +55,7 @@ def drawn_cases(turn: int) -> Iterator[Case]:
 
 
 def aimed_cases() -> Iterator[Case]:
-    yield from map(Case.named, RARE.split())
+    yield from map(Case.named, RARE)
     for cap in caps.size_caps():
         if cap.label in caps.BY_FAMILY:
             family, *sizes = caps.BY_FAMILY[cap.label]

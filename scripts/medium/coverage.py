@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from scripts.medium import caps
-from scripts.medium.cases import Case
+from scripts.medium.cases import RARE, Case
 from scripts.medium.check import Outcome, check
 
 # A step with no tally is left out of so many models at most, to see whether that changes anything.
-TRIALS = 60
+TRIALS = 150
 # The tally of this step counts what it has found as calls.
 COUNTED_BY_CALLS = "independent blocks"
 
@@ -25,13 +25,14 @@ def tallied_steps(outcomes: Sequence[Outcome]) -> dict[str, Case | None]:
 def first_changed(step: str, outcomes: Sequence[Outcome]) -> Case | None:
     """A case that takes another course without the step. Runs repeat, so the step has acted.
 
-    The quickest of each family come first.
+    The quickest of each family come first, and then the cases that are aimed at rare steps.
     """
     usable = [o for o in outcomes if step in o.asked and o.course and not o.failure]
     usable.sort(key=lambda outcome: outcome.seconds)
     families = [outcome.case.family for outcome in usable]
-    turns = sorted(range(len(usable)), key=lambda at: families[:at].count(families[at]))
-    for outcome in [usable[at] for at in turns[:TRIALS]]:
+    turns = {o.case: families[:at].count(families[at]) for at, o in enumerate(usable)}
+    usable.sort(key=lambda o: min(turns[o.case], 0.5) if str(o.case) in RARE else turns[o.case])
+    for outcome in usable[:TRIALS]:
         is_changed = check(outcome.case, [step]).course not in (None, outcome.course)
         if is_changed and check(outcome.case).course == outcome.course:
             return outcome.case
