@@ -23,6 +23,11 @@ ROUNDING = 2.0**-50
 MAX_DENOMINATOR, CLOSE = 1000, 1e-8
 # Up to so many variables, a direction is also sought in exact arithmetic.
 MAX_EXACT = 30
+# Entries that differ by more than this factor, as those of a decaying state do, are of no use: to
+# fix the pivot would push the others to where rounding swamps the rows.
+MAX_SPREAD = 1e12
+# Within this factor of 1, a row's rate is a double in the model's units too.
+MAX_RATE = 1e200
 SIGN_SWEEPS = 10
 # An elimination may take so many operations, and so many for each entry. That is about as long as
 # the rest of the set-up.
@@ -97,10 +102,12 @@ class Recession:
     ) -> Iterator[tuple[int, Vector]]:
         rows = [{j: number(f.terms[j]) for j in variables.intersection(f.terms)} for f in forms]
         operations = BASE_OPERATIONS + OPERATIONS_PER_ENTRY * sum(map(len, rows))
-        with suppress(TooCostly):
+        with suppress(TooCostly, OverflowError):
             yield from Echelon(rows, variables, operations, self.problem.dag.poll).null_space()
 
     def _direction(self, pivot: int, vector: Vector) -> Direction | None:
+        if not all(1 / MAX_SPREAD <= abs(c) <= MAX_SPREAD for c in vector.values()):
+            return None
         for sign in (1, -1):
             if all(j in (self.rising if sign * c > 0 else self.falling) for j, c in vector.items()):
                 found = [
@@ -134,6 +141,8 @@ class Recession:
                 term = exact.mul(self.forms[i].terms[j], step)
                 rates[i] = exact.add(rates.get(i, 0.0), term)
                 sizes[i] = sizes.get(i, 0.0) + abs(exact.nearest(term))
+        if not all(1 / MAX_RATE < size < MAX_RATE for size in sizes.values()):
+            return None
         changes = {i: r for i, r in rates.items() if abs(exact.nearest(r)) > ROUNDING * sizes[i]}
         if all(
             self.forms[i].may_rise if r > 0 else self.forms[i].may_fall for i, r in changes.items()

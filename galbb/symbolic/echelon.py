@@ -1,8 +1,10 @@
 """Sparse Gaussian elimination, in floats or in fractions, that takes a near cancellation for 0.
 
-So it finds the rank that rounded data were meant to have. Its results are suggestions.
+So it finds the rank that rounded data were meant to have. Its results are suggestions, so an entry
+that leaves the range of the doubles is simply dropped.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from heapq import heapify, heappop, heappush
 from typing import Any
@@ -35,7 +37,7 @@ class Echelon:
         self.unknowns, self.operations, self.poll = unknowns, operations, poll
         self.spent = 0
         self.pivots: list[tuple[int, Vector]] = []
-        self._eliminate([dict(row) for row in rows])
+        self._eliminate([{j: c for j, c in row.items() if 0 < abs(c) < math.inf} for row in rows])
         self.readers: dict[int, list[int]] = {}  # by entry: the pivots in whose rows it stands
         for place, (j, row) in enumerate(self.pivots):
             for k in row.keys() - {j}:
@@ -95,7 +97,7 @@ class Echelon:
             term = share * c
             other[k] = other.get(k, 0) - term
             users[k].add(i)
-            if abs(other[k]) <= CANCELLED * abs(term):
+            if not CANCELLED * abs(term) < abs(other[k]) < math.inf:
                 del other[k]
                 users[k].discard(i)
 

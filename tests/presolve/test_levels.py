@@ -145,3 +145,36 @@ def test_an_elimination_ends_when_its_operations_do():
     assert all(abs(sum(c * vector[j] for j, c in row.items())) < 1e-9 for row in rows)
     with pytest.raises(TooCostly):
         Echelon(rows, set(range(31)), 1e3)
+
+
+def recurrence(n, factor):
+    """A state that is multiplied by the factor at each step, from a free start."""
+    dag = Dag(n + 1)
+    return Problem(
+        dag=dag,
+        lower=[-math.inf] * n + [1.0],
+        upper=[math.inf] * n + [2.0],
+        objective=dag.node(POWER, (n,), 2.0),
+        rows=[dag.sum([j, j + 1], [factor, -1.0]) for j in range(n - 1)],
+        row_lower=[0.0] * (n - 1),
+        row_upper=[0.0] * (n - 1),
+    )
+
+
+@pytest.mark.parametrize("factor", [0.1, 10.0])
+@pytest.mark.parametrize(("n", "count"), [(12, 1), (40, 0), (400, 0)])
+def test_a_direction_that_spans_too_many_digits_is_left_alone(n, count, factor):
+    problem = recurrence(n, factor)
+    assert len(fix_levels(simplify(problem), Scaling.none(problem))[1]) == count
+
+
+def test_a_long_decay_from_a_free_start_is_solved():
+    result = solve(recurrence(400, 0.1), node_limit=1)
+    assert (result.status, result.objective, result.warnings) == ("optimal", 1, [])
+
+
+@pytest.mark.parametrize("size", [1e-300, 1e300])
+def test_coefficients_beyond_the_doubles_give_no_direction(size):
+    nested = f"{size}*({size}*x - {size}*y)"
+    problem = simplify(model(f"min z^2; {nested} >= 1; {nested} + z <= 3", x=UP, y=UP, z=(1, 2)))
+    assert fix_levels(problem, Scaling.none(problem))[1] == []
