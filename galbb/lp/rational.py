@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from galbb.lp.suggestion import Solution, solve_lp
+from galbb.lp.suggestion import HUGE, Solution, solve_lp
 from galbb.model import exact
 from galbb.model.dag import CONST, SUM, Dag
 from galbb.model.problem import Problem
@@ -39,6 +39,11 @@ class Vertex(NamedTuple):
     is_ray: bool  # the duals are those of the violations: a Farkas ray, unless there are none
 
 
+class Ray(NamedTuple):
+    steps: Vector
+    is_rounded: bool  # it breaks a row, if only by what rounded data would explain
+
+
 class Bound(NamedTuple):
     strict: float
     lenient: float  # for the model whose coefficients are changed by no more than rounding
@@ -56,6 +61,12 @@ class RationalLp:
         self.entries = sum(map(len, self.rows)) + self.n
         self.operations = 0  # of all calls
 
+    @property
+    def is_moderate(self) -> bool:
+        """Whether no product of its numbers can overflow, as all else here assumes."""
+        numbers = [c for row in (self.cost, *self.rows) for c in row.values()] + self.constants
+        return all([abs(c) < HUGE for c in numbers])
+
     def vertices(self, box: list[Range]) -> Iterator[Vertex]:
         """The optimum without vast bounds, if there is one. Else the least sum of violations, and
         then the optimum at vast bounds, which is last since HiGHS loses all digits there."""
@@ -71,24 +82,40 @@ class RationalLp:
         if (near_box, near_sides) != (box, sides) and (found := self._solve(self.cost, box, sides)):
             yield Vertex(*found, False)
 
-    def ray_error(self, box: list[Range]) -> float:
-        """How far a direction of falling cost breaks a row, beside its terms. Infinite for none."""
+    def ray(self, box: list[Range]) -> Ray | None:
+        """A direction along which the cost falls, and that breaks no row by more than rounding."""
         cone = [(-1.0 * (lo == -math.inf), 1.0 * (hi == math.inf)) for lo, hi in box]
         rates = [
             (lo if math.isinf(lo) else 0.0, hi if math.isinf(hi) else 0.0) for lo, hi in self.sides
         ]
         if (found := self._solve(self.cost, cone, rates)) is None:
-            return math.inf
-        ends = zip(found.point, cone, strict=True)
-        steps = [mpq(v if abs(v) > SLIGHT and lo <= v / 2 <= hi else 0) for v, (lo, hi) in ends]
+            return None
 
-        def rate(row: Vector) -> float:
-            terms = [c * steps[j] for j, c in row.items()]
-            return float(sum(terms) / (sum(map(abs, terms)) or 1))
+        def is_ray(steps: Vector, slack: float) -> bool:
+            pairs = zip([_rate(row, steps) for row in self.rows], rates, strict=True)
+            return (
+                _rate(self.cost, steps) < -NOISE
+                and all(cone[j][v > 0] for j, v in steps.items() if v)
+                and all(lo - slack <= v <= hi + slack for v, (lo, hi) in pairs)
+            )
 
-        pairs = zip(map(rate, self.rows), rates, strict=True)
-        misses = [max(lo - v, v - hi) for v, (lo, hi) in pairs]
-        return max([0.0, *misses]) if rate(self.cost) < -NOISE else math.inf
+        steps = {j: mpq(v) for j, v in enumerate(found.point) if abs(v) > SLIGHT and cone[j][v > 0]}
+        for each, slack in ((steps, 0.0), (self._straightened(steps), 0.0), (steps, ROUNDING)):
+            if is_ray(each, slack):
+                return Ray(each, is_rounded=slack > 0)
+        return None
+
+    def _straightened(self, steps: Vector) -> Vector:
+        """Corrected so that the rows which hardly change along it do not change at all."""
+        level = [row for row in self.rows if abs(_rate(row, steps)) <= NOISE]
+        equations = [{j: c for j, c in row.items() if j in steps} for row in level]
+        for equation in equations:
+            equation[RIGHT_SIDE] = sum([c * steps[j] for j, c in equation.items()])
+        operations = BASE_OPERATIONS + OPERATIONS_PER_ENTRY * sum(map(len, equations))
+        with suppress(TooCostly):
+            change = Echelon(equations, set(steps), operations, self.poll).solution(RIGHT_SIDE)
+            return {j: v + change.get(j, 0) for j, v in steps.items()}
+        return steps
 
     def _shifted_sides(self) -> list[Range]:
         shifts = zip(self.sides, map(float, self.constants), strict=True)
@@ -129,7 +156,7 @@ class RationalLp:
         y = {
             i: mpq(v)
             for i, v in enumerate(duals)
-            if least < abs(v) < math.inf and math.isfinite(self.sides[i][v < 0])
+            if least < abs(v) < HUGE and math.isfinite(self.sides[i][v < 0])
         }
         for step in self._corrections(box, y, cost):
             corrected = {i: v + mpq(step.get(i, 0)) for i, v in y.items()}
@@ -160,7 +187,7 @@ class RationalLp:
                 echelon = Echelon(equations, set(y), operations, self.poll)
                 step = echelon.solution(RIGHT_SIDE)
                 self.operations -= operations - echelon.spent
-                if all(abs(v) < math.inf for v in step.values()):
+                if all(abs(v) < HUGE for v in step.values()):
                     yield step
         yield {}
 
@@ -174,6 +201,12 @@ class RationalLp:
                 is_leak = abs(box[j][r < 0]) > VAST and abs(r) <= ROUNDING * sizes[j]
                 (leaks if is_leak else terms).append((r, box[j][r < 0]))
         return Bound(_least(total, terms + leaks), _least(total, terms))
+
+
+def _rate(row: Vector, steps: Vector) -> Any:
+    """As a share of its terms."""
+    terms = [c * steps[j] for j, c in row.items() if j in steps]
+    return sum(terms) / (sum(map(abs, terms)) or 1)
 
 
 def _least(total: Any, terms: list[tuple[Any, float]]) -> float:

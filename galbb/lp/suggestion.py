@@ -13,6 +13,8 @@ from galbb.lp.highs_threads import run_alone
 Row = tuple[Mapping[int, float], float, float]  # coefficients by column, and the two sides
 # An LP with fewer entries is over too soon to need polls.
 LARGE = 5000
+# An end beyond this counts as none. Where its products overflow, HiGHS can loop for ever.
+HUGE = 1e100
 
 
 class Solution(NamedTuple):
@@ -43,18 +45,21 @@ def _solve(
     values = np.array([c for form, _, _ in rows for c in form.values()], float)
     if not (np.isfinite(values).all() and np.isfinite(cost).all()):
         return None
+    lower, upper = _ends(bounds)
+    row_lower, row_upper = _ends([(lo, hi) for _, lo, hi in rows])
+    if not (np.r_[lower, row_lower, -upper, -row_upper] < math.inf).all():
+        return None
     highs = highs_core._Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
     highs.setOptionValue("infinite_bound", math.inf)
     highs.setOptionValue("simplex_iteration_limit", steps)
-    lower, upper = np.array(bounds, float).reshape(-1, 2).T.copy()
     highs.addVars(len(cost), lower, upper)
     highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.intc), np.array(cost, float))
     highs.addRows(
         len(rows),
-        np.array([lo for _, lo, _ in rows], float),
-        np.array([hi for _, _, hi in rows], float),
+        row_lower,
+        row_upper,
         len(values),
         np.array([0, *accumulate(len(form) for form, _, _ in rows)][:-1], np.intc),
         np.array([j for form, _, _ in rows for j in form], np.intc),
@@ -65,6 +70,12 @@ def _solve(
         return None
     solution = highs.getSolution()
     return Solution(list(solution.col_value), list(solution.row_dual))
+
+
+def _ends(ranges: Sequence[tuple[float, float]]) -> Any:
+    """An array of the lower ones, and one of the upper ones."""
+    ends = np.array(ranges, float).reshape(-1, 2).T.copy()
+    return np.where(abs(ends) > HUGE, np.copysign(math.inf, ends), ends)
 
 
 def _run_polling(highs: Any) -> None:

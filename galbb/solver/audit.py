@@ -79,6 +79,8 @@ class Audit:
                 ends = [v - c * shift / direction[pivot] for v in box[j] for shift in level]
                 error = LEVEL_ERROR * max(map(abs, [*ends, *box[j]]))
                 box[j] = min(ends) - error, max(ends) + error
+                if not all(map(math.isfinite, [*ends, *box[j]])):
+                    return None
         solved = {j for j, *_ in presolved.substitutions}
         pairs = enumerate(
             zip(presolved.variables, presolved.scaling.box_from_model(box), strict=True)

@@ -8,7 +8,7 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
-from galbb.lp.rational import ROUNDING, RationalLp, Vertex
+from galbb.lp.rational import RationalLp, Vertex
 from galbb.model.dag import SUM
 from galbb.model.problem import Problem
 from galbb.model.scaling import VAST
@@ -30,7 +30,8 @@ def linear_model(incumbent: Incumbent) -> "LinearModel | None":
     problem = presolved.scaling.apply(model.rounded())
     objective = problem.dag.sum([problem.objective], [presolved.sign])
     problem = simplify(replace(problem, objective=objective, maximize=False))
-    return LinearModel(incumbent, problem) if max(problem.dag.op) <= SUM else None
+    linear = LinearModel(incumbent, problem) if max(problem.dag.op) <= SUM else None
+    return linear if linear and linear.lp.is_moderate else None
 
 
 class LinearModel:
@@ -49,14 +50,14 @@ class LinearModel:
             self._offer(vertex)
 
     @cached_property
-    def has_rounded_ray(self) -> bool:
-        """For a model that has a point, and for which no exact ray is found."""
+    def has_ray(self) -> bool:
+        """For a model that has a point."""
         ranges = self._ranges([])
         for j in self.problem.integers:
             ranges[j] = (0.0, 0.0)
-        error = self.lp.ray_error(ranges)
-        self.forgiven += 0 < error <= ROUNDING
-        return error <= ROUNDING
+        if ray := self.lp.ray(ranges):
+            self.forgiven += ray.is_rounded or not self.incumbent.is_exact
+        return ray is not None
 
     def bound(self, box: Box, is_sharp: bool) -> tuple[float, dict[int, float]]:
         """Infinite if the box is empty. It comes with the integers' values at the LP's optimum."""

@@ -117,7 +117,7 @@ class Session:
         if self.tree and self.bound == -math.inf and not self.is_unbounded:
             self.is_unbounded = self.unboundedness.is_shown(self.tree)
             if not self.is_unbounded and self.tree.nodes and self.incumbent.witness:
-                self.is_unbounded = bool(self.linear and self.linear.has_rounded_ray)
+                self.is_unbounded = bool(self.linear and self.linear.has_ray)
         if self.certificate:
             self.certificate.drain()
         seconds = self.limits.elapsed()

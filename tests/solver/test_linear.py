@@ -175,3 +175,40 @@ def test_a_point_does_not_drift_to_where_rounding_hides_a_row(far, curve):
     assert result.objective == pytest.approx(1 / 3, rel=2e-4) and result.max_violation < 1e-6
     assert result.enclosure[1] is None or result.enclosure[1] < 1 / 3 + 1e-4
     assert result.status == "optimal" or "x/" in curve
+
+
+@pytest.mark.parametrize(
+    ("text", "whole"),
+    [
+        ("min x - y + 0*z + 0*n", ""),
+        ("max z + 0*n; 0.3*x - 0.7*y == 1; 0.1*z - 0.9*x <= 2", ""),
+        ("max z - n; 0.3*x - 0.7*y - n == 0; 0.1*z - 0.9*x <= 2", "n"),
+    ],
+)
+def test_a_ray_that_no_doubles_hold_needs_no_warning(text, whole):
+    result = solve(model(text, whole, x=FREE, y=FREE, z=FREE, n=(1, 5)))
+    assert (result.status, result.warnings) == ("unbounded", [])
+
+
+def test_a_ray_that_rounding_spoils_is_said_to_be_assumed():
+    result = solve(model(f"max x; x - y <= 0; {0.1 + 0.2}*y - 0.3*x <= 1", x=UP, y=UP))
+    assert result.status == "optimal" or "14th digit" in result.warnings[0]
+
+
+@pytest.mark.parametrize("far", [1e99, 1e101, 1e308])
+def test_a_bound_at_the_end_of_the_doubles_does_not_hang_highs(far):
+    text = "min 0.3*x - 0.3*z; 0.3*x - 0.3*z <= 1; 0.3*x - 0.3*y == -7"
+    result = solve(model(text, x=(-far, far), y=FREE, z=FAR), node_limit=3)
+    assert result.bound == pytest.approx(-0.3 * far, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "min 1e300*(1e300*x - 1e300*y); x - y >= 0",
+        "min x - y; 1e300*(1e300*x - 1e300*y) >= 0; 1e-300*x - y <= 1e300",
+    ],
+)
+def test_coefficients_beyond_the_doubles_give_no_false_bound(text):
+    result = solve(model(text, x=FREE, y=FREE), node_limit=3)
+    assert result.status in ("optimal", "limit") and (result.bound or 0) <= 0
