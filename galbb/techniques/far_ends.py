@@ -20,6 +20,7 @@ from cython.cimports.galbb.interval.arithmetic import (
     neg,
     point,
 )
+from cython.cimports.galbb.interval.elementary import unary
 from cython.cimports.galbb.interval.growth import (
     Growth,
     between,
@@ -223,7 +224,7 @@ class FarEnds(Technique):
         if op in (c.MUL, c.DIV):
             a, b = x[tape.arg[first]], x[tape.arg[first + 1]]
             return self.narrow(node, times(a, b if op == c.MUL else raised(b, point(-1.0), k), k))
-        if op in (c.EXP, c.LOG, c.SINH, c.COSH) and self.takes_exponentials:
+        if op in (c.EXP, c.LOG, c.LOG10, c.SINH, c.COSH) and self.takes_exponentials:
             return self.narrow(node, transcendental(op, x[tape.arg[first]], k))
         return True
 
@@ -239,6 +240,8 @@ class FarEnds(Technique):
         if op in (c.EXP, c.LOG) and self.takes_exponentials:
             inverse: Index = c.LOG if op == c.EXP else c.EXP
             return self.narrow(tape.arg[first], transcendental(inverse, x[node], k))
+        if op == c.LOG10 and self.takes_exponentials:
+            return self.narrow(tape.arg[first], exponential(times(log_of_ten(), x[node], k), k))
         if op not in (c.POWER, c.MUL, c.DIV):
             return True
         a, b = tape.arg[first], tape.arg[tape.first[node + 1] - 1]
@@ -271,12 +274,20 @@ class FarEnds(Technique):
 @cython.cfunc
 @cython.exceptval(check=False)
 def transcendental(op: Index, x: Growth, k: float) -> Growth:
-    """exp, log, sinh or cosh."""
+    """exp, log, log10, sinh or cosh."""
+    if op == c.LOG10:
+        return over(logarithm(x, k), log_of_ten(), k)
     if op in (c.EXP, c.LOG):
         return exponential(x, k) if op == c.EXP else logarithm(x, k)
     mirrored = exponential(negated(x), k)
     twice = plus(exponential(x, k), mirrored if op == c.COSH else negated(mirrored), k)
     return times(steady(point(0.5)), twice, k)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def log_of_ten() -> Growth:
+    return steady(unary(c.LOG, point(10.0), point(0.0)))
 
 
 @cython.cfunc

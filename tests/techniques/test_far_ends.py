@@ -67,6 +67,7 @@ def test_free_polynomials_are_proven(text, optimum):
         "exp(x) - y <= 0; y - x^5 <= 0; x >= 20",
         "y - 2^x == 0; x - 3*y^2 >= 2",
         "log(x) - y >= 0; y^4 - x >= 0; y >= 10",
+        "y - log10(x) == 0; y - sqrt(x) >= 0",
         "cosh(x) - y <= 0; y - x^2/4 <= 0",
         "sinh(x) - y == 0; y - x^2 <= 0; x >= 4",
         "exp(x) - y <= 0; exp(y) - x <= 0",
@@ -83,6 +84,7 @@ def test_no_far_point_of_an_exponential_is_lost(seed):
     rng = random.Random(seed)
     x = [rng.uniform(-60, 60), 10 ** rng.uniform(-2, 25), 10 ** rng.uniform(-2, 12)]
     curves = ["exp(x)", "cosh(x)", "sinh(x)", "log(y)", "exp(-z)", "log(y + z^2)", "exp(log(z)/3)"]
+    curves += ["log10(y)", "log10(1/z)"]
     rows = [f"{rng.choice(curves)} + {random_sum(rng)} <= 0" for _ in "ab"]
     problem = model(";".join(["min 0", *rows]), x=FREE, y=FREE, z=FREE)
     values = exact_values(problem.dag, problem.rows, x)
