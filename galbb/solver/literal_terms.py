@@ -10,10 +10,12 @@ from galbb.result import ClosedBox, Result
 EXAMPLES = 4
 # Bounds that cross by less than this share of their size may have been rounded.
 BARELY = 1e-13
+# So may an integer's bound that is this near a whole number: as a share of that, and at most.
+NEARLY_WHOLE, MOST_OFF = 1e-12, 1e-6
 
 
 def restate_reading(reading: Reading, result: Result) -> None:
-    result.warnings += _fractions(reading) + _crossed(reading, result)
+    result.warnings += _fractions(reading) + _crossed(reading, result) + _shut_out(reading)
     if reading.problem is reading.model:
         return
     trace = result.trace
@@ -90,3 +92,17 @@ def _crossed(reading: Reading, result: Result) -> list[str]:
         f"the bounds of {name} cross only in their last digits, which may come of rounding."
         for name in names[:1]
     ]
+
+
+def _shut_out(reading: Reading) -> list[str]:
+    """Of a bound that is too far from a whole number to be read as that."""
+    problem = reading.problem
+    for j in sorted(problem.integers):
+        for bound, inward in ((problem.lower[j], 1), (problem.upper[j], -1)):
+            whole = round(bound, 0)
+            if 0 < inward * (bound - whole) <= min(NEARLY_WHOLE * max(abs(whole), 1), MOST_OFF):
+                return [
+                    f"the bound {bound!r} of the integer {problem.variable_name(j)} shuts out "
+                    f"{int(whole)} by so little that it may come of rounding."
+                ]
+    return []

@@ -110,6 +110,16 @@ def test_bounds_that_cross_but_stand_for_no_fraction_get_a_warning():
     assert solve(model("min x", x=(0.3000001, 0.3))).warnings == []
 
 
+@pytest.mark.parametrize(
+    ("sense", "ends", "best", "whole"),
+    [("min", (0.1 + 0.2 - 0.3, 5), 1, 0), ("max", (0, 99.9999999999986), 99, 100)],
+)
+def test_a_bound_that_barely_shuts_out_a_whole_number_gets_a_warning(sense, ends, best, whole):
+    result = solve(model(f"{sense} n", "n", n=ends))
+    assert result.objective == best and f"shuts out {whole} by so little" in result.warnings[0]
+    assert solve(model(f"{sense} n", "n", n=(1e-9, 1e13 - 0.5))).warnings == []
+
+
 def test_a_conflict_has_the_bounds_of_the_file():
     result = solve(model("min x; floor(10*x) >= 40", x=(0.3, math.pi)))
     assert sorted(result.conflict) == ["_scon[1]", "x.ub"]
