@@ -53,7 +53,7 @@ def row_cones(problem: Problem, ranges: Range) -> Iterator[Cone]:
             continue
         terms, offset = summands(dag, node)
         for sign, side in ((1, hi), (-1, lo)):
-            roofs = [k for k, c in terms.items() if sign * c * sign_of(k) < 0]
+            roofs = [k for k, c in terms.items() if exact.mul(c, sign * sign_of(k)) < 0]
             roofs = [k for k in roofs if dag.op[k] is POWER] or roofs
             if not math.isfinite(side) or len(roofs) != 1:
                 continue

@@ -114,3 +114,8 @@ def test_four_squares_in_two_sums_are_no_voltage():
     rows = "x^2 + sin(3*x)^2 + y^2 + sin(5*y)^2 <= 2.3; z^2 <= 1"
     result = solve(model(f"{objective}; {rows}", **dict.fromkeys("xyz", (-2, 2))))
     assert result.status == "optimal" and result.objective == pytest.approx(2.1079, abs=3e-4)
+
+
+def test_a_coefficient_beyond_the_doubles_is_no_cone():
+    problem = simplify(model("min x; 1e300*(1e300*x^3) + y^2 <= 1", x=(-1, 1), y=(-1, 1)))
+    assert list(row_cones(problem, lambda _: (-1.0, 1.0))) == []
