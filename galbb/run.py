@@ -55,6 +55,8 @@ def run(
     limits.megabytes_promised = _answer_megabytes(attempts.problem, options)
     result = _run(attempts, reading, digest, on_warning)
     restate_reading(reading, result)
+    if result.x and result.status != "unbounded":
+        result.warnings += caveats.vast_bound(reading.model, result.x, result.trace.row_values)
     if selectors:
         restate(selectors, result)
     result.warnings += warnings

@@ -40,8 +40,6 @@ def answer(session: Session) -> Result:
         result.enclosure = _enclosure(session, result.bound)
         if witness and (not incumbent.witness or _leans(witness)):
             result.warnings.append(_leaning(session, witness))
-        if witness and not session.is_unbounded:
-            result.warnings += caveats.vast_bound(session, witness)
         if witness and result.status == "limit" and witness is incumbent.witness:
             result.warnings += caveats.swamped(session, witness)
     elif (near := incumbent.last_resort) and not _leans(near):

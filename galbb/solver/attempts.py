@@ -197,7 +197,8 @@ class Attempts:
         best, units, model = session.incumbent, self.first_scaling, session.presolved.searched
         if session.is_unbounded or self.limits.reason or not best.witness:
             return None
-        if not (best.is_swamped(best.witness) or vast_bound(session, best.witness)):
+        is_held = vast_bound(session.presolved.original, best.witness.x, best.witness.row_values)
+        if not (is_held or best.is_swamped(best.witness)):
             return None
         farthest = max(map(abs, units.from_model(best.witness.x)), default=0.0)
         options = Options(feas_tol=self.options.feas_tol, node_limit=REFINING_NODES + session.nodes)

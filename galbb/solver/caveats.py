@@ -1,5 +1,6 @@
 """Warnings that an answer may not be about the model that the user meant."""
 
+from galbb.model.problem import Problem
 from galbb.primal.witness import Witness
 from galbb.solver.exact_lp import FORGIVEN
 from galbb.solver.session import Session
@@ -49,11 +50,10 @@ def swamped(session: Session, witness: Witness) -> list[str]:
     return [f"the point is so large that its rounding makes it miss row {row} by {miss:.3g}."]
 
 
-def vast_bound(session: Session, witness: Witness) -> list[str]:
+def vast_bound(problem: Problem, x: list[float], row_values: list[float]) -> list[str]:
     """If the point is at a bound that other solvers take for none."""
-    problem = session.presolved.original
-    variables = zip(witness.x, problem.lower, problem.upper, strict=True)
-    rows = zip(witness.row_values, problem.row_lower, problem.row_upper, strict=True)
+    variables = zip(x, problem.lower, problem.upper, strict=True)
+    rows = zip(row_values, problem.row_lower, problem.row_upper, strict=True)
     for kind, name, items in (
         ("", problem.variable_name, variables),
         ("row ", problem.row_name, rows),

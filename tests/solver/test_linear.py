@@ -159,6 +159,7 @@ def test_a_correction_that_is_too_costly_claims_nothing_in_silence(monkeypatch):
         ("min x + y; y - x >= 1", {"x": FAR, "y": UP}, "bound -1e+20 of x."),
         ("max log(x) - y^2", {"x": (1, 1e30), "y": FREE}, "bound 1e+30 of x."),
         ("max x + y; x + 2*y <= 1e20", {"x": UP, "y": UP}, "bound 1e+20 of row _scon[1]."),
+        ("max x + ceil(0.7*x)", {"x": (0.3, 1e20)}, "bound 1e+20 of x."),
     ],
 )
 def test_an_answer_that_rests_on_a_vast_bound_says_so(text, bounds, place):
