@@ -63,7 +63,7 @@ def parse_nl(data: bytes, name: str, objno: int = 1, poll: Poll | None = None) -
     if header.format == "g" and data[-1:].isdigit() and b"#" not in data[data.rfind(b"\n") :]:
         body.warnings.append(f"{name}: no line end after the last number; check that it is whole")
     problem.name = source.stem(os.path.basename(name))
-    return NlFile(with_entropy_limits(problem), header, None, body.warnings, data)
+    return NlFile(with_entropy_limits(problem, body.warnings), header, None, body.warnings, data)
 
 
 def read_header(path: str | os.PathLike[str]) -> Header:

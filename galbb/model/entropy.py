@@ -25,6 +25,10 @@ CREDIT, STEPS_PER_NODE = 500_000, 10
 LEAST_STEPS, SHALLOW = 600, 6
 # So many factors or terms are always looked into.
 SMALL = 24
+CUT_SHORT = (
+    "too many products share too many logarithms to look into all. A term such as u*log(u/v) may "
+    "count as undefined at u = 0, and not as 0. Keep u above 0, or write it as u*log(u) - u*log(v)."
+)
 
 
 class Product(NamedTuple):
@@ -37,7 +41,7 @@ class Product(NamedTuple):
         return self._replace(above=self.above[:at] + self.above[at + 1 :])
 
 
-def with_entropy_limits(problem: Problem) -> Problem:
+def with_entropy_limits(problem: Problem, warnings: list[str] | None = None) -> Problem:
     """The problem itself if it has no such term. New nodes go to the same DAG."""
     dag = problem.dag
     if LOG not in dag.op and Op.LOG10 not in dag.op:
@@ -49,6 +53,8 @@ def with_entropy_limits(problem: Problem) -> Problem:
         copies[k] = k if args == dag.args[k] else dag.node(dag.op[k], args, dag.data[k])
         if dag.op[k] is MUL:
             copies[k] = limits.of_product(copies[k])
+    if limits.is_cut_short and warnings is not None:
+        warnings.append(CUT_SHORT)
     objective, *rows = new_roots = [copies[k] for k in roots]
     if new_roots == roots:
         return problem
@@ -59,6 +65,7 @@ class Limits:
     def __init__(self, dag: Dag, signs: Signs) -> None:
         self.dag, self.signs = dag, signs
         self.steps = CREDIT + STEPS_PER_NODE * len(dag)  # that are left
+        self.is_cut_short = False
         self.depths: list[float] = []  # by node: how far below it the nearest logarithm is
         self.carriers: dict[int, list[int]] = {}  # by node: its arguments that hold a logarithm
         self.forms: dict[int, Form] = {}
@@ -67,6 +74,7 @@ class Limits:
         """Moves each factor that can be 0 into a factor that holds its logarithm."""
         depth = self._depth(node)
         if depth == math.inf or (depth > SHALLOW and self.steps <= LEAST_STEPS):
+            self.is_cut_short |= depth < math.inf
             return node
         self.steps = max(self.steps, LEAST_STEPS)
         product = original = self._factors(node)
@@ -80,6 +88,7 @@ class Limits:
                     others = others.without(factor)
                     product = others._replace(above=[joined, *others.above])
                     break
+        self.is_cut_short |= self.steps < 0
         return node if product is original else _build(self.dag, product)
 
     def _depth(self, node: int) -> float:

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from random_functions import exact_values
 
+from galbb.model.entropy import CUT_SHORT, with_entropy_limits
 from galbb.model.evaluate import evaluate
 from scripts.medium.draft import Draft, log, product, total
 
@@ -112,3 +113,14 @@ def test_repeated_squares_are_not_multiplied_out():
         power *= power
     problem = draft.problem(u * power * log(2 * u))
     assert evaluate(problem.dag, [0.0, 1.0])[problem.objective] == 0
+
+
+@pytest.mark.parametrize(("credit", "expected"), [(0, [CUT_SHORT]), (500_000, [])])
+def test_a_search_that_is_cut_short_says_so(monkeypatch, credit, expected):
+    monkeypatch.setattr("galbb.model.entropy.CREDIT", credit)
+    draft, warnings = Draft(""), []
+    x = draft.variables(400, 0, 1)
+    shared = total(map(log, x))
+    problem = draft.problem(total([w * shared for w in x[:50]]))
+    with_entropy_limits(problem.literal or problem, warnings)
+    assert warnings == expected
