@@ -31,6 +31,7 @@ from galbb.result import OuterIteration, Progress, Tally
 from galbb.search.box import Box, packed_size
 from galbb.search.tree import Tree
 from galbb.solver.default import assemble
+from galbb.solver.exact_lp import FORGIVEN
 from galbb.solver.integers import recall_root
 from galbb.solver.parts import augmented_lagrangian
 from galbb.solver.session import Session
@@ -84,7 +85,7 @@ def save(
         "is_recorded": is_recorded,
         "presolved": session and snapshot.describe(session),
         "incumbent": session and describe_best(Best.of(session.incumbent)),
-        "bound": spelt(session.bound if session else -math.inf),
+        "bound": spelt(lasting_bound(session)),
         "search": None,
     }
     tree = session.tree if session and state["presolved"]["root"] else None
@@ -113,6 +114,13 @@ def describe_best(best: Best | None) -> snapshot.Data | None:
         "point": all_spelt(best.point),
         "multipliers": best.multipliers and all_spelt(best.multipliers),
     }
+
+
+def lasting_bound(session: Session | None) -> float:
+    """Without a search there are no tallies, so a bound that needs their warning is left out."""
+    if session is None or any(tally.technique == FORGIVEN for tally in session.tallies()):
+        return -math.inf
+    return session.bound
 
 
 def describe_search(session: Session, tree: Tree, lent: int) -> snapshot.Data:

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from formulas import FREE, model, solve
+from formulas import FREE, Interrupted, model, solve
 from hypothesis import given, settings
 from oracle import seeds
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -15,6 +15,8 @@ from galbb.lp import rational
 from galbb.lp.rational import RationalLp
 from galbb.model.dag import Dag
 from galbb.model.problem import Problem
+from galbb.options import Options
+from galbb.run import run
 from galbb.symbolic.simplify import simplify
 
 UP, FAR = (0, math.inf), (-1e20, 1e20)
@@ -111,6 +113,15 @@ def test_a_defining_row_keeps_its_dual():
 def test_a_direction_that_rounding_spoils_is_said_to_be_assumed():
     rows = f"{0.1 + 0.2}*x - 0.1*y - 0.2*z >= 1; x - y <= 1; x - z <= 1"
     result = solve(model(f"min 0; {rows}", x=FREE, y=FREE, z=FREE))
+    assert result.status == "infeasible" and "14th digit" in result.warnings[0]
+
+
+@pytest.mark.parametrize("polls", [0, 3, 10, 30, 10**9])
+def test_that_warning_outlives_a_checkpoint(tmp_path, polls):
+    text = f"min 0; {0.1 + 0.2}*x - 0.1*y - 0.2*z >= 1; x - y <= 1; x - z <= 1"
+    options = Options(checkpoint=str(tmp_path / "run"))
+    run(model(text, x=FREE, y=FREE, z=FREE), options, Interrupted(options, polls))
+    result = solve(model(text, x=FREE, y=FREE, z=FREE), resume=options.checkpoint)
     assert result.status == "infeasible" and "14th digit" in result.warnings[0]
 
 
