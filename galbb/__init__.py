@@ -23,7 +23,7 @@ else:
     def __getattr__(name: str) -> object:
         from importlib import import_module
 
-        from galbb.floating import default_environment
+        from galbb.runtime.floating import default_environment
 
         homes = {"solve": "galbb.api", "Result": "galbb.result"}
         if name not in homes:

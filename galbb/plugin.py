@@ -11,7 +11,6 @@ import math
 import os
 import re
 import sys
-from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -27,16 +26,15 @@ from pyomo.solvers.plugins.solvers.ASL import ASL
 
 from galbb import __version__
 from galbb.errors import GalbbError
-from galbb.floating import default_environment
+from galbb.runtime.floating import default_environment
 
 with default_environment():  # modules compute constants
     from galbb.ampl.reader import read_nl
     from galbb.ampl.sol import BOUND_SUFFIX
     from galbb.model.evaluate import evaluate
     from galbb.options import SPECS
-    from galbb.pyomo_model import is_model, load_duals, solve_written, write
+    from galbb.pyomo.model import is_model, write
     from galbb.report import solve_result
-    from galbb.result import Result
 
 __all__: list[str] = []
 
@@ -44,7 +42,7 @@ logger = logging.getLogger("pyomo.solvers")
 
 # Older versions of Pyomo lack the newer interface, or parts of it.
 with suppress(ImportError), default_environment():
-    import_module("galbb.pyomo_solver")
+    import_module("galbb.pyomo.solver")
 
 STOPS = {
     "stalled": TerminationCondition.other,  # a lack of memory has the same code
@@ -191,13 +189,3 @@ def _can_write_names(model: Any) -> bool:
     except UnicodeEncodeError:
         return False
     return True
-
-
-def solve_through_file(model: Any, solve_path: Callable[..., Result], objno: int | None) -> Result:
-    """Solve a Pyomo model as an .nl file, and load the point and the duals back into it."""
-    result, written = solve_written(model, solve_path, objno)
-    if result.x is not None:
-        for variable, value in written.values(result.x):
-            variable.set_value(value, skip_validation=True)
-    load_duals(model, written, result)
-    return result

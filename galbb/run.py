@@ -2,22 +2,22 @@
 
 from collections.abc import Callable
 
-from galbb.libraries import require_libraries
-from galbb.limits import Limits
+from galbb.answer import caveats
+from galbb.answer.fractional_powers import cut_off_warnings
+from galbb.answer.iis import explain_infeasibility
+from galbb.answer.literal_terms import restate_reading
+from galbb.answer.restatement import restate
+from galbb.answer.verdict import answer
 from galbb.model.problem import Problem
 from galbb.model.reading import Reading
 from galbb.model.selectors import Selectors
 from galbb.options import Options, is_long
-from galbb.output import sparing
 from galbb.proof.claim import claim, stated_reading
 from galbb.result import Progress, Result
-from galbb.solver import caveats
-from galbb.solver.answer import answer
+from galbb.runtime.libraries import require_libraries
+from galbb.runtime.limits import Limits
+from galbb.runtime.output import sparing
 from galbb.solver.attempts import Attempts
-from galbb.solver.conflict import explain_infeasibility
-from galbb.solver.fractional_powers import cut_off_warnings
-from galbb.solver.literal_terms import restate_reading
-from galbb.solver.restatement import restate
 from galbb.solver.session import Session
 
 # What the duals of an integer model, a checkpoint or a certificate take, for each node and edge.
@@ -124,7 +124,7 @@ def _elaborate(result: Result, session: Session, reading: Reading, digest: str) 
     """Adds the other solutions, the certificate and the conflict."""
     options = session.options
     if options.all:
-        from galbb.solver.enumeration import list_solutions
+        from galbb.enumeration.search import list_solutions
 
         list_solutions(result, session)
     if session.certificate:

@@ -8,7 +8,6 @@ from typing import Any
 
 import click
 
-from galbb.cli import ABORTED
 from galbb.cli.batch.command import terminate_as_interrupt
 from galbb.cli.batch.display import Display
 from galbb.cli.batch.processes import ENGINE, preload, run_isolated
@@ -16,6 +15,7 @@ from galbb.cli.batch.reference import judged
 from galbb.cli.batch.results import Results, read_rows
 from galbb.cli.batch.summary import went_well
 from galbb.cli.batch.task import Row, Task, solve_to_row
+from galbb.cli.conventions import ABORTED
 from galbb.cli.flags import solve_flags
 from galbb.options import Options
 from scripts import scip

@@ -8,7 +8,7 @@ from galbb.cli.batch.reference import OK, WRONG
 from galbb.cli.batch.sheet import csv_line
 from galbb.cli.batch.summary import SHIFT_SECONDS, is_proven, mean_seconds
 from galbb.cli.batch.task import Row
-from galbb.output import atomic_write
+from galbb.runtime.output import atomic_write
 from scripts.sets import LIBRARIES, WIDER, Model
 
 TITLES = {

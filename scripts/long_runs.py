@@ -19,10 +19,10 @@ from typing import Any
 import psutil
 
 from galbb.ampl.reader import read_nl
-from galbb.limits import Limits
 from galbb.options import Options
 from galbb.parallel.coordinator import Coordinator
 from galbb.run import run
+from galbb.runtime.limits import Limits
 from models.birgin2012 import packing
 from scripts.loopback import ROOT, LoopbackCluster
 from scripts.sets import models_of

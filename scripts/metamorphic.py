@@ -20,13 +20,13 @@ from typing import NamedTuple
 import click
 
 from galbb.ampl.reader import read_nl
-from galbb.limits import Limits
 from galbb.model import exact
 from galbb.model.dag import SUM, Dag
 from galbb.model.problem import Problem
 from galbb.options import Options
 from galbb.result import Result
 from galbb.run import run
+from galbb.runtime.limits import Limits
 from galbb.symbolic.curvature import summands
 from galbb.symbolic.simplify import simplify
 from scripts.sets import LIBRARIES, SETS, models_of, run_script

@@ -14,11 +14,11 @@ import time
 import traceback
 from collections.abc import Callable
 
-from galbb.limits import Limits
 from galbb.model.dag import Dag, Op
 from galbb.model.problem import Problem
 from galbb.options import Options
 from galbb.run import run
+from galbb.runtime.limits import Limits
 
 BOX_SIZES = (20, 100, 200, 1000)
 BOXES = (100, 600)

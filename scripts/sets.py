@@ -10,8 +10,8 @@ from typing import NamedTuple, NoReturn
 
 import click
 
-from galbb.cli import ABORTED, BAD_INPUT
 from galbb.cli.batch.reference import Reference, read_references
+from galbb.cli.conventions import ABORTED, BAD_INPUT
 from galbb.errors import GalbbError
 from scripts.fetch import DATA, REFERENCES, ROOT, SOURCES, FetchError, model_names
 

@@ -22,7 +22,6 @@ from collections import Counter
 from dataclasses import replace
 from types import FrameType
 
-from galbb.limits import Limits
 from galbb.model.entropy import with_entropy_limits
 from galbb.model.precise import precise_ranges
 from galbb.model.problem import Problem
@@ -32,6 +31,7 @@ from galbb.options import Options
 from galbb.presolve.presolved import presolve
 from galbb.result import Result
 from galbb.run import run
+from galbb.runtime.limits import Limits
 from galbb.search.tree import Tree
 from galbb.solver.session import Session
 from galbb.symbolic.simplify import simplify

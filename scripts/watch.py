@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from galbb.limits import Limits
 from galbb.model.evaluate import evaluate
 from galbb.model.problem import Problem
 from galbb.options import Options
@@ -12,6 +11,7 @@ from galbb.presolve.blocks import independent_blocks
 from galbb.presolve.lifting import lift_forms
 from galbb.presolve.presolved import Presolved, presolve
 from galbb.presolve.squares import write_as_squares
+from galbb.runtime.limits import Limits
 from galbb.search.tree import Tree
 from galbb.solver import default
 from galbb.solver.session import Session

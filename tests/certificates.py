@@ -9,12 +9,12 @@ from types import SimpleNamespace
 from galbb.ampl.reader import NlFile, read_nl
 from galbb.checker.claim import check
 from galbb.checker.format import FORMAT
-from galbb.limits import Limits
 from galbb.model.dag import Op
 from galbb.options import Options
 from galbb.run import run
+from galbb.runtime.limits import Limits
 
-VERSION_1 = Path(__file__).parent / "certificate" / "v1"
+VERSION_1 = Path(__file__).parent / "checker" / "v1"
 
 
 def as_file(problem):

@@ -5,12 +5,12 @@ import math
 from functools import reduce
 
 from galbb.ampl.opcodes import RULES
-from galbb.limits import Limits
 from galbb.model.dag import Dag, Op
 from galbb.model.entropy import with_entropy_limits
 from galbb.model.problem import Problem
 from galbb.options import Options
 from galbb.run import run
+from galbb.runtime.limits import Limits
 
 FREE = (-math.inf, math.inf)
 # The opcodes of the .nl format, so that the nodes are those that the reader would make.

@@ -8,11 +8,11 @@ import psutil
 from command_line import MODELS
 
 from galbb.ampl.reader import read_nl
-from galbb.limits import Limits
 from galbb.options import Options
 from galbb.parallel import coordinator, driver, task
 from galbb.parallel.pool import Lost
 from galbb.run import run
+from galbb.runtime.limits import Limits
 
 # Takes some hundreds of boxes, and its incumbent improves on the way.
 PACKING = MODELS / "pack_3x2_4.nl"

@@ -2,8 +2,8 @@
 
 import math
 
+from galbb.bounds import exposed
 from galbb.interval import exposed as intervals
-from galbb.lp import exposed
 from galbb.model.dag import Op
 from galbb.options import Options
 from scripts.watch import holds, watched_run

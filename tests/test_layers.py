@@ -1,37 +1,21 @@
-"""Imports point downward only."""
+"""Imports point downward only, and go round in no circle."""
 
 import ast
 import re
+from functools import cache
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "galbb"
-# From the top. Modules at the top level that are not named here lie below all of these.
-LAYERS = [
-    ["__main__"],
-    ["cli"],
-    ["__init__", "api", "plugin", "pyomo_conditions", "pyomo_model", "pyomo_solver"],
-    ["report"],
-    ["run"],
-    ["papers"],
-    ["parallel"],
-    ["checkpoint"],
-    ["solver"],
-    ["search", "branching"],
-    ["primal", "nlp"],
-    ["techniques"],
-    ["cuts", "lp", "alphabb", "fitting", "polynomial"],
-    ["proof"],
-    ["presolve"],
-    ["tape"],
-    ["interval"],
-    ["symbolic"],
-    ["checker"],
-    ["ampl"],
-    ["model"],
-]
-DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
+# From the top.
+LAYERS = """
+    __main__ cli plugin __init__ api pyomo job report run papers parallel checkpoint enumeration
+    answer solver search branching heuristics contractors bounds feasibility nlp relaxation domain
+    proof presolve linalg tape interval symbolic checker ampl model runtime options errors result
+    steps
+""".split()
 SOURCES = sorted([*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.pxd")])
 
 
@@ -50,24 +34,46 @@ def imported(path):
     return [name.removeprefix("cython.cimports.") for name in names]
 
 
-def depth(name):
-    return DEPTH.get(name, len(LAYERS))
+def parts(path):
+    return path.relative_to(PACKAGE).with_suffix("").parts
+
+
+@cache
+def edges():
+    """The pairs of galbb's modules of which the first imports the second."""
+    modules = {parts(path) for path in SOURCES}
+    found = set()
+    for path in SOURCES:
+        for top, *name in [name.split(".") for name in imported(path)]:
+            prefixes = [tuple(name[:length]) for length in range(len(name), 0, -1)]
+            known = [m for p in prefixes for m in (p, (*p, "__init__")) if m in modules]
+            found.update((parts(path), module) for module in known[:1] if top == "galbb")
+    return found
 
 
 def test_every_package_has_a_layer():
-    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} <= DEPTH.keys()
+    assert {parts(path)[0] for path in SOURCES} == set(LAYERS)
 
 
-@pytest.mark.parametrize("layer", sorted({path.relative_to(PACKAGE).parts[0] for path in SOURCES}))
-def test_no_import_points_up(layer):
-    upward = [
-        (str(path.relative_to(PACKAGE)), name)
-        for path in SOURCES
-        if path.relative_to(PACKAGE).parts[0] == layer
-        for name in imported(path)
-        if name.startswith("galbb.") and depth(name.split(".")[1]) < depth(Path(layer).stem)
-    ]
-    assert not upward
+def test_no_import_points_up():
+    assert not [(a, b) for a, b in edges() if LAYERS.index(b[0]) < LAYERS.index(a[0])]
+
+
+@pytest.mark.parametrize("folder", sorted({parts(path)[:-1] for path in SOURCES}), ids="/".join)
+def test_no_folder_has_a_cycle(folder):
+    at, sorter = len(folder), TopologicalSorter()
+    for a, b in edges():
+        if a[:at] == b[:at] == folder and a[at] != b[at]:
+            sorter.add(a[at], b[at])
+    try:
+        sorter.prepare()
+    except CycleError as error:
+        pytest.fail(" <- ".join(error.args[1]))
+
+
+def test_the_tests_mirror_the_source():
+    folders = {path.parent.name for path in Path(__file__).parent.glob("*/test_*.py")}
+    assert folders <= {*LAYERS, "scripts"}
 
 
 def test_the_product_needs_no_script_and_no_test():

@@ -8,7 +8,6 @@ from oracle import mp, true_value
 
 from galbb.checker.arithmetic import Q, point
 from galbb.checker.graph import Graph, Sweep
-from galbb.limits import Limits
 from galbb.model.chain_rule import ChainRule
 from galbb.model.dag import Dag, Op
 from galbb.model.evaluate import evaluate
@@ -17,6 +16,7 @@ from galbb.nlp.solver import LocalSolver
 from galbb.options import Options
 from galbb.presolve.implied import FINDERS
 from galbb.presolve.presolved import presolve
+from galbb.runtime.limits import Limits
 from galbb.solver import default
 from galbb.solver.session import Session
 from galbb.steps import STEPS, Needs, Valid

@@ -2,6 +2,7 @@
 
 import cython
 from cython.cimports.galbb.branching.rule import Rule
+from cython.cimports.galbb.domain.domain import Domain
 from cython.cimports.galbb.interval import codes as c
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
@@ -20,7 +21,6 @@ from cython.cimports.galbb.interval.arithmetic import (
     width,
 )
 from cython.cimports.galbb.tape.tape import Tape
-from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.libc.math import sqrt
 from cython.cimports.libc.string import memset
 

@@ -2,8 +2,8 @@
 
 import cython
 from cython.cimports.galbb.branching.rule import Rule
+from cython.cimports.galbb.domain.domain import Domain
 from cython.cimports.galbb.interval.arithmetic import Index, centre, least, mignitude, most, width
-from cython.cimports.galbb.techniques.domain import Domain
 
 # A variable is passed over once it is this much narrower than the widest.
 LEAST_SHARE = cython.declare(cython.double, 1e-2)

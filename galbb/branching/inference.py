@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import cython
 from cython.cimports.galbb.branching.least_reduced_axis import LeastReducedAxis, middle
+from cython.cimports.galbb.domain.domain import Domain
 from cython.cimports.galbb.interval import codes as c
 from cython.cimports.galbb.interval.arithmetic import (
     Index,
@@ -16,7 +17,6 @@ from cython.cimports.galbb.interval.arithmetic import (
     mul,
 )
 from cython.cimports.galbb.tape.tape import Tape
-from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.libc.math import fabs
 
 from galbb.branching.occurrences import Occurrences

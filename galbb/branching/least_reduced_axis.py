@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import cython
 from cython.cimports.galbb.branching.rule import Rule
+from cython.cimports.galbb.domain.domain import Domain
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
@@ -14,7 +15,6 @@ from cython.cimports.galbb.interval.arithmetic import (
     mignitude,
     width,
 )
-from cython.cimports.galbb.techniques.domain import Domain
 
 
 @cython.cclass

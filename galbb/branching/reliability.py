@@ -3,9 +3,9 @@
 import cython
 from cython.cimports.galbb.branching.pseudocosts import Pseudocosts
 from cython.cimports.galbb.branching.rule import Rule
+from cython.cimports.galbb.domain.domain import Domain
 from cython.cimports.galbb.interval.arithmetic import INF, Index
 from cython.cimports.galbb.tape.grains import is_fractional
-from cython.cimports.galbb.techniques.domain import Domain
 
 
 @cython.final

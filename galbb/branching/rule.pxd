@@ -1,4 +1,4 @@
-from galbb.techniques.domain cimport Domain
+from galbb.domain.domain cimport Domain
 from galbb.interval.arithmetic cimport Index, Vector
 from galbb.interval.memory cimport Arena
 

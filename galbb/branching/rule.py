@@ -1,9 +1,9 @@
 """What the tree asks of a branching rule."""
 
 import cython
+from cython.cimports.galbb.domain.domain import Domain
 from cython.cimports.galbb.interval.arithmetic import Index, is_splittable
 from cython.cimports.galbb.interval.memory import Arena
-from cython.cimports.galbb.techniques.domain import Domain
 
 
 @cython.cclass

@@ -1,18 +1,18 @@
 """Strong branching: both halves of an integer are propagated and relaxed before one is chosen."""
 
 import cython
+from cython.cimports.galbb.bounds.lp_bound import LpBound
 from cython.cimports.galbb.branching.pseudocosts import Pseudocosts
+from cython.cimports.galbb.contractors.fbbt import propagate
+from cython.cimports.galbb.domain.domain import Domain
+from cython.cimports.galbb.domain.technique import Technique
+from cython.cimports.galbb.domain.trail import Trail, new_trail
 from cython.cimports.galbb.interval.arithmetic import INF, Index, Vector, least, most
 from cython.cimports.galbb.proof.journal import GIVEN
 from cython.cimports.galbb.tape.grains import is_fractional
-from cython.cimports.galbb.techniques.domain import Domain
-from cython.cimports.galbb.techniques.lp_bound import LpBound
-from cython.cimports.galbb.techniques.propagation import propagate
-from cython.cimports.galbb.techniques.technique import Technique
-from cython.cimports.galbb.techniques.trail import Trail, new_trail
 from cython.cimports.libc.math import floor
 
-from galbb.limits import Limits
+from galbb.runtime.limits import Limits
 
 # After so many trials of each half, a variable's pseudocosts stand in for new ones.
 RELIABLE = cython.declare(cython.double, 4.0)

@@ -19,13 +19,13 @@ from galbb.checker.ray import check_ray
 from galbb.checker.state import State
 from galbb.checker.tree import Effort, Tree, approximately
 from galbb.errors import GalbbError
-from galbb.floating import default_environment, require_unchanged
 from galbb.model.entropy import with_entropy_limits
 from galbb.model.exact import Real
 from galbb.model.problem import Problem
 from galbb.model.reading import Reading
 from galbb.model.selectors import Selectors
 from galbb.model.short_fractions import ULPS
+from galbb.runtime.floating import default_environment, require_unchanged
 
 STATUSES = ("optimal", "infeasible", "unbounded", "limit")
 KEYS = {"format", "version", "model", "objno", "status", "bound", "x", "box"}

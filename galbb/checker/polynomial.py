@@ -23,8 +23,8 @@ from galbb.checker.convexity import Matrix, is_semidefinite
 from galbb.checker.parsing import Refused, index, items, number, require
 from galbb.checker.state import Judge, State, outside
 from galbb.checker.taylor import parabolas
-from galbb.floating import default_environment
 from galbb.model.dag import Op
+from galbb.runtime.floating import default_environment
 
 Polynomial = dict[tuple[int, ...], Any]  # a monomial lists its variables in order, with repeats
 MAX_DEGREE, MAX_VERTEX_VARIABLES, MAX_BITS = 16, 22, 20_000

@@ -17,25 +17,25 @@ from itertools import chain, islice
 from typing import IO, Any, cast
 
 from galbb import __version__
+from galbb.bounds.exact_lp import FORGIVEN
+from galbb.bounds.lagrangian import LagrangianBound
 from galbb.checkpoint import snapshot
 from galbb.checkpoint.handover import Best, Parcel, accept_cutoff, show_incumbent
 from galbb.checkpoint.migration import forces_product_to_zero, from_version_1
 from galbb.checkpoint.snapshot import all_spelt, floats, spelt
 from galbb.errors import CheckpointError
-from galbb.limits import Limits
+from galbb.feasibility.incumbent import Incumbent
 from galbb.model.problem import Problem
 from galbb.options import ABS_GAP, Options
-from galbb.output import atomic_write
-from galbb.primal.incumbent import Incumbent
 from galbb.result import OuterIteration, Progress, Tally
+from galbb.runtime.limits import Limits
+from galbb.runtime.output import atomic_write
 from galbb.search.box import Box, packed_size
 from galbb.search.tree import Tree
 from galbb.solver.default import assemble
-from galbb.solver.exact_lp import FORGIVEN
 from galbb.solver.integers import recall_root
 from galbb.solver.parts import augmented_lagrangian
 from galbb.solver.session import Session
-from galbb.techniques.lagrangian import LagrangianBound
 
 VERSION = 3
 SIGNATURE = re.compile(rb"galbb checkpoint (\d{1,9})\n")
@@ -223,7 +223,7 @@ class Checkpoint:
         if best:
             x, multipliers = floats(best["x"]), best["multipliers"] and floats(best["multipliers"])
             is_taken = incumbent.restore(floats(best["point"]), x, multipliers)
-            if not is_taken and (self.version > 2 or not incumbent.judge.examiner.examine(x)):
+            if not is_taken and (self.version > 2 or not incumbent.check.examiner.examine(x)):
                 raise self.refusal("its best point is not feasible")
         if search is None or accept_cutoff(incumbent, float(search["cutoff"])):
             return True
@@ -260,7 +260,7 @@ class Checkpoint:
         session.phr = augmented_lagrangian(session.options, domain.system, search["rho"])
         session.phr.multipliers, session.phr.rho = floats(search["multipliers"]), search["rho"]
         session.trace.outer = [OuterIteration(*row) for row in search["iterations"]]
-        session.chronicle.carry(Tally(*row) for row in search["tallies"])
+        session.log.carry(Tally(*row) for row in search["tallies"])
         session.attach(tree)
         return tree, lagrangian
 

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple, Self
 
-from galbb.primal.incumbent import Incumbent
-from galbb.primal.local_search import LocalSearch
+from galbb.feasibility.incumbent import Incumbent
+from galbb.heuristics.local_search import LocalSearch
 from galbb.search.box import Box, pack, unpack
 from galbb.search.tree import Tree
 

@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
+from galbb.domain.domain import Domain
 from galbb.model.dag import CONST, POWER, SUM, Dag, Op
 from galbb.model.exact import Real
 from galbb.model.problem import Problem
@@ -21,7 +22,6 @@ from galbb.solver.session import Session
 from galbb.steps import Fault
 from galbb.symbolic.curvature import Group
 from galbb.tape.system import System
-from galbb.techniques.domain import Domain
 
 Data = dict[str, Any]
 

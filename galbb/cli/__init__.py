@@ -8,14 +8,9 @@ import sys
 from contextlib import nullcontext
 
 from galbb import __version__
-from galbb.address_space import is_lack_of_memory
+from galbb.cli.conventions import ABORTED, AMPL_FLAGS, BAD_INPUT, COMMANDS, is_ampl_mark
 from galbb.errors import GalbbError
-
-# Each is the click command of that name in the module of that name, imported when it is used.
-COMMANDS = ("solve", "inspect", "batch", "verify")
-AMPL_FLAGS = ("-s", "-e", "-=", "-?", "-o", "-b")  # the last two take a file, at once or next
-BAD_INPUT = 2
-ABORTED = 130
+from galbb.runtime.address_space import is_lack_of_memory
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -31,7 +26,7 @@ def main(arguments: list[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        from galbb.floating import default_environment
+        from galbb.runtime.floating import default_environment
 
         with default_environment():
             return _dispatch(arguments)
@@ -52,7 +47,7 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 def _dispatch(arguments: list[str]) -> int:
-    from galbb.interrupts import Interrupts
+    from galbb.runtime.interrupts import Interrupts
 
     # A solve catches signals from before its imports until its files are written.
     ampl, interrupts = _is_ampl_call(arguments), Interrupts()
@@ -62,11 +57,6 @@ def _dispatch(arguments: list[str]) -> int:
         else:
             from galbb.cli.group import run
         return run(arguments, interrupts)
-
-
-def is_ampl_mark(word: str) -> bool:
-    """AMPL adds `ln` or `ls` to say how a solver is to echo its options."""
-    return word in ("-AMPL", "-AMPLl", "-AMPLln", "-AMPLls")
 
 
 def _is_ampl_call(arguments: list[str]) -> bool:

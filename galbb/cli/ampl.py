@@ -7,19 +7,20 @@ from enum import IntFlag
 from galbb.ampl.reader import read_header
 from galbb.ampl.sol import format_sol
 from galbb.ampl.source import STANDARD_INPUT, resolve, sol_path
-from galbb.api import save_report, solve_file
-from galbb.cli import AMPL_FLAGS, BAD_INPUT, is_ampl_mark, keywords
+from galbb.cli import keywords
+from galbb.cli.conventions import AMPL_FLAGS, BAD_INPUT, is_ampl_mark
 from galbb.errors import ModelError, OptionError, OutputError, UnsupportedError
-from galbb.interrupts import Interrupts
-from galbb.libraries import load_libraries
+from galbb.job import save_report, solve_file
 from galbb.options import Options
-from galbb.output import atomic_write, check_writable, sparing
 from galbb.report import solve_result
 from galbb.report.document import Table, number
 from galbb.report.progress import progress_display
 from galbb.report.summary import Outcome, point_table, terminal_summary
 from galbb.report.terminal import complain, emit, show, warn
 from galbb.result import Result
+from galbb.runtime.interrupts import Interrupts
+from galbb.runtime.libraries import load_libraries
+from galbb.runtime.output import atomic_write, check_writable, sparing
 
 USAGE = """\
 usage: galbb [-s] [-oFILE] STUB [-AMPL] [key=value ...]

@@ -5,9 +5,9 @@ from importlib import import_module
 import click
 
 from galbb.ampl.source import printable
-from galbb.cli import COMMANDS
-from galbb.interrupts import Interrupts
+from galbb.cli.conventions import COMMANDS
 from galbb.options import suggestion
+from galbb.runtime.interrupts import Interrupts
 
 
 class LazyGroup(click.Group):

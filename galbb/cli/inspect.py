@@ -15,7 +15,7 @@ def inspect(model: str, in_full: bool, objno: int) -> None:
     """Describe a model, and what will make its proof hard."""
     # Imported here so that `galbb --help` does not load the solver.
     from galbb.report.inspection import inspection
-    from galbb.solver.survey import survey
+    from galbb.report.survey import survey
 
     file = read_nl(model, objno)
     for warning in file.warnings:

@@ -5,15 +5,15 @@ from typing import Any
 
 import click
 
-from galbb.api import require_files, save_report, solve_file
 from galbb.cli.flags import Grouped, solve_flags
-from galbb.interrupts import Interrupts
-from galbb.libraries import load_libraries
+from galbb.job import require_files, save_report, solve_file
 from galbb.options import Options
 from galbb.report.progress import progress_display
 from galbb.report.record import to_json
 from galbb.report.summary import terminal_summary
 from galbb.report.terminal import emit, show, warn
+from galbb.runtime.interrupts import Interrupts
+from galbb.runtime.libraries import load_libraries
 
 
 @click.command(cls=Grouped)

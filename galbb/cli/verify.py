@@ -5,9 +5,9 @@ import time
 
 import click
 
-from galbb.interrupts import terminate_as_interrupt
 from galbb.report.progress import progress_display
 from galbb.report.terminal import show
+from galbb.runtime.interrupts import terminate_as_interrupt
 
 
 @click.command()

@@ -13,7 +13,7 @@ from contextlib import ExitStack
 from galbb.checker.claim import OnProgress, Proven, verify
 from galbb.checker.parsing import Refused
 from galbb.errors import GalbbError
-from galbb.interpreter import die_with, python
+from galbb.runtime.interpreter import die_with, python
 
 HOLDS, FAILS = "holds: ", "fails: "
 

@@ -11,8 +11,8 @@ from cython.cimports.galbb.interval.arithmetic import Index, Indices, Interval, 
 from cython.cimports.galbb.interval.memory import Link
 from cython.cimports.libc.string import memset
 
-from galbb.libraries import np
-from galbb.limits import make_room
+from galbb.runtime.libraries import np
+from galbb.runtime.limits import make_room
 
 # A larger block could carry a run past its memory limit between two polls.
 LARGE = cython.declare(cython.Py_ssize_t, 2**18)

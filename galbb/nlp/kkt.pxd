@@ -1,6 +1,6 @@
 from galbb.interval.arithmetic cimport Index, Indices, Vector
 from galbb.interval.memory cimport Arena
-from galbb.nlp.ldl cimport Ldl
+from galbb.linalg.ldl cimport Ldl
 from galbb.nlp.program cimport Program
 
 

@@ -7,7 +7,7 @@
 import cython
 from cython.cimports.galbb.interval.arithmetic import Index, Vector
 from cython.cimports.galbb.interval.memory import Arena
-from cython.cimports.galbb.nlp.ldl import Ldl
+from cython.cimports.galbb.linalg.ldl import Ldl
 from cython.cimports.galbb.nlp.program import Program, fill
 from cython.cimports.libc.math import sqrt
 

@@ -20,7 +20,7 @@ from cython.cimports.galbb.nlp.rules import well_inside
 from cython.cimports.galbb.tape.tape import Tape
 from cython.cimports.libc.math import fabs
 
-from galbb.limits import Limits
+from galbb.runtime.limits import Limits
 
 UNBOUNDED = cython.declare(cython.double, -1e21)
 # A row counts as met within this share of its size, however large the row is.

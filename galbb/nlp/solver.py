@@ -24,7 +24,7 @@ from cython.cimports.galbb.nlp.successive import SuccessiveLps
 from cython.cimports.galbb.tape.tape import Tape
 from cython.cimports.libc.math import fabs
 
-from galbb.limits import Limits
+from galbb.runtime.limits import Limits
 
 # The violation at which the barrier takes over from the first projection.
 ROUGHLY_FEASIBLE = cython.declare(cython.double, 1e-2)

@@ -2,8 +2,8 @@ cimport cython
 
 from galbb.interval.arithmetic cimport Index, Indices, Intervals, Vector
 from galbb.interval.memory cimport Arena
-from galbb.lp.rows cimport Rows
-from galbb.lp.solver cimport Solver
+from galbb.relaxation.lp.rows cimport Rows
+from galbb.relaxation.lp.solver cimport Solver
 from galbb.nlp.program cimport Program
 
 

@@ -18,10 +18,10 @@ from cython.cimports.galbb.interval.arithmetic import (
     width,
 )
 from cython.cimports.galbb.interval.memory import Arena
-from cython.cimports.galbb.lp.rows import plain_rows
-from cython.cimports.galbb.lp.scaled import INFEASIBLE, SOLVED
-from cython.cimports.galbb.lp.solver import Solver
 from cython.cimports.galbb.nlp.program import Program, excess
+from cython.cimports.galbb.relaxation.lp.rows import plain_rows
+from cython.cimports.galbb.relaxation.lp.scaled import INFEASIBLE, SOLVED
+from cython.cimports.galbb.relaxation.lp.solver import Solver
 from cython.cimports.libc.math import fabs
 
 # Of a step bound. While the linear rows cannot be met, it has to stay long enough to reach them.

@@ -2,10 +2,10 @@
 
 import math
 
+from galbb.heuristics.local_search import LocalSearch
 from galbb.papers.requirements import bounded_domain, require_smoothness
 from galbb.papers.steps import BoundUpdate, ConvexBound, IntervalTests
 from galbb.papers.tree import PlainTree
-from galbb.primal.local_search import LocalSearch
 from galbb.solver.parts import branching_rule
 from galbb.solver.session import Session
 

@@ -13,6 +13,7 @@ import random
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from galbb.domain.domain import Domain
 from galbb.nlp.solver import LocalSolver
 from galbb.papers.penalized import ShiftedLagrangian
 from galbb.papers.requirements import bounded_domain, require_smoothness
@@ -21,7 +22,6 @@ from galbb.papers.subproblem import Subproblem, SubproblemTree
 from galbb.solver.parts import augmented_lagrangian, branching_rule
 from galbb.solver.phr import MAX_RHO, AugmentedLagrangian, Iterate
 from galbb.solver.session import Session
-from galbb.techniques.domain import Domain
 
 SLICE_WORK = 3e7
 RANDOM_STARTS = 10

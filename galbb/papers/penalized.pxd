@@ -3,7 +3,7 @@ cimport cython
 from galbb.interval.arithmetic cimport Index, Indices, Interval, Intervals, Vector
 from galbb.tape.jacobian cimport Jacobian
 from galbb.tape.system cimport System
-from galbb.alphabb.hessian cimport Hessian
+from galbb.bounds.alphabb.hessian cimport Hessian
 from galbb.papers.underestimator cimport Underestimator
 
 

@@ -8,7 +8,7 @@ semidefinite and discontinuous.
 from collections.abc import Sequence
 
 import cython
-from cython.cimports.galbb.alphabb.hessian import Hessian
+from cython.cimports.galbb.bounds.alphabb.hessian import Hessian
 from cython.cimports.galbb.interval.arithmetic import (
     Index,
     Interval,
@@ -35,8 +35,8 @@ from cython.cimports.galbb.tape.system import System
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memcpy, memset
 
-from galbb.limits import Limits
 from galbb.papers.extension import extended
+from galbb.runtime.limits import Limits
 
 
 @cython.final

@@ -2,9 +2,9 @@ cimport cython
 
 from galbb.interval.arithmetic cimport Index, Intervals, Vector
 from galbb.interval.memory cimport Arena
-from galbb.lp.duality cimport SafeBound
-from galbb.lp.solver cimport Solver
-from galbb.lp.rows cimport Rows
+from galbb.relaxation.lp.duality cimport SafeBound
+from galbb.relaxation.lp.solver cimport Solver
+from galbb.relaxation.lp.rows cimport Rows
 
 
 @cython.final

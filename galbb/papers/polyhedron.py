@@ -5,15 +5,15 @@ import math
 import cython
 from cython.cimports.galbb.interval.arithmetic import INF, Index, Intervals, add_down, most, mul
 from cython.cimports.galbb.interval.memory import Arena
-from cython.cimports.galbb.lp.duality import SafeBound
-from cython.cimports.galbb.lp.rows import lift
-from cython.cimports.galbb.lp.scaled import INFEASIBLE, SOLVED
-from cython.cimports.galbb.lp.solver import Solver
+from cython.cimports.galbb.relaxation.lp.duality import SafeBound
+from cython.cimports.galbb.relaxation.lp.rows import lift
+from cython.cimports.galbb.relaxation.lp.scaled import INFEASIBLE, SOLVED
+from cython.cimports.galbb.relaxation.lp.solver import Solver
 from cython.cimports.galbb.tape.system import System
 
-from galbb.limits import Limits
 from galbb.model.dag import Dag
 from galbb.model.problem import Problem
+from galbb.runtime.limits import Limits
 
 
 @cython.final

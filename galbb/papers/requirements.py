@@ -3,14 +3,14 @@
 import math
 from dataclasses import replace
 
+from galbb.contractors.fbbt import propagate
+from galbb.domain.domain import Domain
 from galbb.errors import UnsupportedError
 from galbb.interval import SMOOTH
 from galbb.model.operators import OPERATORS
 from galbb.model.problem import Problem
 from galbb.solver.session import Session
 from galbb.tape.system import System
-from galbb.techniques.domain import Domain
-from galbb.techniques.propagation import propagate
 
 # Their matrices are dense.
 MAX_VARIABLES, MAX_ROWS = 300, 1000

@@ -3,11 +3,11 @@
 import warnings
 from contextlib import suppress
 
-from galbb.libraries import load, np
-from galbb.limits import Limits, Stopped
-from galbb.primal.incumbent import Incumbent
-from galbb.techniques.domain import Domain
-from galbb.techniques.technique import Technique
+from galbb.domain.domain import Domain
+from galbb.domain.technique import Technique
+from galbb.feasibility.incumbent import Incumbent
+from galbb.runtime.libraries import load, np
+from galbb.runtime.limits import Limits, Stopped
 
 minimize = load("scipy.optimize").minimize
 

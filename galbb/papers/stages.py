@@ -5,13 +5,13 @@ from heapq import heapify, heappop, heappush
 import cython
 from cython.cimports.galbb.branching.inference import Inference
 from cython.cimports.galbb.branching.rule import Rule
+from cython.cimports.galbb.domain.domain import Domain
+from cython.cimports.galbb.domain.technique import Technique
 from cython.cimports.galbb.interval.arithmetic import INF, Index, least, midpoint
 from cython.cimports.galbb.papers.tree import PlainTree
 from cython.cimports.galbb.search.box import Box, new_box
-from cython.cimports.galbb.techniques.domain import Domain
-from cython.cimports.galbb.techniques.technique import Technique
 
-from galbb.limits import Limits
+from galbb.runtime.limits import Limits
 
 # Local search starts once more partitions than this in a row have deleted no area.
 PATIENCE = cython.declare(Index, 2)

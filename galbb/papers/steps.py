@@ -1,6 +1,8 @@
 """The papers' work on a box: interval tests, the 2n LPs, and the convex bound of alphaBB."""
 
 import cython
+from cython.cimports.galbb.domain.domain import Domain
+from cython.cimports.galbb.domain.technique import Technique
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
@@ -12,17 +14,15 @@ from cython.cimports.galbb.interval.arithmetic import (
     point,
     scale,
 )
-from cython.cimports.galbb.lp.duality import SafeBound
-from cython.cimports.galbb.lp.lifted import LiftedLp
-from cython.cimports.galbb.lp.scaled import SOLVED
-from cython.cimports.galbb.lp.solver import Solver
 from cython.cimports.galbb.papers.polyhedron import safe_minimum
 from cython.cimports.galbb.papers.termwise import Term, TermwiseLp
-from cython.cimports.galbb.techniques.domain import Domain
-from cython.cimports.galbb.techniques.technique import Technique
+from cython.cimports.galbb.relaxation.lifted import LiftedLp
+from cython.cimports.galbb.relaxation.lp.duality import SafeBound
+from cython.cimports.galbb.relaxation.lp.scaled import SOLVED
+from cython.cimports.galbb.relaxation.lp.solver import Solver
 from cython.cimports.libc.math import fabs
 
-from galbb.limits import Limits
+from galbb.runtime.limits import Limits
 
 CUT_ROUNDS = cython.declare(Index, 40)
 # A tangent is added if it cuts off this share of its term's range.

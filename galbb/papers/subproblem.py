@@ -9,6 +9,8 @@ from collections.abc import Sequence
 
 import cython
 from cython.cimports.galbb.branching.rule import Rule
+from cython.cimports.galbb.domain.domain import Domain
+from cython.cimports.galbb.domain.technique import Technique
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Interval,
@@ -28,12 +30,10 @@ from cython.cimports.galbb.papers.penalized import ShiftedLagrangian
 from cython.cimports.galbb.papers.polyhedron import Polyhedron
 from cython.cimports.galbb.papers.tree import PlainTree
 from cython.cimports.galbb.search.box import Box, new_box
-from cython.cimports.galbb.techniques.domain import Domain
-from cython.cimports.galbb.techniques.technique import Technique
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memcpy, memset
 
-from galbb.limits import Limits
+from galbb.runtime.limits import Limits
 
 
 @cython.final

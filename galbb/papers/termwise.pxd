@@ -3,7 +3,7 @@ cimport cython
 from galbb.interval.arithmetic cimport Index, Indices, Interval, Intervals, Vector
 from galbb.interval.memory cimport Arena
 from galbb.tape.tape cimport Tape
-from galbb.alphabb.hessian cimport Hessian
+from galbb.bounds.alphabb.hessian cimport Hessian
 from galbb.papers.polyhedron cimport Polyhedron
 from galbb.papers.underestimator cimport Underestimator
 

@@ -14,7 +14,7 @@ sides, which is section 2.8's pair of inequalities.
 from collections.abc import Sequence
 
 import cython
-from cython.cimports.galbb.alphabb.hessian import Hessian
+from cython.cimports.galbb.bounds.alphabb.hessian import Hessian
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
@@ -37,16 +37,16 @@ from cython.cimports.galbb.interval.arithmetic import (
     sub,
 )
 from cython.cimports.galbb.interval.memory import Arena, pairs
-from cython.cimports.galbb.lp.rows import Rows
 from cython.cimports.galbb.papers.polyhedron import Polyhedron
 from cython.cimports.galbb.papers.underestimator import Underestimator
+from cython.cimports.galbb.relaxation.lp.rows import Rows
 from cython.cimports.galbb.tape.system import System
 from cython.cimports.galbb.tape.tape import Tape, enclosure
 from cython.cimports.libc.string import memcpy, memset
 
-from galbb.limits import Limits
 from galbb.model.dag import Dag
 from galbb.papers.terms import decompose
+from galbb.runtime.limits import Limits
 from galbb.symbolic.algebra import Algebra
 from galbb.symbolic.curvature import curvatures
 

@@ -2,13 +2,13 @@
 
 import cython
 from cython.cimports.galbb.branching.rule import Rule
+from cython.cimports.galbb.domain.domain import Domain
+from cython.cimports.galbb.domain.technique import Technique
 from cython.cimports.galbb.interval.arithmetic import INF, interval
 from cython.cimports.galbb.search.box import Box
 from cython.cimports.galbb.search.tree import Tree
-from cython.cimports.galbb.techniques.domain import Domain
-from cython.cimports.galbb.techniques.technique import Technique
 
-from galbb.limits import Limits
+from galbb.runtime.limits import Limits
 
 
 @cython.final

@@ -1,6 +1,6 @@
 from galbb.interval.arithmetic cimport Index, Indices, Interval, Intervals, Vector
 from galbb.interval.memory cimport Arena
-from galbb.alphabb.shifts cimport Shift
+from galbb.bounds.alphabb.shifts cimport Shift
 
 
 cdef class Underestimator:

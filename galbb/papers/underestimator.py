@@ -10,7 +10,7 @@ Beta and gamma make q_i smooth and zero at both ends. With one piece they vanish
 from collections.abc import Sequence
 
 import cython
-from cython.cimports.galbb.alphabb.shifts import Shift
+from cython.cimports.galbb.bounds.alphabb.shifts import Shift
 from cython.cimports.galbb.interval.arithmetic import (
     Index,
     Interval,
@@ -36,7 +36,7 @@ from cython.cimports.galbb.interval.arithmetic import (
 from cython.cimports.galbb.interval.memory import Arena, pairs
 from cython.cimports.libc.string import memcpy, memset
 
-from galbb.limits import Limits
+from galbb.runtime.limits import Limits
 
 # Each cell of the grid needs a Hessian. Variables that would exceed this count stay whole.
 MAX_CELLS = cython.declare(Index, 1024)

@@ -12,8 +12,8 @@ from typing import Any
 
 from galbb import __version__
 from galbb.errors import ClusterError
-from galbb.floating import default_environment
 from galbb.parallel.pool import Lost
+from galbb.runtime.floating import default_environment
 
 CONNECT_SECONDS = 5
 CLOSE_SECONDS = 1

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from galbb.checkpoint import snapshot
 from galbb.checkpoint.handover import Best, Parcel, accept_cutoff, show_incumbent
-from galbb.limits import Stopped
 from galbb.parallel.pool import MAX_DEATHS, Lost, Pool
 from galbb.parallel.task import Outcome, Plan, Task
+from galbb.runtime.limits import Stopped
 from galbb.search.box import Box
 from galbb.search.tree import Tree
 from galbb.solver.session import Session
@@ -187,7 +187,7 @@ class Coordinator:
         tree.write_off(outcome.floor)
         tree.nodes += outcome.nodes
         tree.work_elsewhere += outcome.work
-        session.chronicle.carry(outcome.tallies)
+        session.log.carry(outcome.tallies)
         if session.certificate:
             session.certificate.append(outcome.records)
         # A worker that ran out of boxes should have had more.

@@ -3,20 +3,20 @@
 import math
 from collections.abc import Callable
 
+from galbb.bounds.lagrangian import LagrangianBound
 from galbb.checkpoint import file as checkpoint
+from galbb.domain.domain import Domain
 from galbb.errors import ClusterError, OutputError
-from galbb.limits import Limits, unguarded
 from galbb.model.reading import Reading
 from galbb.options import Options
 from galbb.parallel.coordinator import Coordinator
 from galbb.parallel.pool import Pool
 from galbb.parallel.task import perform
+from galbb.runtime.limits import Limits, unguarded
 from galbb.search.tree import Tree
 from galbb.solver import default
 from galbb.solver.attempts import Attempts
 from galbb.solver.session import Session
-from galbb.techniques.domain import Domain
-from galbb.techniques.lagrangian import LagrangianBound
 
 # A young run saves whenever it has doubled its age, from this age on.
 FIRST_SAVE_SECONDS = 1.0

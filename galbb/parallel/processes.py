@@ -12,10 +12,10 @@ from collections.abc import Hashable
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe, wait
 
-from galbb.interpreter import die_with, python
-from galbb.limits import Limits, resident_megabytes
 from galbb.parallel.pool import Lost, Reply
 from galbb.parallel.task import Outcome, Task, perform
+from galbb.runtime.interpreter import die_with, python
+from galbb.runtime.limits import Limits, resident_megabytes
 
 # After so many rounds of workers that died while starting, no more are tried.
 MAX_FALSE_STARTS = 3

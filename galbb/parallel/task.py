@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from galbb.checkpoint import snapshot
 from galbb.checkpoint.handover import Best, Parcel, accept_cutoff, show_incumbent
-from galbb.floating import default_environment, require_unchanged
-from galbb.limits import Limits, resident_megabytes
 from galbb.options import Options
 from galbb.result import Tally
-from galbb.solver.chronicle import summed
+from galbb.runtime.floating import default_environment, require_unchanged
+from galbb.runtime.limits import Limits, resident_megabytes
 from galbb.solver.default import assemble
 from galbb.solver.integers import recall_root
+from galbb.solver.run_log import summed
 from galbb.solver.session import Session
 from galbb.steps import Needs
 

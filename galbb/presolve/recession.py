@@ -9,12 +9,12 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from galbb.linalg.echelon import Echelon, TooCostly, Vector
 from galbb.model import exact
 from galbb.model.dag import SUM
 from galbb.model.exact import Real
 from galbb.model.problem import Problem
 from galbb.model.scaling import Scaling
-from galbb.symbolic.echelon import Echelon, TooCostly, Vector
 
 # A form counts as unchanged if it moves by this share of its terms. That is the rounding of a
 # coefficient which a modelling system has added up, such as a bus's own susceptance.

@@ -11,11 +11,11 @@ import math
 from dataclasses import replace
 from functools import cache, partial
 
-from galbb.libraries import np
 from galbb.model import exact
 from galbb.model.dag import MUL, SUM, Dag
 from galbb.model.exact import Real
 from galbb.presolve.presolved import Presolved
+from galbb.runtime.libraries import np
 from galbb.symbolic.curvature import MAX_ORDER, quadratic_blocks, summands
 
 # A form is dense if it has this many terms for each variable.

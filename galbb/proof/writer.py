@@ -15,10 +15,10 @@ from typing import IO, Any, NamedTuple
 
 from galbb.errors import OutputError
 from galbb.model.dag import CONST, POWER, SUM, VAR
-from galbb.output import atomic_write, write_error
 from galbb.presolve.blocks import Block
 from galbb.presolve.presolved import Presolved
 from galbb.proof.journal import ROOT, Journal
+from galbb.runtime.output import atomic_write, write_error
 from galbb.tape.system import System
 from galbb.tape.tape import Tape
 

@@ -18,7 +18,7 @@ from galbb.report.document import (
 )
 from galbb.report.obstacles import function_name, obstacles
 from galbb.report.summary import size_text
-from galbb.solver.survey import Survey
+from galbb.report.survey import Survey
 
 
 def inspection(problem: Problem, survey: Survey) -> list[Part]:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from galbb.model.problem import Problem
 from galbb.options import ABS_GAP, Options
 from galbb.report.document import counted, listed, number
-from galbb.solver.hardness import Hardness
-from galbb.solver.survey import Survey
+from galbb.report.hardness import Hardness
+from galbb.report.survey import Survey
 
 # Beyond these, the LP solver's own tolerances start to cost nodes.
 WIDE_COEFFICIENT_RATIO = 1e9

@@ -1,7 +1,7 @@
 cimport cython
 
 from galbb.interval.arithmetic cimport Index, Indices, Intervals, Vector
-from galbb.techniques.domain cimport Domain
+from galbb.domain.domain cimport Domain
 
 
 @cython.final

@@ -5,6 +5,7 @@ from array import array
 import cython
 from cython.cimports.cpython.bytes import PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cython.cimports.cpython.mem import PyMem_Free, PyMem_Malloc
+from cython.cimports.galbb.domain.domain import Domain
 from cython.cimports.galbb.interval.arithmetic import (
     INF,
     Index,
@@ -15,7 +16,6 @@ from cython.cimports.galbb.interval.arithmetic import (
     clamp,
     least,
 )
-from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.libc.string import memcpy
 
 # A packed box starts with its bound, its depth and the variable of its split.

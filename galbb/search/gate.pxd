@@ -1,7 +1,7 @@
 cimport cython
 
-from galbb.techniques.domain cimport Domain
-from galbb.techniques.technique cimport Technique
+from galbb.domain.domain cimport Domain
+from galbb.domain.technique cimport Technique
 from galbb.interval.arithmetic cimport Intervals
 from galbb.interval.memory cimport Arena
 

@@ -1,13 +1,13 @@
 """The one gate that every prune and contraction passes, with its reason."""
 
 import cython
+from cython.cimports.galbb.contractors.fbbt import propagate
+from cython.cimports.galbb.domain.domain import Domain
+from cython.cimports.galbb.domain.technique import Technique
 from cython.cimports.galbb.interval.arithmetic import INF, Index, Interval, most, width
 from cython.cimports.galbb.interval.clock import now
 from cython.cimports.galbb.interval.memory import Arena, pairs
 from cython.cimports.galbb.proof.journal import UNEXPLAINED
-from cython.cimports.galbb.techniques.domain import Domain
-from cython.cimports.galbb.techniques.propagation import propagate
-from cython.cimports.galbb.techniques.technique import Technique
 from cython.cimports.libc.string import memcpy
 
 SWEEPS = cython.declare(Index, 12)

@@ -8,11 +8,11 @@ import random
 from typing import Any
 
 import cython
+from cython.cimports.galbb.domain.domain import Domain
 from cython.cimports.galbb.interval.arithmetic import INF, Index, Intervals, point
 from cython.cimports.galbb.interval.memory import Arena
 from cython.cimports.galbb.search.box import new_box
 from cython.cimports.galbb.search.tree import Tree
-from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.libc.math import fabs, round
 
 # The searches may take this share of the other work. Each success earns so many more searches.

@@ -2,7 +2,7 @@ cimport cython
 
 from galbb.interval.arithmetic cimport Index
 from galbb.search.box cimport Heap
-from galbb.techniques.domain cimport Domain
+from galbb.domain.domain cimport Domain
 
 
 @cython.final

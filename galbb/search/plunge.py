@@ -1,9 +1,9 @@
 """Plunging: with integers, points lie deep in the tree, so the search goes on with a child."""
 
 import cython
+from cython.cimports.galbb.domain.domain import Domain
 from cython.cimports.galbb.interval.arithmetic import INF, Index
 from cython.cimports.galbb.search.box import Box, Heap
-from cython.cimports.galbb.techniques.domain import Domain
 from cython.cimports.libc.math import floor
 
 # A plunge backtracks from so many closed boxes, or from the second number while it has no point.

@@ -1,9 +1,9 @@
 """What a search has established at its root, taken out of one engine and put into another."""
 
+from cython.cimports.galbb.domain.domain import Domain
 from cython.cimports.galbb.interval.arithmetic import Index, interval
 from cython.cimports.galbb.interval.memory import pairs
 from cython.cimports.galbb.tape.system import System
-from cython.cimports.galbb.techniques.domain import Domain
 
 from galbb.steps import Needs
 

@@ -1,7 +1,7 @@
 cimport cython
 
-from galbb.techniques.domain cimport Domain
-from galbb.techniques.technique cimport Technique
+from galbb.domain.domain cimport Domain
+from galbb.domain.technique cimport Technique
 from galbb.interval.arithmetic cimport Index
 from galbb.search.box cimport Box, Heap
 from galbb.branching.rule cimport Rule

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Mapping
 
 import cython
 from cython.cimports.galbb.branching.rule import Rule
+from cython.cimports.galbb.domain.domain import Domain
+from cython.cimports.galbb.domain.technique import Technique
 from cython.cimports.galbb.interval.arithmetic import INF, Index, finite, least, most
 from cython.cimports.galbb.search.box import Box, Heap, frozen, new_box, part_of
 from cython.cimports.galbb.search.gate import Gate
 from cython.cimports.galbb.search.plunge import Plunge
-from cython.cimports.galbb.techniques.domain import Domain
-from cython.cimports.galbb.techniques.technique import Technique
 
-from galbb.limits import Limits, Stopped
+from galbb.runtime.limits import Limits, Stopped
 
 POLL_WORK = cython.declare(float, 1e6)
 # The techniques go over a box again if it lost this share of its mean width.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
-from galbb.limits import Limits, Stopped, SubLimits
+from galbb.feasibility.witness import vast_limit
 from galbb.model.problem import Problem
 from galbb.model.scaling import MAX_EXPONENT, Scaling
 from galbb.options import Options, needs_of
@@ -15,8 +15,8 @@ from galbb.presolve.presolved import Presolved, presolve
 from galbb.presolve.squares import write_as_squares
 from galbb.presolve.units import choose_units, is_misjudged, telling
 from galbb.result import Progress
+from galbb.runtime.limits import Limits, Stopped, SubLimits
 from galbb.solver import default
-from galbb.solver.caveats import vast_bound
 from galbb.solver.session import Session
 from galbb.solver.structure import seek_first_point
 from galbb.steps import SUSPECTS, Fault, Needs, StartOver
@@ -197,7 +197,7 @@ class Attempts:
         best, units, model = session.incumbent, self.first_scaling, session.presolved.searched
         if session.is_unbounded or self.limits.reason or not best.witness:
             return None
-        is_held = vast_bound(session.presolved.original, best.witness.x, best.witness.row_values)
+        is_held = vast_limit(session.presolved.original, best.witness.x, best.witness.row_values)
         if not (is_held or best.is_swamped(best.witness)):
             return None
         farthest = max(map(abs, units.from_model(best.witness.x)), default=0.0)

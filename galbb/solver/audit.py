@@ -7,17 +7,17 @@ test is made in intervals over the point's proof of existence, so rounding raise
 import math
 from collections import defaultdict
 
+from galbb.bounds.lp_bound import LpBound
+from galbb.feasibility.incumbent import Incumbent
+from galbb.feasibility.witness import Box
 from galbb.presolve.implied import FINDERS, find_rows
 from galbb.presolve.implied.row import Row
-from galbb.primal.incumbent import Incumbent
-from galbb.primal.witness import Box
 from galbb.search.root import implied_rows_of, root_ranges
 from galbb.search.tree import Tree
 from galbb.steps import Fault, StartOver
 from galbb.symbolic.simplify import required
 from galbb.tape.system import System
 from galbb.tape.tape import Tape
-from galbb.techniques.lp_bound import LpBound
 
 Ranges = dict[int, tuple[float, float]]  # by DAG node
 

@@ -10,12 +10,12 @@ bound of an open box, their two finite tests become:
 
 import math
 
+from galbb.bounds.lagrangian import LagrangianBound
 from galbb.search.tree import Tree
 from galbb.solver.decomposition import Decomposition
 from galbb.solver.parts import augmented_lagrangian
 from galbb.solver.phr import AugmentedLagrangian, Iterate, largest
 from galbb.solver.session import Session
-from galbb.techniques.lagrangian import LagrangianBound
 
 FIRST_RHO = 1e6
 # A round's precision epsilon_k is this share of what was open when it began (Algorithm 3.2's c).

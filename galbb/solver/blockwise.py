@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
-from galbb.limits import SubLimits
 from galbb.model import exact
 from galbb.model.evaluate import evaluate
 from galbb.model.scaling import Scaling
@@ -14,6 +13,7 @@ from galbb.presolve.blocks import Block, independent_blocks
 from galbb.presolve.presolved import Presolved
 from galbb.proof.writer import Blocks, Proof
 from galbb.result import Tally
+from galbb.runtime.limits import SubLimits
 from galbb.solver.session import Session
 
 # Every block gets these many boxes before any gets more, so a stopped run has a point and a bound.
@@ -87,13 +87,13 @@ def advance(
     if session.audit:
         inner.start_audit()
     before = session.nodes
-    inner.chronicle.on_progress = lambda progress: session.report(
+    inner.log.on_progress = lambda progress: session.report(
         session.bound, before + progress.nodes, progress.open_boxes
     )
     if share.point is not None:
         inner.incumbent.restore(share.point, share.point, share.multipliers)
     solve(inner)
-    session.chronicle.carry(inner.tallies())
+    session.log.carry(inner.tallies())
     best = inner.incumbent
     if inner.certificate and session.certificate:
         proof = inner.certificate.as_block(presolved)

@@ -1,27 +1,27 @@
 """The default strategy: how the model is prepared, and what is done on a box, cheapest first."""
 
+from galbb.bounds.apex import Apex
+from galbb.bounds.exact_lp import ExactLp
+from galbb.bounds.lagrangian import LagrangianBound
+from galbb.bounds.lp_bound import LpBound
+from galbb.bounds.taylor_bound import TaylorBound
+from galbb.bounds.variable_projection import VariableProjection
+from galbb.contractors.far_ends import FarEnds
+from galbb.contractors.monotonicity import Monotonicity
+from galbb.contractors.newton import Newton
+from galbb.contractors.obbt import Obbt
+from galbb.contractors.shaving import Shaving
+from galbb.domain.domain import Domain
 from galbb.result import Tally
 from galbb.search.tree import Tree
 from galbb.solver.auglag import outer_loop
 from galbb.solver.blockwise import solve_blockwise
 from galbb.solver.decomposition import Decomposition
 from galbb.solver.dense import dense_technique
-from galbb.solver.exact_lp import ExactLp
 from galbb.solver.integers import integer_tree
 from galbb.solver.parts import branching_rule, named_alpha, point_search
 from galbb.solver.session import Session
 from galbb.solver.structure import exploit_structure
-from galbb.techniques.apex import Apex
-from galbb.techniques.domain import Domain
-from galbb.techniques.far_ends import FarEnds
-from galbb.techniques.lagrangian import LagrangianBound
-from galbb.techniques.lp_bound import LpBound
-from galbb.techniques.lp_reduction import LpReduction
-from galbb.techniques.monotonicity import Monotonicity
-from galbb.techniques.newton import Newton
-from galbb.techniques.projection import Projection
-from galbb.techniques.shaving import Shaving
-from galbb.techniques.taylor_bound import TaylorBound
 
 # Easy problems are over before this much work, and are spared the set-up of Taylor models.
 EASY_WORK = 5e6
@@ -66,12 +66,12 @@ def assemble(session: Session, domain: Domain) -> tuple[Tree, LagrangianBound]:
     lagrangian = LagrangianBound(domain, limits)
     lagrangian.make_alpha = named_alpha(options.alpha)
     lp = LpBound(domain, limits)
-    reduction = LpReduction(domain, limits, lp)
+    reduction = Obbt(domain, limits, lp)
     apex = Apex(domain, limits, lp)
     domain.system.sharpen(apex.cone_rows())
     points = point_search(domain, limits, session.incumbent).with_effort(0.15, 0)
     techniques = [
-        Projection(domain, limits).with_effort(2.0, 20),
+        VariableProjection(domain, limits).with_effort(2.0, 20),
         points,
         Monotonicity(domain, limits).with_effort(0.03, 20),
         Newton(domain, limits).with_effort(0.03, 20),

@@ -1,13 +1,13 @@
 """Which technique, if any, takes a polynomial program as a whole."""
 
-from galbb.limits import Limits
+from galbb.bounds.polynomial.shifted import Shifted, with_divisors
+from galbb.bounds.semidefinite import SemidefiniteBound
+from galbb.bounds.vertex_bound import VertexBound
+from galbb.domain.domain import Domain
+from galbb.domain.technique import Technique
 from galbb.model.dag import MUL
-from galbb.polynomial.shifted import Shifted, with_divisors
+from galbb.runtime.limits import Limits
 from galbb.symbolic.polynomials import find_polynomials
-from galbb.techniques.domain import Domain
-from galbb.techniques.semidefinite import SemidefiniteBound
-from galbb.techniques.technique import Technique
-from galbb.techniques.vertex_bound import VertexBound
 
 # With fewer nodes for each variable, the lifted LP is small, and does better.
 LEAST_DENSITY = 6

@@ -1,17 +1,17 @@
 """What the default strategy adds for a model with integers."""
 
+from galbb.bounds.lone_point import LonePoint
+from galbb.bounds.lp_bound import LpBound
 from galbb.branching.pseudocosts import Pseudocosts
 from galbb.branching.reliability import Reliability
 from galbb.branching.rule import Rule
 from galbb.branching.strong import StrongBranching
+from galbb.contractors.probing import Probing
+from galbb.domain.domain import Domain
+from galbb.domain.technique import Technique
 from galbb.search.neighbourhoods import Neighbourhoods
 from galbb.search.tree import Tree
 from galbb.solver.session import Session
-from galbb.techniques.domain import Domain
-from galbb.techniques.lone_point import LonePoint
-from galbb.techniques.lp_bound import LpBound
-from galbb.techniques.probing import Probing
-from galbb.techniques.technique import Technique
 
 
 def integer_tree(

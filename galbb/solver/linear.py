@@ -8,12 +8,12 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
-from galbb.lp.rational import RationalLp, Vertex
+from galbb.feasibility.incumbent import Incumbent
+from galbb.feasibility.witness import Box
 from galbb.model.dag import SUM
 from galbb.model.problem import Problem
 from galbb.model.scaling import VAST
-from galbb.primal.incumbent import Incumbent
-from galbb.primal.witness import Box
+from galbb.relaxation.lp.rational import RationalLp, Vertex
 from galbb.symbolic.simplify import simplify
 
 # An integer this close to a whole number is tried there.

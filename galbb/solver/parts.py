@@ -5,14 +5,14 @@ from functools import partial
 
 from galbb.branching.blame import Blame
 from galbb.branching.rule import Rule
-from galbb.limits import Limits
+from galbb.domain.domain import Domain
+from galbb.feasibility.incumbent import Incumbent
+from galbb.heuristics.integer_search import IntegerSearch
+from galbb.heuristics.local_search import LocalSearch
 from galbb.options import Options
-from galbb.primal.incumbent import Incumbent
-from galbb.primal.integer_search import IntegerSearch
-from galbb.primal.local_search import LocalSearch
+from galbb.runtime.limits import Limits
 from galbb.solver.phr import AugmentedLagrangian
 from galbb.tape.system import System
-from galbb.techniques.domain import Domain
 
 
 def branching_rule(name: str, domain: Domain, variables: Iterable[int]) -> Rule:
@@ -35,7 +35,7 @@ def named_alpha(name: str | None) -> Callable | None:
     """What makes the default method's Alpha, given an order."""
     if name is None:
         return None
-    from galbb.alphabb.shifts import NamedAlpha
+    from galbb.bounds.alphabb.shifts import NamedAlpha
 
     return partial(NamedAlpha, name)
 

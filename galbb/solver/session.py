@@ -5,21 +5,21 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from galbb.limits import Limits
+from galbb.domain.domain import Domain
+from galbb.feasibility.incumbent import Incumbent
 from galbb.model.dag import SUM
 from galbb.model.scaling import scaled_end
 from galbb.options import Options, needs_of
 from galbb.presolve.presolved import Presolved
-from galbb.primal.incumbent import Incumbent
 from galbb.proof.writer import Writer
 from galbb.result import OuterIteration, Progress, Tally
+from galbb.runtime.limits import Limits
 from galbb.search.tree import Tree
 from galbb.solver.audit import Audit
-from galbb.solver.chronicle import Chronicle, summed
 from galbb.solver.phr import AugmentedLagrangian
+from galbb.solver.run_log import RunLog, summed
 from galbb.solver.unbounded import Unboundedness
 from galbb.steps import Fault, StartOver
-from galbb.techniques.domain import Domain
 
 if TYPE_CHECKING:
     from galbb.solver.linear import LinearModel
@@ -43,11 +43,11 @@ class Session:
         on_progress: Callable[[Progress], None] | None = None,
     ) -> None:
         self.presolved, self.options, self.limits = presolved, options, limits
-        self.chronicle = Chronicle(presolved.scaling, on_progress)
+        self.log = RunLog(presolved.scaling, on_progress)
         self.incumbent = Incumbent(presolved, options)
         self.unboundedness = Unboundedness(self.incumbent, limits.check)
         self.is_unbounded = False
-        self.trace = self.chronicle.trace
+        self.trace = self.log.trace
         self.bound = -math.inf  # proven; infinite once there is proven to be no feasible point
         self.nodes = 0
         self.earlier_nodes = 0  # of the runs that this one resumes
@@ -61,7 +61,7 @@ class Session:
         self.audit: Audit | None = None
         self.observers: list[Callable] = []
         if options.report and presolved.problem.n == presolved.original.n == 2:
-            self.observers.append(self.chronicle.picture)
+            self.observers.append(self.log.picture)
 
     def start_audit(self) -> None:
         """From now on, `StartOver` may be raised. Whoever calls this has to search again then."""
@@ -121,7 +121,7 @@ class Session:
         if self.certificate:
             self.certificate.drain()
         seconds = self.limits.elapsed()
-        self.chronicle.record(Progress(seconds, nodes, open_boxes, *self.in_model_terms()))
+        self.log.record(Progress(seconds, nodes, open_boxes, *self.in_model_terms()))
 
     def sharpen(self) -> None:
         """Takes the widening off the rows where it admits only points that lean on it."""

@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
+from galbb.contractors.fbbt import propagate
+from galbb.domain.domain import Domain
 from galbb.model.problem import Problem
 from galbb.presolve.implied import FINDERS, REVEALING, SCREENED, find_rows
 from galbb.presolve.implied.parallel import sign_rows
@@ -17,8 +19,6 @@ from galbb.symbolic.curvature import Range, convex_groups
 from galbb.symbolic.means import mean_groups
 from galbb.symbolic.simplify import required
 from galbb.tape.system import System
-from galbb.techniques.domain import Domain
-from galbb.techniques.propagation import propagate
 
 SWEEPS = 50
 ENTIRE = (-math.inf, math.inf)

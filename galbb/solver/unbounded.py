@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable
 
-from galbb.primal.incumbent import Incumbent
-from galbb.primal.ray import RaySearch
+from galbb.feasibility.incumbent import Incumbent
+from galbb.feasibility.ray import RaySearch
 from galbb.search.tree import Tree
 
 PARTIAL = 0

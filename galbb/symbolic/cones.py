@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from galbb.libraries import np
 from galbb.model import exact
 from galbb.model.dag import MUL, POWER, SUM, Dag, Op
 from galbb.model.exact import Real
 from galbb.model.problem import Problem
+from galbb.runtime.libraries import np
 from galbb.symbolic.curvature import MAX_ORDER, Range, summands
 
 ONE = -1  # stands for the constant in a form

@@ -7,11 +7,11 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from galbb.libraries import np
 from galbb.model import exact
 from galbb.model.dag import CONST, DIV, LOG, MUL, POWER, SUM, Dag, Op
 from galbb.model.exact import Real
 from galbb.model.operators import OPERATORS
+from galbb.runtime.libraries import np
 
 Range = Callable[[int], tuple[float, float]]
 Quadratic = dict[tuple[int, int], Real]  # the coefficient of each product of two nodes

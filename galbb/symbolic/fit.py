@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from galbb.libraries import np
 from galbb.model import exact
 from galbb.model.dag import CONST, DIV, MUL, SUM, Dag
 from galbb.model.exact import Real
 from galbb.model.problem import Problem
+from galbb.runtime.libraries import np
 from galbb.symbolic.algebra import NO_BASE, Algebra, Terms, accumulate, constant
 from galbb.symbolic.curvature import factors, summands
 from galbb.symbolic.span import Span

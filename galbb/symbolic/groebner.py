@@ -14,8 +14,8 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from galbb.libraries import np
 from galbb.model.exact import Real
+from galbb.runtime.libraries import np
 from galbb.symbolic.polynomials import Powers
 
 Polynomial = dict[int, Any]  # by monomial

@@ -31,61 +31,65 @@ SOME = "low"
 
 # These bound numbers, rounds or the memory of a search, and not the size of a model or its parts.
 NOT_SIZES = """
-    cuts.combinations: NOISE MAX_SLACK MAX_UNITS MAX_CUTS MAX_CHAIN; cuts.pool: MAX_AGE;
-    fitting.design: MAX_PIVOT_MOVES; interval.growth: MAX_ORDER; interval.memory: LARGE;
-    lp.factors: MAX_UPDATES; lp.sparse: MAX_ENTRIES; model.dag: POLL_EVERY; model.exact: MAX_BITS;
-    model.clearing: MAX_DENOMINATOR MAX_POWER; model.short_fractions: MAX_PRODUCT;
-    model.stretches: MAX_DENOMINATOR; presolve.recession: MAX_DENOMINATOR;
+    answer.duals: MAX_PASSES MAX_IMBALANCE; bounds.apex: MAX_ROUNDS;
+    bounds.cut_rounds: BOX_ROUNDS BATCH; bounds.fitting.design: MAX_PIVOT_MOVES;
+    bounds.lp_bound: MAX_ROUNDS; bounds.polynomial.hull: MAX_COLUMNS;
+    bounds.polynomial.memory: MAX_BYTES; bounds.semidefinite: MAX_BATCHES;
+    contractors.obbt: MAX_WORK; contractors.shaving: MAX_SLICES;
+    feasibility.active_set: MAX_AMPLIFICATION MAX_STEPS MAX_HALVINGS;
+    feasibility.existence: MAX_DENOMINATOR; feasibility.interior: MAX_LENGTH;
+    feasibility.krawczyk: MAX_PASSES; feasibility.ray: MAX_BITS;
+    feasibility.redundancy: MAX_EXPONENT; feasibility.witness: MAX_GROWTH;
+    heuristics.integer_search: MAX_TRIED MAX_REFUSALS; heuristics.local_search: MAX_REFUSALS;
+    interval.growth: MAX_ORDER; interval.memory: LARGE; linalg.factors: MAX_UPDATES;
+    linalg.ldl: MAX_WORK; linalg.sparse: MAX_ENTRIES; model.clearing: MAX_DENOMINATOR MAX_POWER;
+    model.dag: POLL_EVERY; model.exact: MAX_BITS;
     model.precise: MAX_EXACT_BITS MAX_EXPONENT MAX_SQUARED; model.scaling: MAX_EXPONENT;
-    nlp.kkt: MAX_SHIFT; nlp.ldl: MAX_WORK; polynomial.hull: MAX_COLUMNS;
-    polynomial.memory: MAX_BYTES; presolve.forms: MODEST_FACTOR; presolve.magnitudes: VAST;
-    primal.active_set: MAX_AMPLIFICATION MAX_STEPS MAX_HALVINGS; primal.existence: MAX_DENOMINATOR;
-    primal.integer_search: MAX_TRIED MAX_REFUSALS; primal.interior: MAX_LENGTH;
-    primal.krawczyk: MAX_PASSES; primal.local_search: MAX_REFUSALS; primal.ray: MAX_BITS;
-    primal.redundancy: MAX_EXPONENT; primal.witness: MAX_GROWTH;
-    search.tree: MAX_ROUNDS BASES_SIZE MAX_UNSPLITTABLE; solver.duals: MAX_PASSES MAX_IMBALANCE;
-    solver.phr: MAX_RHO; symbolic.algebra: MAX_EXPONENT; tape.curve: MAX_EVALUATIONS MAX_LEVELS;
-    techniques.apex: MAX_ROUNDS; techniques.cut_rounds: BOX_ROUNDS BATCH;
-    techniques.lp_bound: MAX_ROUNDS; techniques.lp_reduction: MAX_WORK;
-    techniques.semidefinite: MAX_BATCHES; techniques.shaving: MAX_SLICES
+    model.short_fractions: MAX_PRODUCT; model.stretches: MAX_DENOMINATOR; nlp.kkt: MAX_SHIFT;
+    presolve.forms: MODEST_FACTOR; presolve.magnitudes: VAST; presolve.recession: MAX_DENOMINATOR;
+    relaxation.cuts.combinations: NOISE MAX_SLACK MAX_UNITS MAX_CUTS MAX_CHAIN;
+    relaxation.cuts.pool: MAX_AGE; search.tree: MAX_ROUNDS BASES_SIZE MAX_UNSPLITTABLE;
+    solver.phr: MAX_RHO; symbolic.algebra: MAX_EXPONENT; tape.curve: MAX_EVALUATIONS MAX_LEVELS
 """
 # These only shorten a warning or an advice.
 WORDING = """
-    solver.caveats: NAMED; solver.fractional_powers: MAX_TRIALS; solver.frontier: MOST_RANGES
+    answer.caveats: NAMED; answer.fractional_powers: MAX_TRIALS; answer.frontier: MOST_RANGES
 """
 # Only `--all`, `--report`, or a named alpha or branching rule comes to these.
 OTHER_OPTIONS = """
-    alphabb.shifts: MAX_HERTZ MAX_KHARITONOV MAX_DENSE; branching.inference: MAX_PARALLEL;
-    primal.uniqueness: MAX_ENTRIES; solver.catalogue: MAX_SOLUTIONS;
-    solver.chronicle: MAX_PICTURED_BOXES; solver.enumeration: MAX_DOUBTS MAX_UNSPLITTABLE;
-    solver.root_bounds: MAX_VARIABLES MAX_DEGREE; symbolic.groebner: MAX_DEGREE MAX_IRREDUCIBLE
+    bounds.alphabb.shifts: MAX_HERTZ MAX_KHARITONOV MAX_DENSE; branching.inference: MAX_PARALLEL;
+    enumeration.regions: MAX_SOLUTIONS; enumeration.root_bounds: MAX_VARIABLES MAX_DEGREE;
+    enumeration.search: MAX_DOUBTS MAX_UNSPLITTABLE; feasibility.uniqueness: MAX_ENTRIES;
+    solver.run_log: MAX_PICTURED_BOXES; symbolic.groebner: MAX_DEGREE MAX_IRREDUCIBLE
 """
 # It takes a factorization with 100,000 entries or more to pass these. They only order or end it.
-BEYOND_REACH = "nlp.ldl: MAX_ELEMENTS; primal.active_set: CROWDED; primal.elimination: MAX_ENTRIES"
+BEYOND_REACH = """
+    feasibility.active_set: CROWDED; linalg.elimination: MAX_ENTRIES; linalg.ldl: MAX_ELEMENTS
+"""
 # By cap that cannot be watched: a family whose size is what the cap measures, or else two of its
 # sizes that lie to either side.
 BY_FAMILY: dict[str, tuple] = {
-    "cuts.groups.MAX_FLANKED": ("sparse_quadratics", 4, 8),
-    "cuts.implications.MAX_SIZE": ("choices", 8, 1100),
-    "cuts.mir.LENGTH": ("knapsacks", 30, 100),
-    "lp.duality.MAX_REPAIRS": ("free_levels", 50, 70),
-    "lp.duality.MAX_AT_ONCE": ("free_levels", 390, 410),
-    "lp.lifted.LONG_ROW": ("simplex_quadratics",),
-    "lp.rows.MAX_INLINE": ("low_rank", 3, 8),
-    "lp.rows.MAX_NESTING": ("shared_sums", 8, 40),
+    "relaxation.cuts.groups.MAX_FLANKED": ("sparse_quadratics", 4, 8),
+    "relaxation.cuts.implications.MAX_SIZE": ("choices", 8, 1100),
+    "relaxation.cuts.mir.LENGTH": ("knapsacks", 30, 100),
+    "relaxation.lp.duality.MAX_REPAIRS": ("free_levels", 50, 70),
+    "relaxation.lp.duality.MAX_AT_ONCE": ("free_levels", 390, 410),
+    "relaxation.lifted.LONG_ROW": ("simplex_quadratics",),
+    "relaxation.lp.rows.MAX_INLINE": ("low_rank", 3, 8),
+    "relaxation.lp.rows.MAX_NESTING": ("shared_sums", 8, 40),
     "model.dag.MAX_FACTORS": ("long_monomials", 8, 61),
     "presolve.implied.BASE_ROWS": ("simplex_quadratics", 8, 25),
-    "primal.active_set.SHARING": ("scattered_rows", 8, 130),
-    "primal.elimination.MAX_SPARES": ("simplex_quadratics", 20, 41),
-    "primal.krawczyk.SMALL_ORDER": ("square_systems",),
-    "primal.local_search.MANY_TERMS": ("pooling", 8, 41),
+    "feasibility.active_set.SHARING": ("scattered_rows", 8, 130),
+    "linalg.elimination.MAX_SPARES": ("simplex_quadratics", 20, 41),
+    "feasibility.krawczyk.SMALL_ORDER": ("square_systems",),
+    "heuristics.local_search.MANY_TERMS": ("pooling", 8, 41),
     "symbolic.curvature.MAX_FACTORS": ("long_monomials", 60, 61),
     "symbolic.fit.MAX_ROWS": ("long_fits",),
     "tape.sparsity.MAX_ENTRIES": ("dense_hessians", 9, 2501),
     "tape.sparsity.MAX_PRODUCTS": ("dense_hessians", 8, 2500),
-    "techniques.far_ends.FEW_NODES": ("far_polynomials", 9, 41),
-    "techniques.lagrangian.MAX_PENALIZED": ("sparse_quadratics", 201, 202),
-    "techniques.taylor_bound.ORDERS": ("cancellations", 12, 13),
+    "contractors.far_ends.FEW_NODES": ("far_polynomials", 9, 41),
+    "bounds.lagrangian.MAX_PENALIZED": ("sparse_quadratics", 201, 202),
+    "bounds.taylor_bound.ORDERS": ("cancellations", 12, 13),
 }
 
 

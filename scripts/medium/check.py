@@ -11,11 +11,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 from unittest.mock import patch
 
-from galbb.limits import Limits, Stopped
 from galbb.model.problem import Problem
 from galbb.options import Options
 from galbb.result import Result, Tally
 from galbb.run import run
+from galbb.runtime.limits import Limits, Stopped
 from galbb.search.tree import Tree
 from galbb.solver.session import Session
 from galbb.steps import Valid

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from galbb.output import atomic_write, check_writable
+from galbb.runtime.output import atomic_write, check_writable
 from scripts.fetch import ROOT
 from scripts.papers import tables
 from scripts.papers.inference import worked_example

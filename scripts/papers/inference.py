@@ -3,10 +3,10 @@
 from itertools import product
 
 from galbb.branching.inference import Inference
+from galbb.domain.domain import Domain
 from galbb.model.dag import Dag
 from galbb.model.problem import Problem
 from galbb.tape.system import System
-from galbb.techniques.domain import Domain
 
 BOX = [(-2.0, 4.0), (0.0, 10.0), (-2.0, 1.0), (-10.0, 0.0)]
 

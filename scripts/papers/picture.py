@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Ellipse
 
 from galbb.model.problem import Problem
-from galbb.output import atomic_write
+from galbb.runtime.output import atomic_write
 
 AXES = [(4, 2), (3, 2), (2, 2)]
 COUNTS = [2, 3, 4, 5]

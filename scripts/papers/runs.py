@@ -3,13 +3,13 @@
 from typing import Any
 
 from galbb import papers
-from galbb.limits import Limits
+from galbb.answer.verdict import answer
 from galbb.model.problem import Problem
 from galbb.options import Options
 from galbb.papers.lagrangian import Iteration, iterations
 from galbb.result import Result
 from galbb.run import run
-from galbb.solver.answer import answer
+from galbb.runtime.limits import Limits
 from galbb.solver.attempts import Attempts
 
 Pair = tuple[int, int]

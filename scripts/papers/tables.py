@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable
 
-from galbb.alphabb.hessian import Hessian
-from galbb.alphabb.shifts import Shift
+from galbb.bounds.alphabb.hessian import Hessian
+from galbb.bounds.alphabb.shifts import Shift
 from galbb.options import ALPHAS
 from scripts.papers import printed
 from scripts.papers.formulations import as_filed, as_published

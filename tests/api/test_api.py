@@ -6,9 +6,9 @@ import pytest
 from command_line import TRAPS, endless, hyperbola, written
 
 import galbb
-from galbb import interrupts
-from galbb.api import solve_file
+from galbb.job import solve_file
 from galbb.options import Options
+from galbb.runtime import interrupts
 
 SMALL = TRAPS / "max_with_offset.nl"
 

@@ -19,10 +19,10 @@ import galbb.plugin
 from galbb.ampl.reader import parse_nl
 from galbb.cli import keywords
 from galbb.errors import ClusterError
-from galbb.lp.highs_threads import apart_from_caller
-from galbb.lp.suggestion import suggest
 from galbb.model.precise import precise_ranges
 from galbb.parallel.cluster import require_same_python
+from galbb.relaxation.lp.highs_threads import apart_from_caller
+from galbb.relaxation.lp.suggestion import suggest
 
 
 @pytest.mark.parametrize("has_objective", [True, False])
@@ -82,7 +82,7 @@ def test_highs_serves_galbb_and_its_caller_in_turn():
 
 IN_A_CALLBACK = """
 import random, sys, highspy, galbb
-from galbb.lp import highs_threads
+from galbb.relaxation.lp import highs_threads
 
 def knapsack():
     draw, highs = random.Random(1).randint, highspy.Highs()
@@ -199,7 +199,7 @@ def test_threads_share_no_precision(monkeypatch):
 
 
 def test_a_check_without_mpmaths_gmp_and_an_import_without_resource():
-    folder = ROOT / "tests" / "certificate" / "v1"
+    folder = ROOT / "tests" / "checker" / "v1"
     script = (
         "import sys; sys.modules['resource'] = None; import galbb, galbb.run; "
         "from galbb.cli import main; sys.exit(main(sys.argv[1:]))"

@@ -19,7 +19,7 @@ def test_the_version_needs_no_heavy_import():
     output = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
     version, modules = output.splitlines()
     assert version == f"galbb {__version__}"
-    assert not {"numpy", "click", "galbb.api"} & set(modules.split())
+    assert not {"numpy", "click", "galbb.job"} & set(modules.split())
 
 
 def test_a_small_solve_loads_no_library_that_it_does_not_need():

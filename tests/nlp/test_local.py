@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 from galbb.ampl.reader import read_nl
-from galbb.limits import Limits
 from galbb.model.dag import Dag, Op
 from galbb.model.evaluate import evaluate
 from galbb.nlp.solver import LocalSolver
 from galbb.nlp.starts import Starts
 from galbb.options import Options
+from galbb.runtime.limits import Limits
 from galbb.tape.tape import Tape
 
 INF = math.inf

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from galbb.linalg.ldl import solve_dense
 from galbb.model.dag import Dag, Op
 from galbb.nlp.derivatives import Derivatives
-from galbb.nlp.ldl import solve_dense
 from galbb.nlp.starts import Starts
 from galbb.tape.tape import Tape
 

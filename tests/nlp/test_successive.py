@@ -5,10 +5,7 @@ import math
 import pytest
 from formulas import model
 
-from galbb.limits import Limits
-from galbb.nlp.solver import LocalSolver
-from galbb.options import Options
-from galbb.primal.methods import (
+from galbb.nlp.methods import (
     BARRIER,
     HEAD_START,
     LEAST_SHARE,
@@ -17,6 +14,9 @@ from galbb.primal.methods import (
     NETWORK_SIZE,
     Methods,
 )
+from galbb.nlp.solver import LocalSolver
+from galbb.options import Options
+from galbb.runtime.limits import Limits
 from galbb.tape.tape import Tape
 
 # Haverly's pool, with the flows a and b into it, x and y out of it, and the sulphur share p.

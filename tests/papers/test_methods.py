@@ -13,9 +13,9 @@ from command_line import call
 from formulas import FREE, Interrupted, model, solve
 
 from galbb.errors import OptionError, UnsupportedError
-from galbb.limits import Limits
 from galbb.options import ALPHAS, METHODS, METHODS_WITH, RULES, SUBPROBLEM_METHODS, Options
 from galbb.run import run
+from galbb.runtime.limits import Limits
 from scripts.fetch import ROOT
 from scripts.papers import printed
 from scripts.papers.formulations import as_filed, as_published
@@ -267,4 +267,4 @@ def test_the_default_method_loads_none_of_the_published_parts():
     command = [sys.executable, "-c", code, MODELS["p01"].path]
     loaded = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
     assert "galbb.solver.default" in loaded
-    assert ".published" not in loaded and "galbb.alphabb.shifts" not in loaded
+    assert ".published" not in loaded and "galbb.bounds.alphabb.shifts" not in loaded

@@ -9,15 +9,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from galbb.branching.least_reduced_axis import LeastReducedAxis
-from galbb.limits import Limits
+from galbb.domain.domain import Domain
 from galbb.options import ALPHAS, Options
 from galbb.papers.penalized import ShiftedLagrangian
 from galbb.papers.steps import BoundUpdate, ConvexBound, LinearReduction
 from galbb.papers.terms import decompose
 from galbb.papers.termwise import Term
 from galbb.papers.tree import PlainTree
+from galbb.runtime.limits import Limits
 from galbb.tape.system import System
-from galbb.techniques.domain import Domain
 from scripts.sampling import values_at
 
 LIMITS = Limits(Options())

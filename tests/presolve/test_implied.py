@@ -148,7 +148,7 @@ def check(finder, template, seed):
     return len(rows)
 
 
-# The rows of cliques have no sides. tests/lp/test_cliques.py covers what they are for.
+# The rows of cliques have no sides. tests/relaxation/test_cliques.py covers what they are for.
 # Complemented rows need binaries, and have a test of their own.
 CLAIMING = [finder for finder in FINDERS if finder not in ("clique rows", "complemented rows")]
 CASES = [(finder, template) for finder in CLAIMING for template in FAMILIES[finder][1]]

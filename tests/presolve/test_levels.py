@@ -9,12 +9,12 @@ from hypothesis import given
 from oracle import seeds
 from random_functions import exact_values
 
+from galbb.linalg.echelon import Echelon, TooCostly
 from galbb.model.dag import POWER, Dag
 from galbb.model.problem import Problem
 from galbb.model.scaling import Scaling
 from galbb.presolve import recession
 from galbb.presolve.levels import fix_levels, levelled, moved_back
-from galbb.symbolic.echelon import Echelon, TooCostly
 from galbb.symbolic.simplify import simplify
 
 UP, FAR = (0, math.inf), (-1e20, 1e20)

@@ -6,7 +6,7 @@ from command_line import call, written
 from formulas import FREE, model
 
 from galbb.report.obstacles import obstacles
-from galbb.solver.survey import survey
+from galbb.report.survey import survey
 
 UNIT = (0, 1)
 SQUARES = " + ".join(f"(a*exp(-{t}*k) - {9 - t})^2" for t in range(1, 6))

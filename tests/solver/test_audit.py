@@ -5,11 +5,11 @@ import math
 import pytest
 from formulas import FREE, model, solve
 
+from galbb.domain.technique import Technique
 from galbb.presolve.implied import FINDERS
 from galbb.solver import default, session
 from galbb.solver.audit import Audit
 from galbb.steps import Fault, StartOver
-from galbb.techniques.technique import Technique
 
 # From its start, the local solver ends in the worse of two wells.
 WELLS, LEAST = "min (x^2 - 1)^2 + x*y/4 + (y - 1)^2", -0.270424

@@ -1,10 +1,10 @@
 import pytest
 from formulas import FREE, model
 
-from galbb.limits import Limits
 from galbb.options import Options
 from galbb.presolve.blocks import independent_blocks
 from galbb.run import run
+from galbb.runtime.limits import Limits
 from galbb.symbolic.simplify import simplify
 
 CAMEL = -1.0316284535

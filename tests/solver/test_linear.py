@@ -11,11 +11,11 @@ from hypothesis import given, settings
 from oracle import seeds
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from galbb.lp import rational
-from galbb.lp.rational import RationalLp
 from galbb.model.dag import Dag
 from galbb.model.problem import Problem
 from galbb.options import Options
+from galbb.relaxation.lp import rational
+from galbb.relaxation.lp.rational import RationalLp
 from galbb.run import run
 from galbb.symbolic.simplify import simplify
 

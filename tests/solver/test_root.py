@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from formulas import FREE, model, solve
 
-from galbb.limits import Limits, Pulse
+from galbb.contractors.fbbt import propagate
+from galbb.domain.domain import Domain
 from galbb.model.evaluate import evaluate
 from galbb.options import Options
 from galbb.presolve.implied.products import product_rows
 from galbb.presolve.presolved import presolve
 from galbb.report.progress import progress_line
 from galbb.run import run
+from galbb.runtime.limits import Limits, Pulse
 from galbb.tape.system import System
-from galbb.techniques.domain import Domain
-from galbb.techniques.propagation import propagate
 from scripts.scaling import chain
 
 
@@ -68,7 +68,7 @@ def test_the_lp_gives_a_factor_its_sign():
 
 
 def test_progress_names_the_steps_of_the_root(monkeypatch):
-    monkeypatch.setattr("galbb.limits.PULSE_SECONDS", 0.0)
+    monkeypatch.setattr("galbb.runtime.limits.PULSE_SECONDS", 0.0)
     options, moments = Options(node_limit=30), []
     limits, problem = Limits(options), chain(200)
     problem.dag.poll = limits.check

@@ -177,7 +177,7 @@ def test_a_released_certificate_is_about_the_literal_model_and_says_so():
 
 
 def test_a_released_checkpoint_keeps_its_point_and_nothing_else(capsys, tmp_path):
-    stem = Path(__file__).parents[1] / "long_run" / "v2" / "cartons"
+    stem = Path(__file__).parents[1] / "checkpoint" / "v2" / "cartons"
     path, saved = stem.with_suffix(".nl"), stem.with_suffix(".checkpoint")
     opened = solve_file(path, resume=str(saved), node_limit=0)
     assert opened.nodes == 0 and opened.objective < 182 and opened.x[2] == 30

@@ -9,8 +9,8 @@ from command_line import MODELS, ROOT
 from formulas import FREE, model, solve
 
 from galbb.ampl.reader import read_nl
-from galbb.limits import Stopped
 from galbb.options import METHODS
+from galbb.runtime.limits import Stopped
 from galbb.solver import attempts
 from scripts.metamorphic import contradiction, rewrite
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import click
 
-from galbb.cli import ABORTED, BAD_INPUT
 from galbb.cli.batch.checking import CHECKER, check_to_row, checks_due, merged
 from galbb.cli.batch.display import Display
 from galbb.cli.batch.processes import preload, run_isolated
@@ -15,12 +14,13 @@ from galbb.cli.batch.reference import Reference, judged, match, read_references,
 from galbb.cli.batch.results import Results
 from galbb.cli.batch.summary import summary, went_well
 from galbb.cli.batch.task import Row, Task, make_tasks, solve_to_row, with_own_outputs
+from galbb.cli.conventions import ABORTED, BAD_INPUT
 from galbb.cli.flags import Grouped, solve_flags
 from galbb.errors import OutputError
-from galbb.interrupts import terminate_as_interrupt
 from galbb.options import Options
 from galbb.report.document import counted, listed
 from galbb.report.terminal import complain, show, warn
+from galbb.runtime.interrupts import terminate_as_interrupt
 
 FILE = click.Path(path_type=Path, readable=False)
 

@@ -18,7 +18,7 @@ from typing import NoReturn, TypeVar
 
 from galbb.cli.batch.task import Row, Task
 from galbb.errors import GalbbError
-from galbb.libraries import HIGHS, NUMPY, load
+from galbb.runtime.libraries import HIGHS, NUMPY, load
 
 AnyTask = TypeVar("AnyTask", bound=Task)
 

@@ -20,12 +20,12 @@ from galbb.ampl import source
 from galbb.cli.batch.processes import POLL_SECONDS, preload, run_isolated
 from galbb.cli.batch.task import Row, Task, solve_to_row
 from galbb.errors import GalbbError, ModelError
-from galbb.interpreter import python
 from galbb.options import SPECS
-from galbb.output import atomic_write
 from galbb.parallel.cluster import Cluster, is_abandoned
 from galbb.parallel.pool import MAX_DEATHS, Lost
 from galbb.report.terminal import complain
+from galbb.runtime.interpreter import python
+from galbb.runtime.output import atomic_write
 
 NAME_FILES = (".col", ".COL", ".row", ".ROW")
 

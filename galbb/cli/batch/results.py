@@ -16,7 +16,7 @@ from galbb.cli.batch.sheet import (
 from galbb.cli.batch.task import Row, Task, digest
 from galbb.errors import OutputError
 from galbb.options import SPECS, Options
-from galbb.output import atomic_write, check_writable
+from galbb.runtime.output import atomic_write, check_writable
 
 # Column -> str, int or float.
 COLUMNS: dict[str, Any] = {f.name: (get_args(f.type) or [f.type])[0] for f in fields(Row)}

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from galbb.ampl.source import STANDARD_INPUT, resolve, stem
-from galbb.api import save_report, solve_file
 from galbb.errors import CheckpointError, GalbbError, ModelError, OutputError
+from galbb.job import save_report, solve_file
 from galbb.options import SPECS, Options
 
 PROOFS = ("optimal", "infeasible", "unbounded")

@@ -1,0 +1,1 @@
+"""The techniques that bound the objective on a box, and their parts."""

@@ -1,0 +1,1 @@
+"""The techniques that narrow a box, one a file."""

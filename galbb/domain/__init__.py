@@ -1,0 +1,1 @@
+"""The ranges of the box under study, their trail, and what all techniques have in common."""

@@ -1,0 +1,1 @@
+"""Sparse factorizations, orderings and eliminations."""

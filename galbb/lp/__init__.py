@@ -1,1 +1,0 @@
-"""The lifted LP, HiGHS as its oracle, and its safe bounds."""

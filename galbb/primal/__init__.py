@@ -1,1 +1,0 @@
-"""Feasible points: the search for them, their test, and the best so far."""

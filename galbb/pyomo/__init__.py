@@ -1,0 +1,1 @@
+"""Pyomo models on their way to galbb and back."""

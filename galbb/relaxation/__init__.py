@@ -1,0 +1,1 @@
+"""The lifted LP of a box."""

@@ -1,1 +1,0 @@
-"""What narrows or closes a box, one technique a file."""

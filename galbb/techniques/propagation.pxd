@@ -1,5 +1,0 @@
-from galbb.techniques.domain cimport Domain
-from galbb.interval.arithmetic cimport Index
-
-
-cpdef bint propagate(Domain domain, Index sweeps) noexcept
