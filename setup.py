@@ -1,5 +1,6 @@
 """Compiles the kernels: every module of galbb that imports cython."""
 
+import gc
 import multiprocessing
 import os
 import re
@@ -28,6 +29,7 @@ kernels = [
 # A process that is not forked would run this file again.
 jobs = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
 
+gc.disable()  # collections find little in Cython's trees, and take a quarter of its time
 setup(
     ext_modules=cythonize(
         kernels, nthreads=jobs, build_dir="build", compiler_directives=DIRECTIVES

@@ -32,10 +32,9 @@ from galbb.runtime.limits import Limits
 from galbb.runtime.output import atomic_write
 from galbb.search.box import Box, packed_size
 from galbb.search.tree import Tree
-from galbb.solver.default import assemble
-from galbb.solver.integers import recall_root
 from galbb.solver.parts import augmented_lagrangian
 from galbb.solver.session import Session
+from galbb.solver.strategies import assemble, recall_root
 
 VERSION = 3
 SIGNATURE = re.compile(rb"galbb checkpoint (\d{1,9})\n")

@@ -18,8 +18,8 @@ from galbb.enumeration.sieve import LastLook, Sieve
 from galbb.presolve.presolved import presolve
 from galbb.presolve.units import choose_units
 from galbb.result import Result
-from galbb.solver import default
 from galbb.solver.session import Session
+from galbb.solver.strategies import assemble
 from galbb.solver.structure import exploit_structure
 from galbb.steps import Valid
 
@@ -69,7 +69,7 @@ def second_session(first: Session) -> Session:
 
 def search(first: Session, session: Session, domain: Domain, sieve: Sieve) -> bool:
     """Whether the list is complete."""
-    tree, _ = default.assemble(session, domain)
+    tree, _ = assemble(session, domain)
     for technique in tree.techniques:
         if sieve.is_system and isinstance(technique, Newton):
             technique.with_effort(1.0, 20)

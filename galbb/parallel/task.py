@@ -12,10 +12,9 @@ from galbb.options import Options
 from galbb.result import Tally
 from galbb.runtime.floating import default_environment, require_unchanged
 from galbb.runtime.limits import Limits, resident_megabytes
-from galbb.solver.default import assemble
-from galbb.solver.integers import recall_root
 from galbb.solver.run_log import summed
 from galbb.solver.session import Session
+from galbb.solver.strategies import assemble, recall_root
 from galbb.steps import Needs
 
 SLICE_WORK = 2e6
