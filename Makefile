@@ -48,7 +48,7 @@ wheel: $(VENV)/toolchain
 	else mkdir -p dist && cp build/wheel/*.whl dist; fi
 
 check-install: $(VENV)/toolchain
-	$(PY) scripts/check_install.py
+	$(PY) scripts/check_install.py $(OPTIONS)
 
 check-lowest:
 	$(PYTHON) scripts/check_lowest.py $(OPTIONS)

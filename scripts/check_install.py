@@ -1,4 +1,7 @@
-"""Installs galbb from its portable wheel and from a git URL, and uses it outside the checkout."""
+"""Installs galbb from its portable wheel and from a git URL, and uses it outside the checkout.
+
+With --wheel-only it spares the second build.
+"""
 
 import json
 import os
@@ -33,7 +36,8 @@ def main() -> None:
         scripts = folder / "venv/bin"
         pip = [scripts / "python", "-m", "pip", "--quiet", "--disable-pip-version-check"]
         # The wheel has to do with no compiler on the path.
-        for source, path in ((wheel, str(scripts)), (f"git+{ROOT.as_uri()}", os.environ["PATH"])):
+        sources = [(wheel, str(scripts)), (f"git+{ROOT.as_uri()}", os.environ["PATH"])]
+        for source, path in sources[:1] if "--wheel-only" in sys.argv else sources:
             call(*pip, "install", source, cwd=folder, path=path)
             solve = [scripts / "galbb", "solve", MODEL, "--json", "--certificate", "proof"]
             answer = call(*solve, cwd=folder, path=path)
