@@ -186,9 +186,9 @@ def test_the_checker_loads_no_part_of_the_solver():
     modules = set(subprocess.check_output(command, cwd=ROOT, text=True).split())
     allowed = {"errors", "ampl", "model", "checker", "model.chain_rule", "model.scaling"}
     allowed |= {"model.dag", "model.problem", "model.exact", "model.entropy", "model.signs"}
-    allowed |= {"floating", "model.selectors", "model.reading", "model.short_fractions"}
+    allowed |= {"model.selectors", "model.reading", "model.short_fractions"}
     allowed |= {"model.decisive", "model.edges", "model.clearing", "model.stretches"}
-    allowed |= {"model.affine", "model.evaluate", "model.operators"}
+    allowed |= {"model.affine", "model.evaluate", "model.operators", "runtime", "runtime.floating"}
     ours = {name.removeprefix("galbb.") for name in modules if name.startswith("galbb.")}
     assert {n for n in ours if not n.startswith(("ampl.", "checker."))} <= allowed
     assert not {"highspy", "numpy", "mpmath"} & modules
