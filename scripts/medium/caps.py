@@ -31,7 +31,7 @@ SOME = "low"
 
 # These bound numbers, rounds or the memory of a search, and not the size of a model or its parts.
 NOT_SIZES = """
-    answer.duals: MAX_PASSES MAX_IMBALANCE; bounds.apex: MAX_ROUNDS;
+    answer.duals: MAX_PASSES MAX_IMBALANCE; answer.literal_terms: MOST_OFF; bounds.apex: MAX_ROUNDS;
     bounds.cut_rounds: BOX_ROUNDS BATCH; bounds.fitting.design: MAX_PIVOT_MOVES;
     bounds.lp_bound: MAX_ROUNDS; bounds.polynomial.hull: MAX_COLUMNS;
     bounds.polynomial.memory: MAX_BYTES; bounds.semidefinite: MAX_BATCHES;
