@@ -35,6 +35,7 @@ from galbb.runtime.limits import Limits
 from galbb.search.tree import Tree
 from galbb.solver.session import Session
 from galbb.symbolic.simplify import simplify
+from galbb.tape.tape import Tape
 from scripts.random_models import RandomModel
 from scripts.random_programs import RandomProgram
 from scripts.sampling import assignments, feasible_samples, true_objective
@@ -104,11 +105,26 @@ def check_point(problem: Problem, options: Options, result: Result) -> None:
         # Intervals of doubles can prove what is beyond this oracle, such as 1 / exp(1e9) < 1e-300.
         return
     (lo, hi), *rows = ranges
-    assert abs(result.objective - lo) <= 1e-10 * (1 + abs(lo)), f"f(x) is {lo}"
+    is_stated = abs(result.objective - lo) <= 1e-10 * (1 + abs(lo))
+    assert is_stated or is_value_as_read(problem, result), f"f(x) is {lo}"
     for (lo, hi), bottom, top, size in zip(
         rows, problem.row_lower, problem.row_upper, result.trace.row_sizes, strict=True
     ):
         assert max(lo - top, bottom - hi) <= max(options.feas_tol, 1e-15 * size), "x violates a row"
+
+
+def is_value_as_read(problem: Problem, result: Result) -> bool:
+    """Where the result says that it has read fractions, its objective is that of the model so read,
+    at a point of which x is the rounding."""
+    if not any("was read as the fraction" in warning for warning in result.warnings):
+        return False
+    reading = Reading(problem)
+    read, y = reading.problem, reading.from_model(result.x)
+    steps = [0.0 if j in read.integers else 2 * math.ulp(v) for j, v in enumerate(y)]
+    tape = Tape(read.dag, [read.objective])
+    box = [(v - step, v + step) for v, step in zip(y, steps, strict=True)]
+    lo, hi = tape.ranges(box)[0][tape.position[read.objective]]
+    return lo <= result.objective <= hi
 
 
 def check_by_enumeration(problem: Problem, result: Result) -> None:

@@ -37,6 +37,11 @@ def test_random_models_against_sampled_points(first):
     assert "optimal" in [check(seed) for seed in range(first, first + 50)]
 
 
+@pytest.mark.parametrize("seed", [3243, 4600, 31025])
+def test_random_models_whose_value_a_fraction_decides(seed):
+    assert check(seed) in ("optimal", "limit")
+
+
 @pytest.mark.parametrize(
     "settings",
     [
